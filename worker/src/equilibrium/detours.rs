@@ -11,13 +11,15 @@ use std::{
 use super::{
     Crew,
     choices::{Choice, Rival, SHARDS},
+    differ::Differ,
     graph::Lists,
+    lever::Lever,
     pricing::Batch,
-    routes::RouteSet,
     traffic::Traffic,
 };
 
 /// The links by which two routes differ.
+#[derive(Clone, Copy)]
 pub(super) struct Detour<'a> {
     pub(super) class: usize,
     /// The links that only the first route has, and those that only the second has.
@@ -29,6 +31,13 @@ pub(super) struct Detour<'a> {
     pub(super) members: &'a [[u32; 2]],
 }
 
+impl Detour<'_> {
+    /// The links on both sides.
+    pub(super) fn length(&self) -> usize {
+        self.sides[0].len() + self.sides[1].len()
+    }
+}
+
 /// The detours of one round.
 #[derive(Debug)]
 pub(super) struct Detours(Vec<Shard>);
@@ -36,6 +45,8 @@ pub(super) struct Detours(Vec<Shard>);
 /// The detours whose fingerprints end alike.
 #[derive(Debug)]
 struct Shard {
+    /// Each one's position, by its fingerprint.
+    places: ByFingerprint,
     classes: Vec<usize>,
     sides: [Lists<u32>; 2],
     members: Lists<[u32; 2]>,
@@ -52,52 +63,79 @@ struct Group {
 }
 
 impl Detours {
-    /// `rivals` and each shard have a list for each batch. Detours that have under `cut` times their share of
-    /// the excess cost and of the vehicles, taken together, are left for a later round.
+    /// `rivals` and each shard have a list for each batch. Detours that have under `cut` times their
+    /// share of the excess cost and of the vehicles, taken together, are left for a later round.
+    /// Those that are among the `earlier` are copied from there, which is quicker than finding them.
     pub(super) fn gather(
         batches: &[Batch],
         rivals: &[Vec<Rival>],
         shards: [Vec<Vec<Choice>>; SHARDS],
         traffic: &Traffic,
         cut: f64,
+        earlier: &[&Self],
         crew: &Crew,
     ) -> Self {
-        let shard = |differ: &mut Differ, choices: Vec<Vec<Choice>>| {
+        let shard = |differ: &mut Differ, (index, choices): (usize, Vec<Vec<Choice>>)| {
             let (groups, members) = group(batches, rivals, choices, traffic);
             let mean = |part: fn(&Group) -> f64| {
                 (groups.iter().map(part).sum::<f64>() / groups.len() as f64).max(f64::MIN_POSITIVE)
             };
             let (excess, vehicles) = (mean(|group| group.excess), mean(|group| group.vehicles));
             let (mut classes, mut sides) = (Vec::new(), [Lists::new(), Lists::new()]);
+            let mut places = ByFingerprint::default();
             let list = |group: &Group| {
                 (group.excess / excess + group.vehicles / vehicles >= cut).then(|| {
                     let (batch, choice) = group.example;
-                    let [a, b] = choice.rivals.map(|rival| rivals[batch][rival as usize]);
-                    let set = &batches[batch].origins[a.origin as usize];
-                    differ.list(set, [a.route, b.route], &mut sides);
+                    if let Some(known) =
+                        earlier.iter().find_map(|d| d.0[index].sides_of(choice.fingerprint))
+                    {
+                        sides
+                            .iter_mut()
+                            .zip(known)
+                            .for_each(|(side, links)| side.push(links.iter().copied()));
+                    } else {
+                        let [a, b] = choice.rivals.map(|rival| rivals[batch][rival as usize]);
+                        let set = &batches[batch].origins[a.origin as usize];
+                        differ.list(set, [a.route, b.route], &mut sides);
+                    }
+                    places.insert(choice.fingerprint, classes.len() as u32);
                     classes.push(batches[batch].class);
                     classes.len() as u32 - 1
                 })
             };
             let listed: Vec<_> = groups.iter().map(list).collect();
             let members = members.iter().filter_map(|&(g, pair)| Some((listed[g as usize]?, pair)));
-            Shard { members: Lists::group(classes.len(), members), classes, sides }
+            Shard { members: Lists::group(classes.len(), members), places, classes, sides }
         };
         let work = 30 * rivals.iter().map(Vec::len).sum::<usize>();
-        Self(crew.map(shards.into_iter(), work, || Differ::new(traffic.links.len()), shard))
+        Self(crew.map(
+            shards.into_iter().enumerate(),
+            work,
+            || Differ::new(traffic.links.len()),
+            shard,
+        ))
     }
 
-    /// The detours, with the charges that `traffic` pays.
-    pub(super) fn list<'a>(&'a self, traffic: &Traffic) -> Vec<Detour<'a>> {
+    /// A lever for each detour, with the charges that `traffic` pays, in a list for each shard.
+    pub(super) fn levers<'a>(&'a self, traffic: &Traffic, crew: &Crew) -> Vec<Vec<Lever<'a>>> {
         let charged: Vec<_> = traffic.classes.iter().map(|class| class.is_charged()).collect();
-        let detour = |shard: &'a Shard, index: usize| {
+        let lever = |shard: &'a Shard, index: usize| {
             let (class, sides) = (shard.classes[index], shard.sides.each_ref().map(|s| &s[index]));
             let charges = &traffic.classes[class].charges;
             let charge = if charged[class] { difference(sides, charges) } else { 0.0 };
-            Detour { class, sides, charge, members: &shard.members[index] }
+            Lever::new(Detour { class, sides, charge, members: &shard.members[index] })
         };
-        let shards = self.0.iter();
-        shards.flat_map(|shard| (0..shard.classes.len()).map(|i| detour(shard, i))).collect()
+        let bank = |_: &mut (), shard: &'a Shard| {
+            (0..shard.classes.len()).map(|i| lever(shard, i)).collect()
+        };
+        crew.map(self.0.iter(), 10 * SHARDS * self.0[0].classes.len(), || (), bank)
+    }
+}
+
+impl Shard {
+    fn sides_of(&self, fingerprint: u64) -> Option<[&[u32]; 2]> {
+        let place = *self.places.get(&fingerprint)? as usize;
+        Some(self.sides.each_ref().map(|side| &side[place]))
     }
 }
 
@@ -115,7 +153,7 @@ fn group(
     choices: Vec<Vec<Choice>>,
     traffic: &Traffic,
 ) -> (Vec<Group>, Vec<(u32, [u32; 2])>) {
-    let mut numbers = HashMap::<u64, u32, BuildHasherDefault<Fingerprint>>::default();
+    let mut numbers = ByFingerprint::default();
     let mut groups = Vec::new();
     let mut members = Vec::with_capacity(choices.iter().map(Vec::len).sum());
     let mut offset = 0;
@@ -137,34 +175,7 @@ fn group(
     (groups, members)
 }
 
-/// Finds the links by which two routes differ.
-struct Differ {
-    /// How much more often the first route uses each link than the second. Zero between calls.
-    surplus: Vec<i8>,
-    walked: [Vec<u32>; 2],
-}
-
-impl Differ {
-    fn new(links: usize) -> Self {
-        Self { surplus: vec![0; links], walked: Default::default() }
-    }
-
-    fn list(&mut self, set: &RouteSet, routes: [u32; 2], sides: &mut [Lists<u32>; 2]) {
-        set.parted(routes.map(|route| set.routes[route as usize].last_step), &mut self.walked);
-        for (walked, sign) in self.walked.iter().zip([1, -1]) {
-            walked.iter().for_each(|&link| self.surplus[link as usize] += sign);
-        }
-        for ((walked, side), sign) in self.walked.iter_mut().zip(sides).zip([1, -1]) {
-            walked.retain(|&link| {
-                let surplus = &mut self.surplus[link as usize];
-                let own = *surplus * sign > 0;
-                *surplus -= sign * i8::from(own);
-                own
-            });
-            side.push(walked.drain(..));
-        }
-    }
-}
+type ByFingerprint = HashMap<u64, u32, BuildHasherDefault<Fingerprint>>;
 
 /// Hashes a fingerprint, which is random already but for the bits at its ends.
 #[derive(Default)]

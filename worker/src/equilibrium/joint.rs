@@ -5,7 +5,8 @@
 
 use super::{
     detours::{Detour, difference},
-    shifting::{Balance, Shifter},
+    lever::{Balance, Lever},
+    shifting::Shifter,
     traffic::Traffic,
 };
 
@@ -19,7 +20,7 @@ const TOLERANCE: f64 = 1e-3;
 #[derive(Clone)]
 struct Variable<'a> {
     index: usize,
-    detour: &'a Detour<'a>,
+    detour: Detour<'a>,
     /// What the routes on each side can supply, whatever the other variables take.
     supply: [f64; 2],
     /// How it stands before the step.
@@ -31,7 +32,8 @@ struct Variable<'a> {
 
 /// Takes the step, with at most `iterations` of conjugate gradients a pass.
 pub(super) fn step(shifter: &mut Shifter, iterations: usize) {
-    let variables = variables(shifter);
+    let mut levers: Vec<_> = shifter.banks.iter_mut().flatten().filter(|l| l.is_split()).collect();
+    let variables = variables(&levers, shifter.traffic, shifter.trips);
     // Holding a variable can spoil the step, and more damping makes that rarer.
     for caution in [1.0, 10.0, 100.0] {
         let mut damped = variables.clone();
@@ -40,33 +42,30 @@ pub(super) fn step(shifter: &mut Shifter, iterations: usize) {
         let Some(share) = step_length(&moves, shifter.traffic) else { continue };
         for Variable { index, detour, amount, .. } in moves {
             let cars = shifter.traffic.classes[detour.class].cars;
-            let found = shifter.transfer(index, share * amount / cars);
-            shifter.carry(detour, found * cars);
+            let found = levers[index].transfer(shifter.trips, share * amount / cars);
+            levers[index].carry(shifter.traffic, found * cars);
         }
+        shifter.traffic.refresh();
         return;
     }
 }
 
-fn variables<'a>(shifter: &Shifter<'a>) -> Vec<Variable<'a>> {
-    let trips = |route: u32| shifter.trips[route as usize];
-    let two_sided = |(_, detour): &(usize, &Detour)| {
-        (0..2).all(|side| detour.members.iter().any(|pair| trips(pair[side]) > 0.0))
-    };
-    let detours: Vec<_> = shifter.detours.iter().enumerate().filter(two_sided).collect();
+fn variables<'a>(levers: &[&mut Lever<'a>], traffic: &Traffic, trips: &[f64]) -> Vec<Variable<'a>> {
     // A route's trips are shared out evenly among the variables that could take them.
-    let mut takers = vec![0.0; shifter.trips.len()];
-    for route in detours.iter().flat_map(|(_, detour)| detour.members.as_flattened()) {
+    let mut takers = vec![0.0; trips.len()];
+    for route in levers.iter().flat_map(|lever| lever.detour.members.as_flattened()) {
         takers[*route as usize] += 1.0;
     }
-    let variable = |(index, detour): (usize, &'a Detour<'a>)| {
+    let variable = |(index, lever): (usize, &&mut Lever<'a>)| {
+        let Lever { detour, balance, .. } = **lever;
         let supply = [0, 1].map(|side| {
-            let shares = detour.members.iter().map(|p| trips(p[side]) / takers[p[side] as usize]);
-            shares.sum::<f64>() * shifter.traffic.classes[detour.class].cars
+            let routes = detour.members.iter().map(|pair| pair[side] as usize);
+            routes.map(|route| trips[route] / takers[route]).sum::<f64>()
+                * traffic.classes[detour.class].cars
         });
-        let balance = shifter.balance(detour);
         Variable { index, detour, supply, balance, damping: 0.0, amount: 0.0 }
     };
-    let mut variables: Vec<_> = detours.into_iter().map(variable).collect();
+    let mut variables: Vec<_> = levers.iter().enumerate().map(variable).collect();
 
     // This is affine scaling: a variable's own cost difference moves it by at most its supply. The
     // second term restrains those that are even now, and are pushed by others.
@@ -135,7 +134,7 @@ fn conjugate_gradients(
         change.fill(0.0);
         for ((variable, direction), scaled) in free.iter().zip(&mut directions).zip(scaled) {
             *direction = scaled + size / last * *direction;
-            spread(variable.detour, *direction, &mut change);
+            spread(&variable.detour, *direction, &mut change);
         }
         traffic.turn_into_times(&mut change);
         let falls: Vec<_> =
@@ -165,7 +164,7 @@ fn step_length(moves: &[Variable], traffic: &Traffic) -> Option<f64> {
 
 fn flow_change<'a>(moves: impl Iterator<Item = &'a Variable<'a>>, traffic: &Traffic) -> Vec<f64> {
     let mut change = vec![0.0; traffic.links.len()];
-    moves.for_each(|variable| spread(variable.detour, variable.amount, &mut change));
+    moves.for_each(|variable| spread(&variable.detour, variable.amount, &mut change));
     change
 }
 

@@ -8,9 +8,12 @@
 mod choices;
 mod crew;
 mod detours;
+mod differ;
 mod graph;
 mod hierarchy;
 mod joint;
+mod lever;
+mod opening;
 mod order;
 mod pricing;
 mod program;
@@ -22,6 +25,7 @@ mod skims;
 mod solution;
 mod start;
 mod survey;
+mod tangents;
 #[cfg(test)]
 mod tests;
 mod traffic;

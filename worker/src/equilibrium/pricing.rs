@@ -115,6 +115,18 @@ impl Pricer {
         Ok(())
     }
 
+    /// What the batch's trips would cost on shortest routes.
+    pub(super) fn least(&mut self, batch: &Batch, metric: &Metric) -> f64 {
+        self.sweep(batch, metric);
+        let of_origin = |(index, set): (usize, &RouteSet)| {
+            let (lane, graph) = (self.labels.lane(metric, index), &metric.solver.graph);
+            let cost =
+                |route: &Route| route.trips * lane.cost(graph.zone_vertex(route.destination));
+            set.routes.iter().map(cost).sum::<f64>()
+        };
+        batch.origins.iter().enumerate().map(of_origin).sum()
+    }
+
     /// Measures the batch's costs and renews its routes, on the way to a gap of `goal`.
     pub(super) fn price(
         &mut self,

@@ -24,6 +24,7 @@ impl Program {
         choices: Vec<Choices>,
         traffic: &Traffic,
         cut: f64,
+        earlier: &[&Self],
         crew: &Crew,
     ) -> Self {
         let (mut rivals, mut shards) = (Vec::new(), <[Vec<_>; SHARDS]>::default());
@@ -31,7 +32,8 @@ impl Program {
             rivals.push(batch.rivals);
             shards.iter_mut().zip(batch.shards).for_each(|(shard, choices)| shard.push(choices));
         }
-        let detours = Detours::gather(batches, &rivals, shards, traffic, cut, crew);
+        let earlier: Vec<_> = earlier.iter().map(|program| &program.detours).collect();
+        let detours = Detours::gather(batches, &rivals, shards, traffic, cut, &earlier, crew);
         Self { rivals, detours }
     }
 
@@ -43,15 +45,36 @@ impl Program {
         goal: Goal,
         crew: &Crew,
     ) {
-        let mut trips = Vec::with_capacity(self.rivals.iter().map(Vec::len).sum());
-        for (batch, rivals) in batches.iter_mut().zip(&self.rivals) {
-            trips.extend(rivals.iter().map(|&rival| *batch.trips(rival)));
-        }
-        let detours = self.detours.list(traffic);
-        Shifter::new(traffic, &detours, &mut trips).equilibrate(goal, crew);
-        let mut trips = trips.into_iter();
-        for (batch, rivals) in batches.iter_mut().zip(&self.rivals) {
-            rivals.iter().zip(&mut trips).for_each(|(&rival, trips)| *batch.trips(rival) = trips);
-        }
+        let mut trips = vec![0.0; self.rivals.iter().map(Vec::len).sum()];
+        self.exchange(batches, &mut trips, crew, |stored, copy| *copy = *stored);
+        let banks = self.detours.levers(traffic, crew);
+        Shifter { traffic, banks, trips: &mut trips, crew }.equilibrate(goal);
+        self.exchange(batches, &mut trips, crew, |stored, copy| *stored = *copy);
+    }
+
+    /// Calls `visit` with the trips of each rival as its batch stores them, and with its place in
+    /// `copies`.
+    fn exchange(
+        &self,
+        batches: &mut [Batch],
+        mut copies: &mut [f64],
+        crew: &Crew,
+        visit: impl Fn(&mut f64, &mut f64) + Sync,
+    ) {
+        let work = 4 * copies.len();
+        let parts = batches.iter_mut().zip(&self.rivals).map(move |(batch, rivals)| {
+            (batch, rivals, copies.split_off_mut(..rivals.len()).unwrap_or_default())
+        });
+        crew.map(
+            parts,
+            work,
+            || (),
+            |_, (batch, rivals, copies)| {
+                rivals
+                    .iter()
+                    .zip(copies)
+                    .for_each(|(&rival, copy)| visit(batch.trips(rival), copy));
+            },
+        );
     }
 }

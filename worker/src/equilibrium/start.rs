@@ -30,6 +30,7 @@ impl Solver {
     ) -> Start {
         let _seat = control.crew.sit();
         let rehearsal = Control { gap: control.gap.max(REHEARSAL_GAP), ..*control };
+        equilibrium.drop_spare_routes();
         for links in variants {
             if let Ok(rounds) =
                 Rounds::warm(self, &equilibrium, links, equilibrium.scale, &rehearsal)
@@ -57,14 +58,21 @@ impl Solver {
         };
         let work = batches.len() * LANES * traffic.links.len();
         let choices = control.crew.map(batches.iter_mut(), work, Default::default, list);
-        let program = Program::new(batches, choices, traffic, 0.0, control.crew);
+        let program = Program::new(batches, choices, traffic, 0.0, &[], control.crew);
         Start { equilibrium, program }
     }
 }
 
 impl Equilibrium {
-    /// Stores, without trips, the routes of a solve that began from this one.
-    fn adopt_routes(&mut self, later: Self) {
+    /// Routes that were merely close to the shortest cost every task more than they save it.
+    fn drop_spare_routes(&mut self) {
+        let sets = self.batches.iter_mut().flat_map(|batch| &mut batch.origins);
+        sets.for_each(|set| set.routes.retain(|route| route.trips > 0.0));
+    }
+
+    /// Stores, without trips, the routes in use in a solve that began from this one.
+    fn adopt_routes(&mut self, mut later: Self) {
+        later.drop_spare_routes();
         let sets = self.batches.iter_mut().flat_map(|batch| &mut batch.origins);
         for (set, later) in sets.zip(later.batches.into_iter().flat_map(|batch| batch.origins)) {
             // Shared steps are never dropped, so the earlier routes are valid among the later steps.

@@ -14,6 +14,9 @@ const EMPTY: f64 = 1e-100;
 /// own is infinite, and Newton's step would never put a trip on it.
 const TRICKLE: f64 = 1e-9;
 
+/// A link follows its tangent through a change of less than this share of its flow.
+const SMALL: f64 = 0.03;
+
 /// The time on a link at flow x: `free + at_capacity * (x / capacity)^power`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Delay {
@@ -52,22 +55,6 @@ impl Delay {
         };
         let slope = self.at_capacity * self.power * self.per_capacity * one_less;
         (self.free + least(self.at_capacity * raised, JAMMED), least(slope, JAMMED))
-    }
-
-    /// The link after `cars` more. For a small change, three terms of the binomial series stand
-    /// in for a general power, which is slow; the next recount clears their error.
-    #[inline]
-    fn after(&self, before: LinkState, cars: f64) -> LinkState {
-        let (flow, power) = ((before.flow + cars).max(0.0), self.power);
-        if power == 4.0 || (cars * (power + 1.0)).abs() >= 0.05 * before.flow {
-            let (time, slope) = self.at(flow);
-            return LinkState { flow, time, slope };
-        }
-        let growth = cars / before.flow;
-        let bend = 0.5 * (power - 1.0) * growth;
-        let higher = bend * (power - 2.0) * growth;
-        let time = before.time + before.slope * cars * (1.0 + bend + higher * (1.0 / 3.0));
-        LinkState { flow, time, slope: before.slope * (1.0 + 2.0 * bend + higher) }
     }
 
     /// The integral of the time from no flow to `flow`.
@@ -171,15 +158,30 @@ impl Traffic {
     }
 
     /// Adds `cars`, which may be negative, to the flow of `links` but to no class's trips, and
-    /// returns the sum of their new times.
+    /// returns the sum of their new times. Those are exact again after [`Self::refresh`].
     #[inline]
     pub(super) fn add(&mut self, links: &[u32], cars: f64) -> f64 {
+        let (states, large) = (&mut self.links[..], cars.abs() / SMALL);
         let add = |&link: &u32| {
-            let state = &mut self.links[link as usize];
-            *state = self.delays[link as usize].after(*state, cars);
+            let state = &mut states[link as usize];
+            if state.flow > large {
+                state.flow += cars;
+                state.time += state.slope * cars;
+            } else {
+                state.flow = (state.flow + cars).max(0.0);
+                (state.time, state.slope) = self.delays[link as usize].at(state.flow);
+            }
             state.time
         };
         links.iter().map(add).sum()
+    }
+
+    /// Puts every link back on its curve.
+    pub(super) fn refresh(&mut self) {
+        for (link, delay) in self.links.iter_mut().zip(&self.delays) {
+            link.flow = link.flow.max(0.0);
+            (link.time, link.slope) = delay.at(link.flow);
+        }
     }
 
     /// Turns small changes in link flows into the changes in time that they cause.
@@ -203,6 +205,17 @@ impl Traffic {
     /// The time that all passenger cars spend.
     pub(super) fn total_time(&self) -> f64 {
         self.links.iter().map(|link| link.flow * link.time).sum()
+    }
+
+    /// What all vehicles pay, with their toll and distance terms.
+    pub(super) fn total_cost(&self) -> f64 {
+        let paid = |class: &ClassTraffic| {
+            let links = class.trips.iter().zip(self.links.iter().zip(&class.charges));
+            let used = links.filter(|(trips, _)| **trips > 0.0);
+            class.vehicles
+                * used.map(|(trips, (link, charge))| trips * (link.time + charge)).sum::<f64>()
+        };
+        self.classes.iter().map(paid).sum()
     }
 
     /// Whether some time is too large to be worked with.

@@ -1,0 +1,33 @@
+//! Finds the links by which two routes differ.
+
+use super::{graph::Lists, routes::RouteSet};
+
+/// One thread's scratch memory.
+pub(super) struct Differ {
+    /// How much more often the first route uses each link than the second. Zero between calls.
+    surplus: Vec<i8>,
+    walked: [Vec<u32>; 2],
+}
+
+impl Differ {
+    pub(super) fn new(links: usize) -> Self {
+        Self { surplus: vec![0; links], walked: Default::default() }
+    }
+
+    /// Adds a list to each of `sides`: the links that only that one of `routes` has.
+    pub(super) fn list(&mut self, set: &RouteSet, routes: [u32; 2], sides: &mut [Lists<u32>; 2]) {
+        set.parted(routes.map(|route| set.routes[route as usize].last_step), &mut self.walked);
+        for (walked, sign) in self.walked.iter().zip([1, -1]) {
+            walked.iter().for_each(|&link| self.surplus[link as usize] += sign);
+        }
+        for ((walked, side), sign) in self.walked.iter_mut().zip(sides).zip([1, -1]) {
+            walked.retain(|&link| {
+                let surplus = &mut self.surplus[link as usize];
+                let own = *surplus * sign > 0;
+                *surplus -= sign * i8::from(own);
+                own
+            });
+            side.push(walked.drain(..));
+        }
+    }
+}

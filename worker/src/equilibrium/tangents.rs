@@ -1,0 +1,174 @@
+//! Cheap sweeps for when flows have nearly settled: every link's time follows its tangent.
+//!
+//! They are bound by memory, so they work on a close-packed copy of the detours that matter, and
+//! leave the routes alone until a lever has moved a good part of its trips.
+
+use std::{mem::take, ops::Range};
+
+use super::{
+    lever::Lever,
+    shifting::Shifter,
+    survey::{Rank, Survey},
+    traffic::Traffic,
+};
+
+/// Newton's step is stretched by this (successive over-relaxation), since other detours will undo
+/// part of it.
+const STRETCH: f64 = 1.7;
+
+/// The last sweeps are not stretched, and leave nothing owed.
+const CLOSING: usize = 2;
+
+/// A lever that has run dry is passed over until the next lap of this many sweeps.
+const LAP: usize = 4;
+
+/// The share of a side's trips that may cross before they are taken from its routes.
+const CREDIT: f64 = 0.25;
+
+/// A link since the sweeps began.
+#[derive(Clone, Copy, Default)]
+struct Line {
+    /// In passenger cars.
+    gained: f64,
+    slope: f64,
+}
+
+/// What a shift reads of a lever.
+struct Handle<'l, 'd> {
+    lever: &'l mut Lever<'d>,
+    rungs: Range<u32>,
+    /// How much more its first side cost when the sweeps began.
+    difference: f64,
+    /// The trips that bring that down by one.
+    reach: f64,
+    /// The passenger cars that a trip stands for.
+    cars: f64,
+    /// Trips that have crossed on the links, but not yet on the routes.
+    owed: f64,
+    /// How many may be owed by each side.
+    credit: [f64; 2],
+}
+
+/// The levers of one bank that are worth shifting.
+struct Pack<'l, 'd> {
+    /// Those that are not split come first, and the heavy ones last.
+    handles: Vec<Handle<'l, 'd>>,
+    /// A link of each side, so that one loop serves both. A flat line pads the shorter.
+    rungs: Vec<[u32; 2]>,
+    first_heavy: usize,
+    /// Positions among the handles, rising.
+    awake: Vec<usize>,
+}
+
+/// Shifts the levers that matter `sweeps` times. The heavy ones follow each time, and have the last
+/// word. Nothing has moved since `survey`.
+pub(super) fn sweep(shifter: &mut Shifter, survey: &Survey, sweeps: usize) {
+    let Shifter { traffic, banks, trips, crew } = shifter;
+    let work = 30 * banks.iter().map(Vec::len).sum::<usize>();
+    let mut packs =
+        crew.map(banks.iter_mut(), work, || (), |_, bank| Pack::new(bank, survey, traffic));
+    let lines = traffic.links.iter().map(|link| Line { gained: 0.0, slope: link.slope });
+    let mut lines: Vec<_> = lines.chain([Line::default()]).collect();
+    for sweep in 0..sweeps {
+        if sweep % LAP == 0 {
+            packs.iter_mut().for_each(|pack| pack.awake = (0..pack.handles.len()).collect());
+        }
+        let pay = sweep + CLOSING >= sweeps;
+        let stretch = if pay { 1.0 } else { STRETCH };
+        for pack in &mut packs {
+            pack.sweep(0, stretch, pay, &mut lines, trips);
+        }
+        for _ in 0..if sweep + 1 == sweeps { 3 } else { 1 } {
+            for pack in &mut packs {
+                pack.sweep(pack.first_heavy, 1.0, pay, &mut lines, trips);
+            }
+        }
+    }
+    traffic.links.iter_mut().zip(lines).for_each(|(link, line)| link.flow += line.gained);
+    traffic.refresh();
+}
+
+impl<'l, 'd> Pack<'l, 'd> {
+    fn new(bank: &'l mut [Lever<'d>], survey: &Survey, traffic: &Traffic) -> Self {
+        let ranked =
+            bank.iter_mut().map(|lever| ((survey.rank(lever, traffic), lever.is_split()), lever));
+        let mut ranked: Vec<_> = ranked.filter(|((rank, _), _)| *rank != Rank::Idle).collect();
+        ranked.sort_by_key(|&(key, _)| key);
+        let first_heavy = ranked.partition_point(|((rank, _), _)| *rank != Rank::Heavy);
+        let (flat, mut rungs) = (traffic.links.len() as u32, Vec::new());
+        let handle = |(_, lever): (_, &'l mut Lever<'d>)| {
+            let ([a, b], first) = (lever.detour.sides, rungs.len());
+            rungs.resize(first + a.len().max(b.len()), [flat; 2]);
+            for (side, links) in [a, b].into_iter().enumerate() {
+                rungs[first..].iter_mut().zip(links).for_each(|(rung, &link)| rung[side] = link);
+            }
+            let cars = traffic.classes[lever.detour.class].cars;
+            Handle {
+                rungs: first as u32..rungs.len() as u32,
+                difference: lever.balance.difference,
+                reach: (lever.balance.slope * cars).recip(),
+                cars,
+                owed: 0.0,
+                credit: lever.supply.map(|trips| CREDIT * trips),
+                lever,
+            }
+        };
+        Self {
+            handles: ranked.into_iter().map(handle).collect(),
+            rungs,
+            first_heavy,
+            awake: Vec::new(),
+        }
+    }
+
+    /// Shifts those that are awake, from the position `first` on.
+    fn sweep(
+        &mut self,
+        first: usize,
+        stretch: f64,
+        pay: bool,
+        lines: &mut [Line],
+        trips: &mut [f64],
+    ) {
+        let Self { handles, rungs, awake, .. } = self;
+        let from = awake.partition_point(|&at| at < first);
+        let runs_dry = |at: &mut usize| {
+            let handle = &mut handles[*at];
+            let rungs = &rungs[handle.rungs.start as usize..handle.rungs.end as usize];
+            let rise = |link: u32| lines[link as usize].gained * lines[link as usize].slope;
+            let rises = rungs.iter().map(|&[a, b]| rise(a) - rise(b));
+            let difference = handle.difference + rises.sum::<f64>();
+            let wanted = if difference == 0.0 { 0.0 } else { stretch * handle.reach * difference };
+            let found = handle.draw(wanted, pay, trips);
+            if found != 0.0 {
+                for &[a, b] in rungs {
+                    lines[a as usize].gained -= found * handle.cars;
+                    lines[b as usize].gained += found * handle.cars;
+                }
+            }
+            found != wanted
+        };
+        awake.extract_if(from.., runs_dry).for_each(drop);
+    }
+}
+
+impl Handle<'_, '_> {
+    /// How many of the `wanted` trips can cross. If not all can, or if it must `pay`, nothing is
+    /// left owed.
+    #[inline]
+    fn draw(&mut self, wanted: f64, pay: bool, trips: &mut [f64]) -> f64 {
+        let total = self.owed + wanted;
+        let credit = self.credit[usize::from(total < 0.0)];
+        if !pay && total.abs() < credit {
+            self.owed = total;
+            return wanted;
+        }
+        let owed = take(&mut self.owed);
+        if credit <= 0.0 {
+            return -owed;
+        }
+        let paid = self.lever.transfer(trips, total);
+        self.credit = self.lever.supply.map(|trips| CREDIT * trips);
+        if paid == total { wanted } else { paid - owed }
+    }
+}
