@@ -88,7 +88,8 @@ impl Front {
         });
         let levels = self.levels.iter().map(|Level { budget, best, ranked }| {
             let gain = analysis.gain(ranked, &self.choices[*best].portfolio, leading);
-            json!({"budget": budget, "best": best, "ranked": analysis.saving(ranked, leading).mean, "gain": pair(gain)})
+            let gain = analysis.is_clear(gain).then(|| pair(gain));
+            json!({"budget": budget, "best": best, "ranked": analysis.saving(ranked, leading).mean, "gain": gain})
         });
         let scenarios = scenarios().zip(&model.scenarios).map(|(id, scenario)| {
             json!({

@@ -38,8 +38,8 @@ interface Level {
   best: number;
   /** What a ranking on benefit over cost would save. */
   ranked: number;
-  /** How much more the best portfolio saves. */
-  gain: Estimate;
+  /** How much more the best portfolio saves, if that is clear. */
+  gain: Estimate | null;
 }
 
 interface Front {

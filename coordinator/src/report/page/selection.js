@@ -1,5 +1,5 @@
 // The chosen portfolio in words and figures.
-/* global Z90, html, figure, rounded, withRange, percent, capitalised */
+/* global html, figure, rounded, withRange, percent, capitalised */
 /* exported describe, scenarioTable */
 
 const EVIDENCE = {
@@ -13,9 +13,9 @@ const EVIDENCE = {
  * @param {Measure} measure
  */
 function againstRanking({ budget, ranked, gain }, { unit }) {
-  const [mean, sd] = gain;
   const start = `With a budget of ${figure(budget)}, ranking projects on benefit over cost would save ${rounded(ranked, 3)} ${unit}`.trim();
-  if (Math.abs(mean) <= Math.max(Z90 * sd, 0.002 * Math.abs(ranked))) return `${start}, about as much as the best portfolio.`;
+  if (gain === null) return `${start}, about as much as the best portfolio.`;
+  const [mean, sd] = gain;
   const share = ranked > 0 ? ` (${percent(Math.abs(mean) / ranked)})` : "";
   const amount = `${withRange([Math.abs(mean), sd])} ${unit}`.trim();
   return `${start}. The best portfolio found saves ${amount} ${mean > 0 ? "more" : "less"}${share}.`;
