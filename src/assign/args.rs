@@ -1,9 +1,6 @@
 //! What `braess assign` is told, and the study and portfolio that it names.
 
-use std::{
-    num::NonZeroUsize,
-    path::{Path, PathBuf},
-};
+use std::{num::NonZeroUsize, path::PathBuf};
 
 use braess_shared::{
     DemandIds, FileOptions, LengthUnit, Model, Portfolio, ProjectId, Study, TimeUnit, printable,
@@ -177,13 +174,6 @@ impl Args {
         let names: Vec<_> = model.scenarios.iter().map(|known| known.name.as_str()).collect();
         let scenario = &model.scenarios[position("--scenario", "scenario", name, &names)?];
         Ok((scenario.forecast, scenario.demand_scale))
-    }
-
-    /// Whether `path` is one of the inputs on the command line.
-    pub(super) fn is_input(&self, path: &Path) -> bool {
-        let named = [&self.study, &self.files.network, &self.files.demand];
-        let mut inputs = named.into_iter().flatten().flat_map(|input| input.canonicalize());
-        path.canonicalize().is_ok_and(|path| inputs.any(|input| input == path))
     }
 }
 

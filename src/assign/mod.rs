@@ -7,7 +7,7 @@ mod totals;
 
 use std::{
     cell::Cell,
-    path::Path,
+    path::{Path, PathBuf},
     time::{Duration, Instant},
 };
 
@@ -44,10 +44,10 @@ impl Assigned<'_> {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    for path in [&args.flows, &args.skims].into_iter().flatten() {
-        check_place(path, args.is_input(path))?;
-    }
     let study = args.load()?;
+    for path in [&args.flows, &args.skims].into_iter().flatten() {
+        check_place(path, &study.opened)?;
+    }
     study.notes.iter().for_each(|note| info!(event = "input_note", "{note}"));
     study.warnings.iter().for_each(|warning| warn!(event = "input_warning", "{warning}"));
     let model = &study.inputs.model;
@@ -95,7 +95,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
 }
 
 /// Refuses, before the time is spent, an output that has nowhere to go.
-fn check_place(path: &Path, is_input: bool) -> Result<(), Usage> {
+fn check_place(path: &Path, inputs: &[PathBuf]) -> Result<(), Usage> {
+    let mut inputs = inputs.iter().flat_map(|input| input.canonicalize());
+    let is_input = path.canonicalize().is_ok_and(|path| inputs.any(|input| input == path));
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
     let cause = match folder {
         Some(folder) if !folder.is_dir() => "its folder does not exist",

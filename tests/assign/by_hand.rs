@@ -102,6 +102,7 @@ fn wrong_options_are_refused_before_a_solve() {
         ("--demand-scale -1", "from zero up"),
         ("--flows nowhere/flows.csv", "its folder does not exist"),
         ("--flows ./study.toml", "it is one of the inputs"),
+        ("--skims trips.csv", "it is one of the inputs"),
     ] {
         let output = folder.run(options);
         let log = String::from_utf8(output.stderr).unwrap();

@@ -180,6 +180,7 @@ impl Description {
             settings: crate::Settings { objectives, ..self.search.settings },
             cluster: self.search.cluster,
             labels: self.labels,
+            opened: findings.files(),
             trip_sources: sources.iter().map(|source| source.describe(&self.folder)).collect(),
             folder: self.folder,
             text: String::new(),

@@ -49,6 +49,8 @@ pub struct Study {
     pub text: String,
     /// Every file that was read besides the study file.
     pub files: Vec<InputFile>,
+    /// Every file that was read, by the path that opened it.
+    pub opened: Vec<PathBuf>,
     /// For each trip table, the file and the part of it that it came from.
     pub trip_sources: Vec<String>,
     /// Defaults that were assumed, for the log.
@@ -133,7 +135,7 @@ impl Study {
         let study = description.assemble(purpose, findings)?;
         let mut files = Vec::new();
         if purpose == Purpose::Search && findings.count() == 0 {
-            for file in findings.files().iter().filter(|&file| file != path) {
+            for file in study.opened.iter().filter(|&file| file != path) {
                 let path = file.strip_prefix(folder).unwrap_or(file).display().to_string();
                 match sha256(file) {
                     Ok(sha256) => files.push(InputFile { path, sha256 }),
