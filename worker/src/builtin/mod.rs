@@ -100,9 +100,9 @@ impl Evaluator {
             let scale = model.scenarios[scenario.index()].demand_scale;
             let nothing = links_with(Portfolio::default());
             let equilibrium = self.solve_cold(scenario, period, &nothing, scale)?;
-            let everything = links_with(model.rules.projects().collect());
+            let variants: Vec<_> = rehearsals(model).into_iter().map(links_with).collect();
             let control = Control::new(model.gap, &self.crew);
-            Ok(self.solver.prepare(equilibrium, &[everything], &control))
+            Ok(self.solver.prepare(equilibrium, &variants, &control))
         })
     }
 
@@ -138,6 +138,19 @@ impl Evaluator {
         let flows = if mapped { daily_flows(model, day) } else { Vec::new() };
         Evaluation { outcome: Outcome::Solved(sample), flows }
     }
+}
+
+/// The portfolios that a baseline is rehearsed with: all projects, and each half of them if there are
+/// many. A half takes the time of a task and saves about a twentieth of each later one in its
+/// scenario, and the more projects a study has, the more tasks.
+fn rehearsals(model: &Model) -> Vec<Portfolio> {
+    const MANY_FOR_A_SCENARIO: usize = 20;
+    let mut portfolios = vec![model.rules.projects().collect()];
+    if model.projects.len() >= MANY_FOR_A_SCENARIO * model.scenarios.len() {
+        let half = |first| model.rules.projects().skip(first).step_by(2).collect();
+        portfolios.extend([0, 1].map(half));
+    }
+    portfolios
 }
 
 fn daily_flows(model: &Model, day: &[Solved]) -> Vec<f32> {

@@ -178,7 +178,6 @@ impl Pricer {
             }
             drop(stored);
             set.routes = routes.clone();
-            set.tidy();
         }
         (total, self.choices.take())
     }

@@ -9,6 +9,7 @@ use super::{
     choices::Choices,
     pricing::{Batch, Costs, Pricer},
     program::Program,
+    routes::RouteSet,
     shifting::Goal,
     shortest::{LANES, Metric},
     traffic::{ClassTraffic, Traffic},
@@ -108,11 +109,17 @@ impl<'a> Rounds<'a> {
         Equilibrium { gap, iterations, classes, scale, batches, traffic }
     }
 
-    pub(super) fn metrics(&self) -> Vec<Metric<'a>> {
-        let (solver, traffic) = (self.solver, &self.traffic);
+    /// The hierarchy under each class's costs. One class's is the work of one thread, so the others
+    /// tidy the routes meanwhile.
+    pub(super) fn metrics(&mut self) -> Vec<Metric<'a>> {
+        let (solver, traffic, crew) = (self.solver, &self.traffic, self.control.crew);
         let metric = |_: &mut (), class| Metric::new(solver, &traffic.costs(class));
         let work = 10 * solver.hierarchy.above.items().len();
-        self.control.crew.map(0..self.classes.len(), work, || (), metric)
+        let metrics = || crew.map(0..traffic.classes.len(), work, || (), metric);
+        let work = self.batches.len() * LANES * solver.graph.links() / 4;
+        let tidy =
+            |_: &mut (), batch: &mut Batch| batch.origins.iter_mut().for_each(RouteSet::tidy);
+        crew.map_after(metrics, self.batches.iter_mut(), work, || (), tidy).0
     }
 
     /// Prices some batches, and returns the costs of their vehicles and each one's choices.
@@ -134,7 +141,7 @@ impl<'a> Rounds<'a> {
 
     /// The gap, if it is low enough. This takes a third of the time of pricing, since it adds up
     /// what vehicles pay by link and not by route.
-    fn confirm(&self) -> Option<f64> {
+    fn confirm(&mut self) -> Option<f64> {
         let (graph, metrics, classes) = (&self.solver.graph, self.metrics(), &self.traffic.classes);
         let work = self.batches.len() * LANES * graph.links();
         let least = |pricer: &mut Pricer, batch: &Batch| {

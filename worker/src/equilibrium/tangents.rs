@@ -19,7 +19,7 @@ const STRETCH: f64 = 1.7;
 /// The last sweeps are not stretched, and leave nothing owed.
 const CLOSING: usize = 2;
 
-/// A lever that has run dry is passed over until the next lap of this many sweeps.
+/// A lever that has run dry sleeps, and is looked at again after each lap of this many sweeps.
 const LAP: usize = 4;
 
 /// The share of a side's trips that may cross before they are taken from its routes.
@@ -36,9 +36,9 @@ struct Line {
 /// What a shift reads of a lever.
 struct Handle<'l, 'd> {
     lever: &'l mut Lever<'d>,
-    rungs: Range<u32>,
+    rungs: Range<usize>,
     /// How much more its first side cost when the sweeps began.
-    difference: f64,
+    at_first: f64,
     /// The trips that bring that down by one.
     reach: f64,
     /// The passenger cars that a trip stands for.
@@ -70,8 +70,9 @@ pub(super) fn sweep(shifter: &mut Shifter, survey: &Survey, sweeps: usize) {
     let lines = traffic.links.iter().map(|link| Line { gained: 0.0, slope: link.slope });
     let mut lines: Vec<_> = lines.chain([Line::default()]).collect();
     for sweep in 0..sweeps {
-        if sweep % LAP == 0 {
-            packs.iter_mut().for_each(|pack| pack.awake = (0..pack.handles.len()).collect());
+        if sweep > 0 && sweep % LAP == 0 {
+            let work = 3 * packs.iter().map(|pack| pack.rungs.len()).sum::<usize>();
+            crew.map(packs.iter_mut(), work, || (), |_, pack| pack.wake(&lines));
         }
         let pay = sweep + CLOSING >= sweeps;
         let stretch = if pay { 1.0 } else { STRETCH };
@@ -104,8 +105,8 @@ impl<'l, 'd> Pack<'l, 'd> {
             }
             let cars = traffic.classes[lever.detour.class].cars;
             Handle {
-                rungs: first as u32..rungs.len() as u32,
-                difference: lever.balance.difference,
+                rungs: first..rungs.len(),
+                at_first: lever.balance.difference,
                 reach: (lever.balance.slope * cars).recip(),
                 cars,
                 owed: 0.0,
@@ -113,12 +114,19 @@ impl<'l, 'd> Pack<'l, 'd> {
                 lever,
             }
         };
-        Self {
-            handles: ranked.into_iter().map(handle).collect(),
-            rungs,
-            first_heavy,
-            awake: Vec::new(),
-        }
+        let awake = (0..ranked.len()).collect();
+        Self { handles: ranked.into_iter().map(handle).collect(), rungs, first_heavy, awake }
+    }
+
+    /// Wakes those that now have trips on their dearer side.
+    fn wake(&mut self, lines: &[Line]) {
+        let mut awake = take(&mut self.awake).into_iter().peekable();
+        let is_due = |at: &usize| {
+            let handle = &self.handles[*at];
+            awake.next_if_eq(at).is_some()
+                || handle.credit[usize::from(handle.difference(&self.rungs, lines) < 0.0)] > 0.0
+        };
+        self.awake = (0..self.handles.len()).filter(is_due).collect();
     }
 
     /// Shifts those that are awake, from the position `first` on.
@@ -134,14 +142,11 @@ impl<'l, 'd> Pack<'l, 'd> {
         let from = awake.partition_point(|&at| at < first);
         let runs_dry = |at: &mut usize| {
             let handle = &mut handles[*at];
-            let rungs = &rungs[handle.rungs.start as usize..handle.rungs.end as usize];
-            let rise = |link: u32| lines[link as usize].gained * lines[link as usize].slope;
-            let rises = rungs.iter().map(|&[a, b]| rise(a) - rise(b));
-            let difference = handle.difference + rises.sum::<f64>();
+            let difference = handle.difference(rungs, lines);
             let wanted = if difference == 0.0 { 0.0 } else { stretch * handle.reach * difference };
             let found = handle.draw(wanted, pay, trips);
             if found != 0.0 {
-                for &[a, b] in rungs {
+                for &[a, b] in &rungs[handle.rungs.clone()] {
                     lines[a as usize].gained -= found * handle.cars;
                     lines[b as usize].gained += found * handle.cars;
                 }
@@ -153,6 +158,14 @@ impl<'l, 'd> Pack<'l, 'd> {
 }
 
 impl Handle<'_, '_> {
+    /// How much more its first side costs now.
+    #[inline]
+    fn difference(&self, rungs: &[[u32; 2]], lines: &[Line]) -> f64 {
+        let rise = |link: u32| lines[link as usize].gained * lines[link as usize].slope;
+        let rises = rungs[self.rungs.clone()].iter().map(|&[a, b]| rise(a) - rise(b));
+        self.at_first + rises.sum::<f64>()
+    }
+
     /// How many of the `wanted` trips can cross. If not all can, or if it must `pay`, nothing is
     /// left owed.
     #[inline]
