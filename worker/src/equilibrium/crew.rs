@@ -58,18 +58,6 @@ impl Crew {
         scratch: impl Fn() -> S + Sync,
         job: impl Fn(&mut S, I) -> R + Sync,
     ) -> Vec<R> {
-        self.map_after(|| (), items, work, scratch, job).1
-    }
-
-    /// The same, but the caller does `errand` before it joins its helpers.
-    pub(super) fn map_after<E, I: Send, S, R: Send>(
-        &self,
-        errand: impl FnOnce() -> E,
-        items: impl ExactSizeIterator<Item = I> + Send,
-        work: usize,
-        scratch: impl Fn() -> S + Sync,
-        job: impl Fn(&mut S, I) -> R + Sync,
-    ) -> (E, Vec<R>) {
         let helpers = items.len().saturating_sub(1).min(work / WORK_FOR_A_HELPER);
         let mut results: Vec<_> = (0..items.len()).map(|_| None).collect();
         let queue = Mutex::new(items.zip(&mut results));
@@ -82,7 +70,7 @@ impl Crew {
                 *result = Some(job(&mut scratch, item));
             }
         };
-        let done = thread::scope(|scope| {
+        thread::scope(|scope| {
             for seat in (0..helpers).map_while(|_| self.spare_seat()) {
                 let help = || {
                     let _seat = seat;
@@ -91,11 +79,9 @@ impl Crew {
                 // If the system has no thread to give, the caller does the work.
                 drop(thread::Builder::new().spawn_scoped(scope, help));
             }
-            let done = errand();
             work_while(&|| true);
-            done
         });
         drop(queue);
-        (done, results.into_iter().flatten().collect())
+        results.into_iter().flatten().collect()
     }
 }

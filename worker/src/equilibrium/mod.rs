@@ -4,6 +4,7 @@
 //! (`shortest`, on a `hierarchy`), which gives the gap; stores the routes that were missing
 //! (`pricing`, `routes`); groups the pairs that face the same choice between two stretches of road
 //! (`detours`); and shifts trips across each detour until both sides cost the same (`shifting`).
+//! Read `rounds` first, then `opening` for how cold and warm solves get there.
 
 mod choices;
 mod crew;

@@ -157,6 +157,17 @@ impl Pricer {
                 let destination = pair[0].destination;
                 let target = graph.zone_vertex(destination);
                 let shortest = lane.cost(target);
+                let is_worth_a_route = |best: f64, trips: f64| {
+                    (best - shortest * (1.0 + 2.0 * ROUNDING)) * trips > worthwhile
+                };
+                // Most pairs have one route, and keep it.
+                if let [only] = pair
+                    && only.trips > 0.0
+                    && !is_worth_a_route(tree.ways[only.last_step as usize].cost, only.trips)
+                {
+                    routes.push(*only);
+                    continue;
+                }
                 let first = routes.len();
                 let trips: f64 = pair.iter().map(|route| route.trips).sum();
                 let near = near * (trips * shortest * per).min(HEAVIEST);
@@ -168,7 +179,7 @@ impl Pricer {
                         best = best.min(cost);
                     }
                 }
-                if (best - shortest * (1.0 + 2.0 * ROUNDING)) * trips > worthwhile {
+                if is_worth_a_route(best, trips) {
                     let last_step = tree.shortest(set, lane, target);
                     routes.push(Route { destination, last_step, trips: 0.0 });
                 }

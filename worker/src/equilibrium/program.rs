@@ -63,18 +63,12 @@ impl Program {
     ) {
         let work = 4 * copies.len();
         let parts = batches.iter_mut().zip(&self.rivals).map(move |(batch, rivals)| {
-            (batch, rivals, copies.split_off_mut(..rivals.len()).unwrap_or_default())
+            let own = copies.split_off_mut(..rivals.len()).expect("every rival has a place");
+            (batch, &rivals[..], own)
         });
-        crew.map(
-            parts,
-            work,
-            || (),
-            |_, (batch, rivals, copies)| {
-                rivals
-                    .iter()
-                    .zip(copies)
-                    .for_each(|(&rival, copy)| visit(batch.trips(rival), copy));
-            },
-        );
+        let job = |_: &mut (), (batch, rivals, own): (&mut Batch, &[Rival], &mut [f64])| {
+            rivals.iter().zip(own).for_each(|(&rival, copy)| visit(batch.trips(rival), copy));
+        };
+        crew.map(parts, work, || (), job);
     }
 }

@@ -109,17 +109,26 @@ impl<'a> Rounds<'a> {
         Equilibrium { gap, iterations, classes, scale, batches, traffic }
     }
 
-    /// The hierarchy under each class's costs. One class's is the work of one thread, so the others
-    /// tidy the routes meanwhile.
+    /// The hierarchy under each class's costs. That takes one thread a class, so the others tidy
+    /// the routes meanwhile.
     pub(super) fn metrics(&mut self) -> Vec<Metric<'a>> {
-        let (solver, traffic, crew) = (self.solver, &self.traffic, self.control.crew);
-        let metric = |_: &mut (), class| Metric::new(solver, &traffic.costs(class));
-        let work = 10 * solver.hierarchy.above.items().len();
-        let metrics = || crew.map(0..traffic.classes.len(), work, || (), metric);
-        let work = self.batches.len() * LANES * solver.graph.links() / 4;
-        let tidy =
-            |_: &mut (), batch: &mut Batch| batch.origins.iter_mut().for_each(RouteSet::tidy);
-        crew.map_after(metrics, self.batches.iter_mut(), work, || (), tidy).0
+        enum Job<'b> {
+            Customize(usize),
+            Tidy(&'b mut Batch),
+        }
+        let (solver, traffic) = (self.solver, &self.traffic);
+        let work = self.batches.len() * LANES * solver.graph.links() / 4
+            + 10 * solver.hierarchy.above.items().len() * self.classes.len().saturating_sub(1);
+        let mut jobs: Vec<_> = (0..self.classes.len()).map(Job::Customize).collect();
+        jobs.extend(self.batches.iter_mut().map(Job::Tidy));
+        let run = |_: &mut (), job| match job {
+            Job::Customize(class) => Some(Metric::new(solver, &traffic.costs(class))),
+            Job::Tidy(batch) => {
+                batch.origins.iter_mut().for_each(RouteSet::tidy);
+                None
+            }
+        };
+        self.control.crew.map(jobs.into_iter(), work, || (), run).into_iter().flatten().collect()
     }
 
     /// Prices some batches, and returns the costs of their vehicles and each one's choices.

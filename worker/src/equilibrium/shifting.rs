@@ -11,16 +11,15 @@ use super::{
 /// A cycle measures every detour and then sweeps those that matter. A round has at most this many.
 const CYCLES: usize = 15;
 
-/// Links keep to their curves while the excess cost is above this share of the total time, and
-/// follow their tangents below it.
+/// While the excess cost is above this share of the total time, a cycle is a few sweeps that check
+/// each shift against the links' curves. Below it, a cycle is many sweeps on their tangents.
 const ROUGH: f64 = 0.03;
-
-/// The sweeps of a cycle: on the curves, on the tangents, and on the tangents once the excess cost
-/// is below the share `FINE`.
 const CURVED_SWEEPS: usize = 3;
 const STRAIGHT_SWEEPS: usize = 10;
-const FINE_SWEEPS: usize = 16;
+
+/// Below this share the detours are few, and more sweeps are cheaper than another survey.
 const FINE: f64 = 1e-3;
+const FINE_SWEEPS: usize = 16;
 
 /// Shifting has stalled if two cycles fail to halve an excess cost that is this many times both
 /// parts of its goal. The second is small, so that no stall can hide just above the gap.
@@ -81,8 +80,8 @@ impl Shifter<'_> {
         Survey::take(&mut self.banks, self.traffic, self.trips, self.crew)
     }
 
-    /// Shifts the levers that matter, with links on their curves. The heavy ones follow each sweep,
-    /// and have the last word.
+    /// Shifts the levers that matter, checking each against the links' curves. The heavy ones
+    /// follow each sweep, and have the last word.
     fn sweep(&mut self, survey: &Survey) {
         let ranked =
             self.banks.iter_mut().flatten().map(|lever| (survey.rank(lever, self.traffic), lever));

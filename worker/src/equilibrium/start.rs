@@ -1,5 +1,7 @@
 //! An equilibrium made ready for many solves to begin from.
 
+use std::mem::{replace, take};
+
 use braess_shared::Link;
 
 use super::{
@@ -40,13 +42,11 @@ impl Solver {
             }
         }
 
+        let links = equilibrium.link_ways();
         let Equilibrium { batches, traffic, .. } = &mut equilibrium;
-        let links: Vec<_> =
-            (0..traffic.classes.len()).map(|c| Way::of_links(&traffic.costs(c))).collect();
         let list = |(ways, choices): &mut (Vec<Way>, Choices), batch: &mut Batch| {
             for (origin, set) in batch.origins.iter_mut().enumerate() {
                 set.sum(ways, &links[batch.class]);
-                set.routes.retain(|route| ways[route.last_step as usize].cost.is_finite());
                 let mut end = 0;
                 for pair in set.routes.chunk_by(|a, b| a.destination == b.destination) {
                     end += pair.len();
@@ -70,16 +70,26 @@ impl Equilibrium {
         sets.for_each(|set| set.routes.retain(|route| route.trips > 0.0));
     }
 
-    /// Stores, without trips, the routes in use in a solve that began from this one.
-    fn adopt_routes(&mut self, mut later: Self) {
-        later.drop_spare_routes();
-        let sets = self.batches.iter_mut().flat_map(|batch| &mut batch.origins);
-        for (set, later) in sets.zip(later.batches.into_iter().flat_map(|batch| batch.origins)) {
-            // Shared steps are never dropped, so the earlier routes are valid among the later steps.
-            let routes = std::mem::replace(set, later).routes;
-            set.routes.iter_mut().for_each(|route| route.trips = 0.0);
-            set.routes.extend(routes);
-            set.merge_repeats();
+    /// Each class's links, as they are now.
+    fn link_ways(&self) -> Vec<Vec<Way>> {
+        (0..self.classes.len()).map(|class| Way::of_links(&self.costs(class))).collect()
+    }
+
+    /// Stores, without trips, the routes in use in a solve that began from this one, but for those
+    /// on links that are closed here.
+    fn adopt_routes(&mut self, later: Self) {
+        let (links, mut ways) = (self.link_ways(), Vec::new());
+        for (batch, later) in self.batches.iter_mut().zip(later.batches) {
+            for (set, later) in batch.origins.iter_mut().zip(later.origins) {
+                // Shared steps are never dropped, so the earlier routes hold among the later steps.
+                let routes = replace(set, later).routes;
+                set.sum(&mut ways, &links[batch.class]);
+                set.routes.retain_mut(|route| {
+                    take(&mut route.trips) > 0.0 && ways[route.last_step as usize].cost.is_finite()
+                });
+                set.routes.extend(routes);
+                set.merge_repeats();
+            }
         }
     }
 }

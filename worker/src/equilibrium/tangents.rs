@@ -79,7 +79,8 @@ pub(super) fn sweep(shifter: &mut Shifter, survey: &Survey, sweeps: usize) {
         for pack in &mut packs {
             pack.sweep(0, stretch, pay, &mut lines, trips);
         }
-        for _ in 0..if sweep + 1 == sweeps { 3 } else { 1 } {
+        let heavy_sweeps = if sweep + 1 == sweeps { 3 } else { 1 };
+        for _ in 0..heavy_sweeps {
             for pack in &mut packs {
                 pack.sweep(pack.first_heavy, 1.0, pay, &mut lines, trips);
             }
@@ -129,7 +130,7 @@ impl<'l, 'd> Pack<'l, 'd> {
         self.awake = (0..self.handles.len()).filter(is_due).collect();
     }
 
-    /// Shifts those that are awake, from the position `first` on.
+    /// Shifts those that are awake, from the position `first` on. Those that run dry go to sleep.
     fn sweep(
         &mut self,
         first: usize,
@@ -140,7 +141,7 @@ impl<'l, 'd> Pack<'l, 'd> {
     ) {
         let Self { handles, rungs, awake, .. } = self;
         let from = awake.partition_point(|&at| at < first);
-        let runs_dry = |at: &mut usize| {
+        let shift_and_runs_dry = |at: &mut usize| {
             let handle = &mut handles[*at];
             let difference = handle.difference(rungs, lines);
             let wanted = if difference == 0.0 { 0.0 } else { stretch * handle.reach * difference };
@@ -153,7 +154,7 @@ impl<'l, 'd> Pack<'l, 'd> {
             }
             found != wanted
         };
-        awake.extract_if(from.., runs_dry).for_each(drop);
+        awake.extract_if(from.., shift_and_runs_dry).for_each(drop);
     }
 }
 

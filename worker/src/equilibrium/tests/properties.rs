@@ -101,13 +101,15 @@ proptest! {
     ) {
         opened.get_mut(&mut case.network.links).open = false;
         let Ok(start) = case.solve(1e-4) else { return Ok(()) };
+        let before = case.network.links.clone();
         opened.get_mut(&mut case.network.links).open = true;
         removed.get_mut(&mut case.network.links).open = false;
         widened.get_mut(&mut case.network.links).capacity *= 2.0;
 
         let (solver, crew) = (Solver::new(&case.network), crew(1));
-        let control = Control::new(GAP, &crew);
-        let start = solver.prepare(start, &[case.network.links.clone()], &control);
+        let progress = &|_, gap: f64| assert!(!gap.is_nan());
+        let control = Control { progress, ..Control::new(GAP, &crew) };
+        let start = solver.prepare(start, &[case.network.links.clone(), before], &control);
         let warm = solver.solve_from(&start, &case.network.links, scale, &control);
         let cold = solver.solve(&case.network.links, &case.demand(), scale, &control);
         judge(&case, scale, &warm);
