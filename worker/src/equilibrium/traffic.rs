@@ -150,11 +150,10 @@ impl Traffic {
     /// Sets every link's flow and time from the classes' trips.
     pub(super) fn recount(&mut self) {
         self.classes.iter_mut().for_each(ClassTraffic::sweep_up);
-        for (index, (link, delay)) in self.links.iter_mut().zip(&self.delays).enumerate() {
-            let flow = self.classes.iter().map(|class| class.cars * class.trips[index]).sum();
-            let (time, slope) = delay.at(flow);
-            *link = LinkState { flow, time, slope };
+        for (index, link) in self.links.iter_mut().enumerate() {
+            link.flow = self.classes.iter().map(|class| class.cars * class.trips[index]).sum();
         }
+        self.refresh();
     }
 
     /// Adds `cars`, which may be negative, to the flow of `links` but to no class's trips, and
