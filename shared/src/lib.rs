@@ -1,47 +1,26 @@
-//! The vocabulary, study file and input formats of braess.
+//! The study file of braess, and a reader for each input format.
+//!
+//! [`Study::load`] reads a study and all that it names into the types of [`braess_model`], which
+//! are also exported here.
 
 mod cluster;
-mod demand;
+mod deprecated;
 mod fault;
 mod formats;
-mod graph;
-mod ids;
-mod labels;
-mod lifelines;
 mod limits;
-mod measure;
-mod model;
-mod network;
-mod portfolio;
-mod project;
-mod rules;
-mod scenario;
-mod settings;
 mod study;
-mod task;
-mod text;
-mod tuning;
-mod units;
 mod wording;
 
+pub use braess_model::{
+    Batch, Connectivity, Evaluation, ExternalModel, Forecast, Inputs, Labels, LengthUnit, Link,
+    LinkChange, LinkId, LinkTypeId, Load, Measure, MeasureKind, Model, Network, Node, NodeId,
+    Objective, Outcome, Period, PolicyName, Portfolio, Project, ProjectId, Rules, Sample, Scenario,
+    ScenarioId, Settings, Source, SpeedUnit, Task, TimeUnit, TripTable, Tuning, Units,
+    VehicleClass, Zone, ZoneId, counted, figure, printable, spreadsheet_safe,
+};
 pub use cluster::Cluster;
-pub use demand::{Forecast, Load, Period, TripTable, VehicleClass};
+#[expect(deprecated, reason = "released names stay at their paths")]
+pub use deprecated::Lifelines;
 pub use fault::Faults;
 pub use formats::{cells::DemandIds, omx::write_omx, write_network};
-pub use ids::{LinkId, LinkTypeId, NodeId, ProjectId, ScenarioId, ZoneId};
-pub use labels::Labels;
-pub use lifelines::Lifelines;
-pub use measure::{Measure, MeasureKind, Objective, Source};
-pub use model::{ExternalModel, Inputs, Model};
-pub use network::{Link, Network, Node, Zone};
-pub use portfolio::Portfolio;
-pub use project::{LinkChange, Project};
-pub use rules::Rules;
-pub use scenario::Scenario;
-pub use settings::{Batch, PolicyName, Settings};
 pub use study::{FileOptions, InputFile, Study};
-pub use task::{Evaluation, Outcome, Sample, Task};
-pub use text::{printable, spreadsheet_safe};
-pub use tuning::Tuning;
-pub use units::{LengthUnit, TimeUnit, Units};
-pub use wording::{counted, figure};

@@ -1,17 +1,19 @@
 //! Where every demand format puts its trips: ids become zones, and repeated pairs add up.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, fmt, str::FromStr};
+
+use serde::{Deserialize, de::value};
 
 use super::names::{self, Names};
 use crate::{
-    Network, ZoneId, demand,
+    Network, ZoneId,
     fault::{Findings, Place},
     limits,
     wording::{counted, listed, quoted, rounded},
 };
 
 /// What the ids in demand files name.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum DemandIds {
     /// The network's zones.
@@ -19,6 +21,20 @@ pub enum DemandIds {
     Zones,
     /// Its nodes: each that has trips becomes a zone.
     Nodes,
+}
+
+impl FromStr for DemandIds {
+    type Err = value::Error;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Self::deserialize(value::StrDeserializer::new(text))
+    }
+}
+
+impl fmt::Display for DemandIds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
 }
 
 /// The ids that trips may start and end at.
@@ -141,7 +157,7 @@ impl Cells {
 
     fn merge(&mut self) {
         let before = self.list.len();
-        demand::sort_cells(&mut self.list);
+        self.list.sort_by_key(|cell| (cell.0, cell.1));
         self.list.dedup_by(|next, kept| {
             let same = (next.0, next.1) == (kept.0, kept.1);
             kept.2 += if same { next.2 } else { 0.0 };

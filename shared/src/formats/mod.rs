@@ -25,9 +25,8 @@ use self::{
     text::Text,
 };
 use crate::{
-    LengthUnit, Link, LinkId, Network, TimeUnit, Units,
+    LengthUnit, Link, LinkId, Network, SpeedUnit, TimeUnit, Units,
     fault::{Findings, Place},
-    units::SpeedUnit,
 };
 
 /// The type of a link that is given none.

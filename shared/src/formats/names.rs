@@ -4,6 +4,8 @@ use std::{borrow::Cow, collections::HashMap};
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::{LinkTypeId, Network};
+
 /// Whole numbers below this are looked up in an array, which is most of a trip table's speed.
 const DENSE: usize = 1 << 20;
 
@@ -41,6 +43,13 @@ pub(crate) fn folded(name: &str) -> Cow<'_, str> {
         return name.into();
     }
     name.nfc().map(|c| if c.is_whitespace() { ' ' } else { c }).collect()
+}
+
+/// The link type called `name`, in any letter case if none is called just that.
+pub(crate) fn link_type(network: &Network, name: &str) -> Option<LinkTypeId> {
+    let alike = |known: &String| folded(bare(known)).eq_ignore_ascii_case(&folded(bare(name)));
+    let exact = network.link_types.iter().position(|known| known == name);
+    exact.or_else(|| network.link_types.iter().position(alike)).map(LinkTypeId::new)
 }
 
 /// Sorts whole numbers by value, and text after them.

@@ -9,9 +9,8 @@ use super::{
     text::Text,
 };
 use crate::{
-    LengthUnit,
+    LengthUnit, SpeedUnit,
     fault::Findings,
-    units::SpeedUnit,
     wording::{listed, quoted},
 };
 

@@ -63,6 +63,8 @@ impl Description {
     pub(super) fn read(root: &Keys, folder: &Path) -> Self {
         let (uncertainty, report) = (root.table("uncertainty"), root.table("report"));
         let spread = |key| uncertainty.number(key, Range::Between(0.0, 10.0)).unwrap_or(0.0);
+        let mut labels = Labels::default();
+        (labels.title, labels.cost_unit) = (report.text("title"), report.text("cost_unit"));
         Self {
             file: root.place.clone(),
             folder: folder.to_owned(),
@@ -73,7 +75,7 @@ impl Description {
             projects: ProjectKeys::read(&root.table("projects"), folder),
             emissions: EmissionKeys::read(&root.table("emissions"), folder),
             search: SearchKeys::read(root),
-            labels: Labels { title: report.text("title"), cost_unit: report.text("cost_unit") },
+            labels,
         }
     }
 
@@ -172,7 +174,7 @@ impl Description {
         }
         if findings.count() == 0 {
             trips::check_presence(&inputs.trips, &sources, purpose != Purpose::Files, findings);
-            inputs.model.rules.lifelines = routes::lifelines(&inputs);
+            inputs.model.rules.lifelines = inputs.connectivity();
             self.projects.check_committed_routes(&inputs.model, findings);
         }
         Some(Study {

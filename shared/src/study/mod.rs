@@ -27,7 +27,7 @@ use crate::{
     Cluster, DemandIds, Faults, Inputs, Labels, LengthUnit, LinkTypeId, Network, Settings,
     TimeUnit,
     fault::{Findings, Place},
-    formats::text::Text,
+    formats::{names, text::Text},
     wording::{choose, quoted},
 };
 
@@ -162,7 +162,7 @@ fn sha256(path: &Path) -> io::Result<String> {
 
 /// The link type that the study file refers to as `name`.
 fn link_type(network: &Network, name: &Given<String>, findings: &Findings) -> Option<LinkTypeId> {
-    network.link_type(&name.value).or_else(|| {
+    names::link_type(network, &name.value).or_else(|| {
         let remedy = choose(&name.value, network.link_types.iter().map(String::as_str));
         findings.stop(&name.place, format!("no link has the type {}", quoted(&name.value)), remedy)
     })

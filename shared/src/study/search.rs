@@ -101,7 +101,7 @@ fn tuning(root: &Keys) -> Option<Tuning> {
     let table = root.raw("tuning").filter(|_| keys.exists())?;
     match Tuning::deserialize(ValueDeserializer::from(table.clone())) {
         Ok(tuning) => {
-            for (key, range) in tuning.out_of_range() {
+            for (key, range) in out_of_range(&tuning) {
                 let remedy = format!("It must be {range}");
                 keys.findings.fault(&keys.place_of(key), format!("{key} is out of range"), remedy);
             }
@@ -114,6 +114,38 @@ fn tuning(root: &Keys) -> Option<Tuning> {
             keys.findings.stop(&place, error.message(), "Correct the value")
         }
     }
+}
+
+/// The key of each value that is out of range, and the range that it must be in.
+fn out_of_range(tuning: &Tuning) -> impl Iterator<Item = (&'static str, &'static str)> {
+    let share = |value: f64| ((0.0..=1.0).contains(&value), "from 0 to 1");
+    let amount = |value: f64| ((0.0..f64::INFINITY).contains(&value), "a number from 0 up");
+    let count = |value: usize| ((1..=10_000).contains(&value), "from 1 to 10000");
+    let checks = [
+        ("prior_sd", ((1e-9..=1e3).contains(&tuning.prior_sd), "from 1e-9 to 1000")),
+        (
+            "prior_correlation",
+            ((0.0..1.0).contains(&tuning.prior_correlation), "from 0 to below 1"),
+        ),
+        ("replications", ((2..=1000).contains(&tuning.replications), "from 2 to 1000")),
+        ("v0", amount(tuning.v0)),
+        ("n_min", (tuning.n_min >= 3, "3 or more")),
+        ("d", (tuning.d <= 4, "from 0 to 4")),
+        ("s_max", count(tuning.s_max)),
+        ("exact_limit", (tuning.exact_limit <= 8192, "at most 8192")),
+        ("ga_population", (tuning.ga_population <= 10_000, "at most 10000")),
+        ("nsga2_population", count(tuning.nsga2_population)),
+        ("nsga2_samples", count(tuning.nsga2_samples)),
+        ("surrogate_steps", count(tuning.surrogate_steps)),
+        ("surrogate_population", count(tuning.surrogate_population)),
+        ("surrogate_generations", count(tuning.surrogate_generations)),
+        ("crossover", share(tuning.crossover)),
+        ("mutation", share(tuning.mutation)),
+        ("temperature", amount(tuning.temperature)),
+        ("cooling", share(tuning.cooling)),
+        ("flips", count(tuning.flips)),
+    ];
+    checks.into_iter().filter(|(_, (fits, _))| !fits).map(|(key, (_, range))| (key, range))
 }
 
 fn cluster(keys: &Keys) -> Cluster {

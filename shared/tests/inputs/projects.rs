@@ -155,7 +155,7 @@ proptest! {
     #![proptest_config(seeded(150))]
 
     #[test]
-    fn lifelines_agree_with_a_plain_search(
+    fn connectivity_agrees_with_a_plain_search(
         projects in vec((0..3, 1..=12, 1..=6u32, 1..=5u32), 1..8),
         first_through in 1..=4,
     ) {

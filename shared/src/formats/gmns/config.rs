@@ -4,14 +4,13 @@ use std::path::Path;
 
 use super::table_in;
 use crate::{
-    LengthUnit,
+    LengthUnit, SpeedUnit,
     fault::Findings,
     formats::{
         StatedUnits,
         table::{self, Table},
         text::Text,
     },
-    units::SpeedUnit,
     wording::quoted,
 };
 

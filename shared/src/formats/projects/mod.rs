@@ -222,7 +222,7 @@ fn read_row(
 }
 
 fn intern_type(network: &mut Network, name: &str) -> LinkTypeId {
-    network.link_type(name).unwrap_or_else(|| {
+    names::link_type(network, name).unwrap_or_else(|| {
         network.link_types.push(name.to_owned());
         LinkTypeId::new(network.link_types.len() - 1)
     })

@@ -9,9 +9,9 @@ use crate::{Portfolio, ProjectId, graph::Graph};
 /// The pairs whose every route takes a link that some project closes, on a graph in which each
 /// part of the network that stays connected whatever is built is one vertex.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Lifelines {
+pub struct Connectivity {
     vertices: usize,
-    edges: Vec<(Edge, Gate)>,
+    edges: Vec<(Edge, Passage)>,
     /// Sorted, so that those of one origin stand together.
     pairs: Vec<Edge>,
 }
@@ -20,19 +20,19 @@ type Edge = (u32, u32);
 
 /// Whether a class may use a link. The default is always open.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Gate {
-    pub(crate) built: Switch,
-    pub(crate) allowed: Switch,
+pub(crate) struct Passage {
+    pub(crate) built: Condition,
+    pub(crate) allowed: Condition,
 }
 
 /// A condition that projects may reverse. Rules keep apart those that would set it differently.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Switch {
+pub(crate) struct Condition {
     off: bool,
     reversed_by: Vec<ProjectId>,
 }
 
-impl Switch {
+impl Condition {
     pub(crate) fn new(on: bool) -> Self {
         Self { off: !on, reversed_by: Vec::new() }
     }
@@ -48,28 +48,28 @@ impl Switch {
     }
 }
 
-impl Gate {
+impl Passage {
     pub(crate) fn is_always_open(&self) -> bool {
         *self == Self::default()
     }
 }
 
-impl Lifelines {
-    /// Keeps of `edges` only what matters to `pairs`, none of which has a route without a gate.
+impl Connectivity {
+    /// Keeps of `edges` only what matters to `pairs`, none of which has a route that no project can close.
     pub(crate) fn new(
         vertices: usize,
-        mut edges: Vec<(Edge, Gate)>,
+        mut edges: Vec<(Edge, Passage)>,
         pairs: BTreeSet<Edge>,
     ) -> Self {
         let forward = Graph::new(vertices, edges.iter().map(|(edge, _)| *edge));
         let backward = forward.reversed();
-        let gated: BTreeSet<_> =
-            edges.iter().filter(|(_, gate)| !gate.is_always_open()).map(|e| e.0).collect();
+        let conditional: BTreeSet<_> =
+            edges.iter().filter(|(_, passage)| !passage.is_always_open()).map(|e| e.0).collect();
         // An end with one certain way on stands for the same as the vertex that it leads to, so
         // all the centroids on one side of a river become one. Certain edges form no cycle.
         let follow = |graph: &Graph, mut vertex: u32, edge: fn(u32, u32) -> Edge| {
             while let [next] = *graph.successors(vertex)
-                && !gated.contains(&edge(vertex, next))
+                && !conditional.contains(&edge(vertex, next))
             {
                 vertex = next;
             }
@@ -89,17 +89,16 @@ impl Lifelines {
         let renumber = |(a, b): Edge| (number(a), number(b));
         Self {
             vertices: kept.len(),
-            edges: edges.into_iter().map(|(edge, gate)| (renumber(edge), gate)).collect(),
+            edges: edges.into_iter().map(|(edge, passage)| (renumber(edge), passage)).collect(),
             pairs: pairs.into_iter().map(renumber).collect(),
         }
     }
 
     /// Whether every pair has a route with `portfolio` built.
-    pub(crate) fn hold(&self, portfolio: &Portfolio) -> bool {
-        let open = self
-            .edges
-            .iter()
-            .filter(|(_, gate)| gate.built.is_on(portfolio) && gate.allowed.is_on(portfolio));
+    pub(crate) fn holds(&self, portfolio: &Portfolio) -> bool {
+        let open = self.edges.iter().filter(|(_, passage)| {
+            passage.built.is_on(portfolio) && passage.allowed.is_on(portfolio)
+        });
         let graph = Graph::new(self.vertices, open.map(|(edge, _)| *edge));
         self.pairs.chunk_by(|a, b| a.0 == b.0).all(|pairs| {
             let reached = graph.reached([pairs[0].0]);

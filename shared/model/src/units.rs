@@ -4,8 +4,6 @@ use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize, de::value};
 
-use crate::DemandIds;
-
 /// A network keeps its file's own units; samples are converted to hours and kilograms.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Units {
@@ -71,7 +69,9 @@ impl LengthUnit {
 /// A unit of speed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum SpeedUnit {
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the names say it all")]
+pub enum SpeedUnit {
     Mph,
     #[serde(alias = "km/h", alias = "kmh", alias = "kmph")]
     Kph,
@@ -79,7 +79,7 @@ pub(crate) enum SpeedUnit {
 
 impl SpeedUnit {
     /// Miles an hour in one of this unit.
-    pub(crate) fn mph(self) -> f64 {
+    pub fn mph(self) -> f64 {
         match self {
             Self::Mph => 1.0,
             Self::Kph => LengthUnit::Kilometres.miles(),
@@ -106,4 +106,4 @@ macro_rules! spelt_as_in_the_study_file {
     )*};
 }
 
-spelt_as_in_the_study_file!(TimeUnit, LengthUnit, SpeedUnit, DemandIds);
+spelt_as_in_the_study_file!(TimeUnit, LengthUnit, SpeedUnit);

@@ -71,37 +71,3 @@ impl Default for Tuning {
         }
     }
 }
-
-impl Tuning {
-    /// The key of each value that is out of range, and the range that it must be in.
-    pub(crate) fn out_of_range(&self) -> impl Iterator<Item = (&'static str, &'static str)> {
-        let share = |value: f64| ((0.0..=1.0).contains(&value), "from 0 to 1");
-        let amount = |value: f64| ((0.0..f64::INFINITY).contains(&value), "a number from 0 up");
-        let count = |value: usize| ((1..=10_000).contains(&value), "from 1 to 10000");
-        let checks = [
-            ("prior_sd", ((1e-9..=1e3).contains(&self.prior_sd), "from 1e-9 to 1000")),
-            (
-                "prior_correlation",
-                ((0.0..1.0).contains(&self.prior_correlation), "from 0 to below 1"),
-            ),
-            ("replications", ((2..=1000).contains(&self.replications), "from 2 to 1000")),
-            ("v0", amount(self.v0)),
-            ("n_min", (self.n_min >= 3, "3 or more")),
-            ("d", (self.d <= 4, "from 0 to 4")),
-            ("s_max", count(self.s_max)),
-            ("exact_limit", (self.exact_limit <= 8192, "at most 8192")),
-            ("ga_population", (self.ga_population <= 10_000, "at most 10000")),
-            ("nsga2_population", count(self.nsga2_population)),
-            ("nsga2_samples", count(self.nsga2_samples)),
-            ("surrogate_steps", count(self.surrogate_steps)),
-            ("surrogate_population", count(self.surrogate_population)),
-            ("surrogate_generations", count(self.surrogate_generations)),
-            ("crossover", share(self.crossover)),
-            ("mutation", share(self.mutation)),
-            ("temperature", amount(self.temperature)),
-            ("cooling", share(self.cooling)),
-            ("flips", count(self.flips)),
-        ];
-        checks.into_iter().filter(|(_, (fits, _))| !fits).map(|(key, (_, range))| (key, range))
-    }
-}

@@ -2,10 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    LinkId, LinkTypeId, NodeId, Units,
-    formats::names::{bare, folded},
-};
+use crate::{LinkId, LinkTypeId, NodeId, Units};
 
 /// Every road that exists or could be built. Portfolios change links; they never change the graph.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -40,13 +37,6 @@ impl Network {
             link.free_flow_time * self.units.time.hours(),
         );
         (miles > 0.0 && hours > 0.0).then(|| miles / hours)
-    }
-
-    /// The link type called `name`, in any letter case if none is called just that.
-    pub(crate) fn link_type(&self, name: &str) -> Option<LinkTypeId> {
-        let alike = |known: &String| folded(bare(known)).eq_ignore_ascii_case(&folded(bare(name)));
-        let exact = self.link_types.iter().position(|known| known == name);
-        exact.or_else(|| self.link_types.iter().position(alike)).map(LinkTypeId::new)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Lifelines, Portfolio, ProjectId};
+use crate::{Connectivity, Portfolio, ProjectId};
 
 /// Sums of costs may pass the budget by this share, so that 0.1 and 0.2 fit a budget of 0.3.
 const ROUNDING: f64 = 1e-12;
@@ -21,7 +21,7 @@ pub struct Rules {
     /// At most one of each list is built.
     pub exclusive: Vec<Vec<ProjectId>>,
     /// The routes that some portfolio could cut; in most studies, none.
-    pub lifelines: Vec<Lifelines>,
+    pub lifelines: Vec<Connectivity>,
 }
 
 impl Rules {
@@ -51,7 +51,7 @@ impl Rules {
 
     /// Whether all trips still have a route with `portfolio` built.
     pub fn keeps_routes(&self, portfolio: &Portfolio) -> bool {
-        self.lifelines.iter().all(|lifelines| lifelines.hold(portfolio))
+        self.lifelines.iter().all(|class| class.holds(portfolio))
     }
 
     /// `projects`, the committed ones, and all that they require.
@@ -60,7 +60,7 @@ impl Rules {
     }
 
     /// `projects` and all that they require, directly or not.
-    pub(crate) fn with_required(&self, projects: impl IntoIterator<Item = ProjectId>) -> Portfolio {
+    pub fn with_required(&self, projects: impl IntoIterator<Item = ProjectId>) -> Portfolio {
         let (mut portfolio, mut waiting) = (Portfolio::baseline(), Vec::from_iter(projects));
         while let Some(project) = waiting.pop() {
             if !portfolio.contains(project) {

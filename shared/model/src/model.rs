@@ -1,5 +1,7 @@
 //! Everything that decides a sample.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -58,6 +60,12 @@ impl Model {
             (MeasureKind::Distance, _) => "vehicle-miles",
             _ => "",
         }
+    }
+
+    /// The positions of the tables that hold the trips of the class at position `class`.
+    pub fn tables_of(&self, class: usize) -> BTreeSet<usize> {
+        let rows = self.forecasts.iter().flat_map(|forecast| &forecast.loads);
+        rows.filter_map(|row| row[class]).map(|load| load.table).collect()
     }
 
     /// The scenario that weighs most; the first, if several do.

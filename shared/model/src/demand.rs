@@ -18,7 +18,12 @@ pub struct TripTable {
 impl TripTable {
     /// Gathers `(origin, destination, trips)` cells in any order. Repeated pairs add up.
     pub fn from_cells(zones: usize, mut cells: Vec<(ZoneId, ZoneId, f64)>) -> Self {
-        sort_cells(&mut cells);
+        // Cells of one pair keep their order, and so their sum its bits. Most files are in order,
+        // and then no scratch memory is taken.
+        let pair = |cell: &(ZoneId, ZoneId, f64)| u64::from(cell.0.0) << 32 | u64::from(cell.1.0);
+        if !cells.is_sorted_by_key(pair) {
+            cells.sort_by_key(pair);
+        }
         let mut table = Self {
             row_starts: vec![0; zones + 1],
             destinations: Vec::with_capacity(cells.len()),
@@ -66,15 +71,6 @@ impl TripTable {
     /// The trips that start and end in one zone, and so load no link.
     pub fn within_zones(&self) -> f64 {
         self.within_zones
-    }
-}
-
-/// Sorts by origin and destination. Cells of one pair keep their order, and so their sum its bits.
-pub(crate) fn sort_cells(cells: &mut [(ZoneId, ZoneId, f64)]) {
-    let pair = |cell: &(ZoneId, ZoneId, f64)| u64::from(cell.0.0) << 32 | u64::from(cell.1.0);
-    // Most files are in order, and then no scratch memory is taken.
-    if !cells.is_sorted_by_key(pair) {
-        cells.sort_by_key(pair);
     }
 }
 

@@ -1,0 +1,38 @@
+//! Networks, demand, projects, portfolios, tasks and samples: the types that every part of braess
+//! shares. Nothing here reads a file or opens a socket.
+
+mod connectivity;
+mod demand;
+mod graph;
+mod ids;
+mod labels;
+mod measure;
+mod model;
+mod network;
+mod portfolio;
+mod project;
+mod routes;
+mod rules;
+mod scenario;
+mod settings;
+mod task;
+mod text;
+mod tuning;
+mod units;
+
+pub use connectivity::Connectivity;
+pub use demand::{Forecast, Load, Period, TripTable, VehicleClass};
+pub use ids::{LinkId, LinkTypeId, NodeId, ProjectId, ScenarioId, ZoneId};
+pub use labels::Labels;
+pub use measure::{Measure, MeasureKind, Objective, Source};
+pub use model::{ExternalModel, Inputs, Model};
+pub use network::{Link, Network, Node, Zone};
+pub use portfolio::Portfolio;
+pub use project::{LinkChange, Project};
+pub use rules::Rules;
+pub use scenario::Scenario;
+pub use settings::{Batch, PolicyName, Settings};
+pub use task::{Evaluation, Outcome, Sample, Task};
+pub use text::{counted, figure, printable, spreadsheet_safe};
+pub use tuning::Tuning;
+pub use units::{LengthUnit, SpeedUnit, TimeUnit, Units};
