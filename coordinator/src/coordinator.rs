@@ -21,7 +21,7 @@ use crate::{
     Error, Findings, Progress,
     campaign::{self, Campaign, Inbox, Message},
     folder::{ACCESS, Folder, IDENTITY, Lock, PROGRESS, STORE},
-    search::Search,
+    search::{Problem, Search},
     service::{Service, identity::Identity, listener, metrics},
     store::{Header, Phase, Store},
 };
@@ -70,7 +70,7 @@ pub struct Coordinator {
 impl Coordinator {
     /// Begins `study` in the output folder, or resumes it there, and writes `access.json`.
     pub async fn open(study: Study, options: &Options) -> Result<Self, Error> {
-        let search = Search::of(&study.inputs.model, &study.settings)?;
+        let search = Search::new(Problem::new(&study.inputs.model), &study.settings)?;
         let folder = Folder::new(&options.out);
         let lock = folder.lock()?;
         let mut identity = Identity::load(&folder)?;

@@ -3,7 +3,12 @@
 use braess_shared::{Objective, PolicyName};
 
 use super::analysis::Analysis;
-use crate::{Error, headline::recommended, results::history, search::Search};
+use crate::{
+    Error,
+    headline::recommended,
+    results::history,
+    search::{Problem, Search},
+};
 
 /// How many earlier answers are worked out. They lie closer together early on, where they change most.
 const CHECKPOINTS: usize = 12;
@@ -27,8 +32,8 @@ impl Convergence {
         if one_end.policy == PolicyName::Kg && one_end.objectives.len() > 1 {
             one_end.objectives = vec![Objective::Measure(leading)];
         }
-        let mut search = Search::of(&header.model, &one_end)?;
-        let mut whole = Search::of(&header.model, &header.settings)?;
+        let mut search = Search::new(Problem::new(&header.model), &one_end)?;
+        let mut whole = Search::new(Problem::new(&header.model), &header.settings)?;
         let mut points = Vec::new();
         for (done, (task, outcome)) in (1..).zip(&told) {
             search.tell(task, outcome);

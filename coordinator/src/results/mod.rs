@@ -11,7 +11,7 @@ use braess_shared::{MeasureKind, Model, Objective, Outcome, Portfolio, Settings,
 use crate::{
     Error, Progress,
     folder::{Folder, PROGRESS, STORE},
-    search::{Answer, Choice, Search},
+    search::{Answer, Choice, Problem, Search},
     store::{Header, Phase, Record, Store},
 };
 
@@ -46,7 +46,7 @@ impl Findings {
     pub(crate) fn read_from(folder: Folder) -> Result<Self, Error> {
         let store = Store::open(&folder.file(STORE))?;
         let (header, records) = (store.study()?, store.records()?);
-        let mut search = Search::of(&header.model, &header.settings)?;
+        let mut search = Search::new(Problem::new(&header.model), &header.settings)?;
         history(&records).for_each(|(task, outcome)| search.tell(task, outcome));
         let (answer, prepared) = (search.answer(), search.is_prepared());
         Ok(Self { folder, store, header, records, answer, prepared })

@@ -1,0 +1,20 @@
+//! What is believed about every portfolio, given some samples.
+//!
+//! `process` is the default policy's Gaussian process. `lookup`, `linear` and `variance` are the
+//! beliefs of Wang (2014), and `cost` corrects the listed costs by what a model reports.
+
+mod cost;
+mod knowledge;
+mod linear;
+mod lookup;
+mod process;
+mod summary;
+mod variance;
+
+pub(crate) use knowledge::Evidence;
+pub(crate) use linear::{Basis, LinearBelief};
+pub(crate) use lookup::LookupBelief;
+pub(crate) use process::{Belief, Joint, Surface};
+pub(crate) use summary::estimates;
+pub use summary::{Appraisal, Estimate};
+pub(crate) use variance::Variances;

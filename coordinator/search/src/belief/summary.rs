@@ -1,0 +1,116 @@
+//! Totals with their uncertainty, for the answer and the report.
+
+use braess_model::{Outcome, Portfolio, ScenarioId, Task};
+
+use super::{knowledge::Evidence, process::Joint};
+use crate::problem::Problem;
+
+/// The five scenarios stand for a whole distribution of demand. Their weighted mean is off by
+/// about this share of a total, for each unit of `demand_cv` squared.
+const BANK_ERROR: f64 = 0.015;
+
+/// A solved total is off by up to about this many times the relative gap.
+const SOLVER_ERROR: f64 = 10.0;
+
+/// A belief's standard deviation is widened by this. It takes its fitted shape for certain, and the
+/// portfolios that are reported are those on which it erred towards hope.
+const CAUTION: f64 = 1.3;
+
+/// Portfolios whose variances are worked out together, which bounds the memory for it.
+const AT_A_TIME: usize = 256;
+
+/// What is believed of one total.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Estimate {
+    /// Its expected value.
+    pub mean: f64,
+    /// How unsure the belief is of that.
+    pub sd: f64,
+}
+
+impl Estimate {
+    /// The mean, or zero where it cannot be told from that, and so is nothing to take a share of.
+    pub fn or_zero(self) -> f64 {
+        if self.mean.abs() > 2.0 * self.sd { self.mean } else { 0.0 }
+    }
+}
+
+/// An expected total over scenarios, whose doubt also takes in the errors of bank and solver.
+fn over_bank(problem: &Problem, mean: f64, variance: f64) -> Estimate {
+    let bank = BANK_ERROR * problem.demand_cv.powi(2) * mean;
+    let solver = if problem.external { 0.0 } else { SOLVER_ERROR * problem.gap * mean };
+    Estimate { mean, sd: (CAUTION * variance.max(0.0).sqrt()).hypot(bank.hypot(solver)) }
+}
+
+/// The expected total of each of `portfolios`.
+pub(crate) fn estimates(
+    evidence: &Evidence,
+    portfolios: &[&Portfolio],
+    measure: usize,
+) -> Vec<Estimate> {
+    let mut found: Vec<_> =
+        portfolios.iter().map(|p| evidence.exact(p, measure).map(|mean| (mean, 0.0))).collect();
+    let open: Vec<_> = (0..found.len()).filter(|&index| found[index].is_none()).collect();
+    for open in open.chunks(AT_A_TIME) {
+        let Some(belief) = evidence.belief(measure) else { break };
+        let (means, queries): (Vec<_>, _) =
+            open.iter().map(|&i| belief.expected(portfolios[i])).unzip();
+        for ((&index, mean), variance) in
+            open.iter().zip(means).zip(Joint::new(&belief, queries).variances())
+        {
+            found[index] = Some((mean, variance));
+        }
+    }
+    let estimate = |(mean, variance)| over_bank(&evidence.problem, mean, variance);
+    found.into_iter().map(Option::unwrap_or_default).map(estimate).collect()
+}
+
+/// The default policy's belief, fitted to the samples of any policy.
+pub struct Appraisal(Evidence);
+
+impl Appraisal {
+    /// `None` if `history` holds no sample to go by.
+    pub fn fit(problem: &Problem, history: &[(Task, Outcome)]) -> Option<Self> {
+        let mut evidence = Evidence::new(problem.clone());
+        history.iter().for_each(|(task, outcome)| evidence.record(task, outcome));
+        evidence.history.has_traffic().then_some(Self(evidence))
+    }
+
+    /// The expected total over scenarios.
+    pub fn expected(&self, portfolio: &Portfolio, measure: usize) -> Estimate {
+        estimates(&self.0, &[portfolio], measure)[0]
+    }
+
+    /// The total in one scenario.
+    pub fn in_scenario(
+        &self,
+        portfolio: &Portfolio,
+        scenario: ScenarioId,
+        measure: usize,
+    ) -> Estimate {
+        let exact = self.0.exact_in(portfolio, scenario, measure);
+        let Some(belief) = exact.map_or_else(|| self.0.belief(measure), |_| None) else {
+            return Estimate { mean: exact.unwrap_or_default(), sd: 0.0 };
+        };
+        let (mean, query) = belief.in_scenario(portfolio, scenario);
+        Estimate { mean, sd: CAUTION * belief.variance_of_sum(&[(query, 1.0)]).sqrt() }
+    }
+
+    /// A weighted sum of expected totals, whose errors partly cancel.
+    pub fn contrast(&self, terms: &[(Portfolio, f64)], measure: usize) -> Estimate {
+        let exact = |(portfolio, weight): &(Portfolio, f64)| {
+            Some(weight * self.0.exact(portfolio, measure)?)
+        };
+        let all_exact: Option<f64> = terms.iter().map(exact).sum();
+        let Some(belief) = all_exact.map_or_else(|| self.0.belief(measure), |_| None) else {
+            return over_bank(&self.0.problem, all_exact.unwrap_or_default(), 0.0);
+        };
+        let (mut sum, mut queries) = (0.0, Vec::new());
+        for term @ (portfolio, weight) in terms {
+            let (mean, query) = belief.expected(portfolio);
+            sum += exact(term).unwrap_or(weight * mean);
+            queries.push((query, *weight));
+        }
+        over_bank(&self.0.problem, sum, belief.variance_of_sum(&queries))
+    }
+}

@@ -1,0 +1,13 @@
+//! Beliefs, policies, ask and tell: the search of braess.
+
+mod belief;
+mod policy;
+mod problem;
+mod search;
+#[cfg(test)]
+mod tests;
+
+pub use belief::{Appraisal, Estimate};
+pub use policy::Refusal;
+pub use problem::{Problem, pareto, space};
+pub use search::{Answer, Choice, Search};

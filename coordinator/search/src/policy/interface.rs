@@ -1,0 +1,30 @@
+//! What a policy does for a search.
+
+use braess_model::Portfolio;
+
+use super::round::Round;
+use crate::belief::Evidence;
+
+/// What every policy does.
+pub(crate) trait Policy: Send {
+    /// Picks as many tasks as `round` has room for, or as many as make sense.
+    fn ask(&mut self, round: &mut Round);
+
+    /// The portfolios that it would answer with: a front, or for one objective the best first.
+    fn favourites(&mut self, evidence: &Evidence) -> Vec<Portfolio>;
+
+    /// Whether the fixed set of tasks that it begins with, if it has one, is done.
+    fn is_prepared(&self, _evidence: &Evidence) -> bool {
+        true
+    }
+
+    /// The share of the best saving, or of the front, that it still expects to gain.
+    fn left_to_gain(&mut self, _evidence: &Evidence) -> Option<f64> {
+        None
+    }
+}
+
+/// Why a policy cannot take on a study, and what to do instead.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Refusal(pub(crate) String);

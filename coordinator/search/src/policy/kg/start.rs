@@ -1,0 +1,130 @@
+//! The first tasks, before the belief can guide the search.
+
+use braess_model::{Portfolio, ProjectId, ScenarioId};
+use rand::seq::SliceRandom;
+
+use crate::{belief::Belief, policy::round::Round, problem::space};
+
+/// Without guesses, this many portfolios are solved before the belief takes over.
+const BLIND_START: usize = 4;
+
+/// With guesses, what is still untried waits until fewer than one portfolio in this many is a venture.
+const COVER_EVERY: usize = 4;
+
+/// The most forecasts whose baselines are solved at the start.
+const FORECASTS: usize = 6;
+
+/// After the start, at most one task in this many is the baseline in another scenario.
+const BASELINE_EVERY: usize = 8;
+
+/// The baseline is not solved in a scenario that leaves less than this share of its total in doubt.
+const SETTLED: f64 = 5e-4;
+
+/// Picks the baseline where it says most about how demand matters: at the mean of each forecast,
+/// and at the highest demand, so that the congested scenarios lie between two that are known.
+pub(super) fn anchor(round: &mut Round, screen: bool) {
+    let problem = &round.evidence().problem;
+    let of = |id: &ScenarioId| &problem.scenarios[id.index()];
+    let mut heaviest: Vec<_> = problem.scenario_ids().collect();
+    heaviest.sort_by(|a, b| of(b).weight.total_cmp(&of(a).weight));
+    let means = heaviest.iter().filter(|id| of(id).z == 0.0).take(FORECASTS).copied();
+    let highest =
+        problem.scenario_ids().max_by(|a, b| of(a).demand_scale.total_cmp(&of(b).demand_scale));
+    for scenario in means.chain(highest) {
+        if !round.has(&Portfolio::baseline(), scenario) {
+            round.pick(&Portfolio::baseline(), scenario, screen);
+        }
+    }
+}
+
+/// Now and then picks the baseline in the scenario whose level is most in doubt. No choice between
+/// portfolios hangs on that level, so the knowledge gradient neglects it, but every total does.
+pub(super) fn level(round: &mut Round, belief: &Belief, screen: bool) {
+    let (problem, baseline) = (&round.evidence().problem, Portfolio::baseline());
+    if round.tasks_of(&baseline).count() * BASELINE_EVERY > round.position() + BASELINE_EVERY {
+        return;
+    }
+    let doubt = |id: ScenarioId| {
+        let weight = problem.scenarios[id.index()].weight;
+        (belief.variance_of_sum(&[(belief.in_scenario(&baseline, id).1, weight)]).sqrt(), id)
+    };
+    let open = problem
+        .scenario_ids()
+        .filter(|&id| round.is_open(&baseline, id) && !round.has(&baseline, id));
+    let most = open.map(doubt).max_by(|a, b| a.0.total_cmp(&b.0));
+    if let Some((_, scenario)) =
+        most.filter(|most| most.0 > SETTLED * belief.expected(&baseline).0.abs())
+    {
+        round.pick(&baseline, scenario, screen);
+    }
+}
+
+/// Picks each suspect project by itself, which clears it if it only kept bad company.
+pub(super) fn try_suspects(round: &mut Round, screen: bool) {
+    let evidence = round.evidence();
+    for project in evidence.suspects().iter() {
+        let (alone, main) =
+            (evidence.problem.rules.completed([project]), evidence.problem.main_scenario);
+        if !round.has(&alone, main) {
+            round.pick(&alone, main, screen);
+        }
+    }
+}
+
+/// What the belief has to go by.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Knowledge {
+    Nothing,
+    Samples,
+    Guesses,
+}
+
+/// Picks a portfolio of the projects that have been built least often, and says whether it did.
+///
+/// It goes on until every project that can be built has been. A belief without guesses might
+/// otherwise never try a good one, and no guess shows a pair that helps only together until one of
+/// the two is built.
+pub(super) fn cover(round: &mut Round, knowledge: Knowledge, screen: bool) -> bool {
+    let evidence = round.evidence();
+    let (problem, rules) = (&evidence.problem, &evidence.problem.rules);
+    let history = &evidence.history;
+    let tasks =
+        history.samples().iter().map(|(task, _)| task).chain(history.lost()).chain(round.awaited());
+    // A venture is a portfolio that was the first to build some project.
+    let (mut built, mut portfolios, mut ventures) = (vec![0; problem.projects()], 0, 0);
+    for task in tasks.filter(|task| !task.portfolio.is_empty()) {
+        portfolios += 1;
+        ventures += usize::from(task.portfolio.iter().any(|project| built[project.index()] == 0));
+        task.portfolio.iter().for_each(|project| built[project.index()] += 1);
+    }
+    let repeats = match knowledge {
+        Knowledge::Nothing => true,
+        Knowledge::Samples => portfolios < BLIND_START,
+        Knowledge::Guesses => false,
+    };
+    if knowledge == Knowledge::Guesses
+        && portfolios < (ventures * COVER_EVERY).saturating_sub(1).max(1)
+    {
+        return false;
+    }
+    let mut rng = round.rng();
+    for _ in 0..20 {
+        let mut order: Vec<ProjectId> = rules.projects().collect();
+        order.shuffle(&mut rng);
+        order.retain(|&project| built[project.index()] == 0 || repeats);
+        if order.is_empty() {
+            return false;
+        }
+        order.sort_by_key(|project| built[project.index()]);
+        order.retain(|&project| space::filled(rules, [project]).contains(project));
+        let portfolio =
+            space::filled(rules, order.iter().copied().take(problem.projects().div_ceil(2)));
+        if !order.is_empty()
+            && !round.has(&portfolio, problem.main_scenario)
+            && round.pick(&portfolio, problem.main_scenario, screen)
+        {
+            return true;
+        }
+    }
+    false
+}

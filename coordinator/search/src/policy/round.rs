@@ -1,0 +1,154 @@
+//! One call for tasks: what is pending, what has been picked, and where randomness comes from.
+
+use braess_model::{Portfolio, ScenarioId, Task};
+use rand::{RngExt, rngs::ChaCha8Rng};
+use rand_distr::StandardNormal;
+
+use crate::{
+    belief::{Belief, Evidence},
+    problem::stream,
+};
+
+/// Collects the tasks that a policy picks, and refuses those that must not be solved.
+pub(crate) struct Round<'a> {
+    evidence: &'a Evidence,
+    seed: u64,
+    /// The tasks that were pending, then those picked.
+    tasks: Vec<Task>,
+    pending: usize,
+    wanted: usize,
+}
+
+impl<'a> Round<'a> {
+    pub(crate) fn new(evidence: &'a Evidence, seed: u64, wanted: usize, pending: &[Task]) -> Self {
+        Self { evidence, seed, tasks: pending.to_vec(), pending: pending.len(), wanted }
+    }
+
+    pub(crate) fn finish(mut self) -> Vec<Task> {
+        self.tasks.split_off(self.pending)
+    }
+
+    pub(crate) fn evidence(&self) -> &'a Evidence {
+        self.evidence
+    }
+
+    /// How many more tasks it takes.
+    pub(crate) fn room(&self) -> usize {
+        self.wanted - (self.tasks.len() - self.pending)
+    }
+
+    /// The tasks whose outcomes are not known yet, those just picked included.
+    pub(crate) fn awaited(&self) -> &[Task] {
+        &self.tasks
+    }
+
+    /// The place of the next task in the whole study.
+    pub(crate) fn position(&self) -> usize {
+        self.evidence.history.told() + self.tasks.len()
+    }
+
+    /// Random numbers for the next pick, the same after a restart.
+    pub(crate) fn rng(&self) -> ChaCha8Rng {
+        stream(self.seed, "pick", self.position())
+    }
+
+    /// The tasks of `portfolio` that are solved or awaited.
+    pub(crate) fn tasks_of(&self, portfolio: &Portfolio) -> impl Iterator<Item = &Task> {
+        let solved = self.evidence.history.samples_of(portfolio).map(|(task, _)| task);
+        solved.chain(self.tasks.iter().filter(move |task| task.portfolio == *portfolio))
+    }
+
+    /// Whether `portfolio` is solved or awaited in `scenario`.
+    pub(crate) fn has(&self, portfolio: &Portfolio, scenario: ScenarioId) -> bool {
+        let problem = &self.evidence.problem;
+        self.tasks_of(portfolio).any(|task| task.scenario == scenario && problem.is_in_bank(task))
+    }
+
+    /// Whether the task may be asked for: it is sound, and its sample is not known already.
+    pub(crate) fn is_open(&self, portfolio: &Portfolio, scenario: ScenarioId) -> bool {
+        // The baseline is the yardstick, so it is solved whatever the rules, and wherever it can be.
+        let sound = if portfolio.is_empty() {
+            let mut lost = self.evidence.history.lost().iter();
+            !lost.any(|task| task.portfolio.is_empty() && task.scenario == scenario)
+        } else {
+            self.evidence.may_solve(portfolio)
+        };
+        sound && (self.evidence.problem.noisy || !self.has(portfolio, scenario))
+    }
+
+    /// Picks `portfolio` in `scenario`, if that is open and there is room.
+    pub(crate) fn pick(
+        &mut self,
+        portfolio: &Portfolio,
+        scenario: ScenarioId,
+        screen: bool,
+    ) -> bool {
+        let demand_scale = self.evidence.problem.scenarios[scenario.index()].demand_scale;
+        self.is_open(portfolio, scenario) && self.push(portfolio, scenario, demand_scale, screen)
+    }
+
+    /// The same, unless it was picked before: even a noisy model solves it once only.
+    pub(crate) fn pick_once(&mut self, portfolio: &Portfolio, scenario: ScenarioId) -> bool {
+        !self.has(portfolio, scenario) && self.pick(portfolio, scenario, false)
+    }
+
+    /// Whether a random demand can still tell something about `portfolio`.
+    pub(crate) fn can_draw(&self, portfolio: &Portfolio) -> bool {
+        let problem = &self.evidence.problem;
+        if problem.demand_cv > 0.0 {
+            return !self.evidence.history.bars(portfolio)
+                && (portfolio.is_empty() || self.evidence.may_solve(portfolio));
+        }
+        problem.scenario_ids().any(|scenario| self.is_open(portfolio, scenario))
+    }
+
+    /// Picks `portfolio` at a random demand, as the dissertation does.
+    pub(crate) fn draw(&mut self, portfolio: &Portfolio) -> bool {
+        if !self.can_draw(portfolio) {
+            return false;
+        }
+        let problem = &self.evidence.problem;
+        let mut rng = stream(self.seed, "demand", self.position());
+        let of = |id: &ScenarioId| &problem.scenarios[id.index()];
+        // A race of exponential clocks draws by weight among the scenarios that are left.
+        let clocks = problem
+            .scenario_ids()
+            .filter(|&id| problem.demand_cv > 0.0 || self.is_open(portfolio, id))
+            .map(|id| (-rng.random::<f64>().ln() / of(&id).weight, id));
+        let Some((_, drawn)) = clocks.min_by(|a, b| a.0.total_cmp(&b.0)) else { return false };
+        let forecast = of(&drawn).forecast;
+        let z: f64 = rng.sample(StandardNormal);
+        let scale = problem.forecast_scales[forecast] * (1.0 + problem.demand_cv * z).max(0.0);
+        let nearest = problem
+            .scenario_ids()
+            .filter(|id| of(id).forecast == forecast)
+            .min_by(|a, b| (of(a).z - z).abs().total_cmp(&(of(b).z - z).abs()));
+        self.push(portfolio, nearest.unwrap_or(drawn), scale, false)
+    }
+
+    fn push(
+        &mut self,
+        portfolio: &Portfolio,
+        scenario: ScenarioId,
+        scale: f64,
+        screen: bool,
+    ) -> bool {
+        if self.room() == 0 {
+            return false;
+        }
+        let mut rng = stream(self.seed, "task", self.position());
+        let taken = |seed: u64| {
+            self.evidence.history.has_seed(seed) || self.tasks.iter().any(|task| task.seed == seed)
+        };
+        let seed = loop {
+            let seed = u64::from(rng.random::<u32>());
+            if !taken(seed) {
+                break seed;
+            }
+        };
+        let portfolio = portfolio.clone();
+        let screen = screen && Belief::would_hold_guesses(&self.evidence.problem, self.position());
+        self.tasks.push(Task { portfolio, scenario, demand_scale: scale, seed, screen });
+        true
+    }
+}

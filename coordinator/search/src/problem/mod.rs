@@ -1,0 +1,15 @@
+//! What is searched: the portfolios and demands, the objectives, and the outcomes told so far.
+
+mod definition;
+mod history;
+mod objectives;
+pub mod pareto;
+pub mod space;
+mod streams;
+#[cfg(test)]
+pub(crate) mod toy;
+
+pub use definition::Problem;
+pub(crate) use history::History;
+pub(crate) use objectives::Goal;
+pub(crate) use streams::stream;

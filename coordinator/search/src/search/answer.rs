@@ -1,0 +1,154 @@
+//! From a policy's favourites to the answer, and the answers that are worth confirming.
+//!
+//! A policy says which portfolios it likes. Their totals always come from the default belief, so
+//! that every policy's results are on one scale and have an honest doubt.
+
+use std::collections::BTreeSet;
+
+use braess_model::Portfolio;
+
+use crate::{
+    belief::{Estimate, Evidence, estimates},
+    problem::{Goal, pareto, space},
+};
+
+/// How many runners-up follow the one best portfolio.
+const ALTERNATIVES: usize = 5;
+
+/// A portfolio that is given as an answer.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Choice {
+    /// What is built.
+    pub portfolio: Portfolio,
+    /// The listed cost, or what an external model's reports suggest.
+    pub cost: f64,
+    /// One for each of the model's measures.
+    pub values: Vec<Estimate>,
+}
+
+/// What a search believes best. All empty until there is something to say.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Answer {
+    /// The totals with nothing built, one for each of the model's measures.
+    pub baseline: Vec<Estimate>,
+    /// The Pareto front by rising cost; with one objective, the one best portfolio.
+    pub portfolios: Vec<Choice>,
+    /// With one objective, the next best.
+    pub alternatives: Vec<Choice>,
+}
+
+struct Entry<'a> {
+    portfolio: &'a Portfolio,
+    cost: f64,
+    point: Vec<f64>,
+}
+
+/// The answer among `favourites`, best first, and the portfolios solved in every scenario.
+pub(super) fn answer(evidence: &Evidence, goal: &Goal, favourites: &[Portfolio]) -> Answer {
+    let leading = if goal.is_single() { 1 } else { usize::MAX };
+    let favourites = favourites.iter().filter(|portfolio| evidence.may_answer(portfolio));
+    let settled = evidence
+        .history
+        .portfolios()
+        .filter(|p| evidence.is_solved_everywhere(p) && evidence.may_answer(p));
+    // Building no more than is committed is always an option.
+    let least = Some(space::least(&evidence.problem.rules)).filter(|p| evidence.may_answer(p));
+    let contenders: BTreeSet<_> =
+        favourites.clone().take(leading).chain(settled).chain(&least).collect();
+    let entry = |portfolio| Entry {
+        portfolio,
+        cost: evidence.cost(portfolio),
+        point: evidence.point(goal, portfolio),
+    };
+    let entries: Vec<_> = contenders.iter().copied().map(entry).collect();
+
+    // Totals closer than the solver can tell apart are equal, and then the cheaper portfolio wins.
+    let blur = (3.0 * evidence.problem.gap).min(1e-5);
+    let matches =
+        |a: &Entry, b: &Entry| a.point.iter().zip(&b.point).all(|(a, b)| *a <= b + blur * b.abs());
+    let by_cost = |a: &&Entry, b: &&Entry| {
+        a.cost.total_cmp(&b.cost).then(a.portfolio.len().cmp(&b.portfolio.len()))
+    };
+    let points: Vec<_> = entries.iter().map(|entry| &entry.point).collect();
+    let front = pareto::non_dominated(&points).into_iter().map(|index| &entries[index]);
+    let cheapest_match =
+        |best| entries.iter().filter(|entry| matches(entry, best)).min_by(by_cost).unwrap_or(best);
+    let mut front: Vec<_> = front.map(cheapest_match).collect();
+    front.sort_by(|a, b| by_cost(a, b).then(a.portfolio.cmp(b.portfolio)));
+    front.dedup_by_key(|entry| entry.portfolio);
+
+    let mut alternatives = Vec::new();
+    if let (true, Some(best)) = (goal.is_single(), front.first()) {
+        let others: Vec<_> = favourites
+            .take(4 * ALTERNATIVES)
+            .filter(|p| !contenders.contains(p))
+            .map(entry)
+            .collect();
+        let mut others: Vec<_> = others
+            .iter()
+            .chain(&entries)
+            .filter(|e| e.portfolio != best.portfolio && matches(best, e))
+            .collect();
+        others.sort_by(|a, b| a.point[0].total_cmp(&b.point[0]).then(by_cost(a, b)));
+        alternatives =
+            choices(evidence, others.iter().take(ALTERNATIVES).map(|entry| entry.portfolio));
+    }
+    Answer {
+        baseline: choices(evidence, [&Portfolio::baseline()].into_iter()).remove(0).values,
+        portfolios: choices(evidence, front.iter().map(|entry| entry.portfolio)),
+        alternatives,
+    }
+}
+
+fn choices<'a>(
+    evidence: &Evidence,
+    portfolios: impl Iterator<Item = &'a Portfolio>,
+) -> Vec<Choice> {
+    let portfolios: Vec<_> = portfolios.collect();
+    let measures: Vec<_> =
+        (0..evidence.problem.measures).map(|m| estimates(evidence, &portfolios, m)).collect();
+    let choice = |(index, &portfolio): (usize, &&Portfolio)| Choice {
+        portfolio: portfolio.clone(),
+        cost: evidence.cost(portfolio),
+        values: measures.iter().map(|estimates| estimates[index]).collect(),
+    };
+    portfolios.iter().enumerate().map(choice).collect()
+}
+
+/// `count` portfolios of `answer`: the one that saves most, and then either its alternatives or,
+/// on a front, each time the one farthest from the baseline and from those already taken.
+pub(super) fn to_confirm<'a>(answer: &'a Answer, goal: &Goal, count: usize) -> Vec<&'a Portfolio> {
+    if goal.is_single() {
+        return answer
+            .portfolios
+            .iter()
+            .chain(&answer.alternatives)
+            .take(count)
+            .map(|c| &c.portfolio)
+            .collect();
+    }
+    let point = |choice: &Choice| goal.point(|measure| choice.values[measure].mean, choice.cost);
+    let points: Vec<_> = answer.portfolios.iter().map(point).collect();
+    let Some(first) = (0..points.len()).min_by(|&a, &b| points[a][0].total_cmp(&points[b][0]))
+    else {
+        return Vec::new();
+    };
+    let origin = goal.point(|measure| answer.baseline[measure].mean, 0.0);
+    let range =
+        |axis: usize| points.iter().map(|p| (p[axis] - origin[axis]).abs()).fold(1e-100, f64::max);
+    let ranges: Vec<_> = (0..origin.len()).map(range).collect();
+    let distance = |a: &[f64], b: &[f64]| -> f64 {
+        (0..a.len()).map(|i| ((a[i] - b[i]) / ranges[i]).powi(2)).sum()
+    };
+    let mut gaps: Vec<_> = points.iter().map(|point| distance(point, &origin)).collect();
+    let (mut taken, mut next) = (Vec::new(), first);
+    while taken.len() < count.min(points.len()) {
+        taken.push(&answer.portfolios[next].portfolio);
+        gaps.iter_mut()
+            .zip(&points)
+            .for_each(|(gap, point)| *gap = gap.min(distance(point, &points[next])));
+        gaps[next] = -1.0;
+        next = (0..gaps.len()).max_by(|&a, &b| gaps[a].total_cmp(&gaps[b])).unwrap_or(first);
+    }
+    taken
+}

@@ -1,0 +1,95 @@
+//! A search by ask and tell: tasks go out, outcomes come in, and an answer can be read at any time.
+//!
+//! What a [`Search`] returns depends only on its problem, its settings, the outcomes told in order
+//! and the tasks pending. Everything else that it keeps is a cache, so a study that replays its
+//! outcomes goes on bit for bit as if it had never stopped.
+
+mod answer;
+
+use braess_model::{Outcome, Portfolio, Settings, Task};
+
+pub use self::answer::{Answer, Choice};
+use crate::{
+    belief::Evidence,
+    policy::{self, Policy, Refusal, Round},
+    problem::{Goal, Problem},
+};
+
+/// One study's search.
+pub struct Search {
+    pub(crate) evidence: Evidence,
+    policy: Box<dyn Policy>,
+    goal: Goal,
+    seed: u64,
+    confirm: usize,
+}
+
+impl Search {
+    /// A search that knows no samples yet.
+    pub fn new(problem: Problem, settings: &Settings) -> Result<Self, Refusal> {
+        Ok(Self {
+            policy: policy::new(&problem, settings)?,
+            evidence: Evidence::new(problem),
+            goal: Goal::new(settings),
+            seed: settings.seed,
+            confirm: settings.confirm,
+        })
+    }
+
+    /// At most `count` tasks to solve beside those `pending`. None at all means that the pending
+    /// ones must come in first or, if there are none, that nothing more is worth solving.
+    pub fn ask(&mut self, count: usize, pending: &[Task]) -> Vec<Task> {
+        let mut round = Round::new(&self.evidence, self.seed, count, pending);
+        if count > 0 {
+            self.policy.ask(&mut round);
+        }
+        round.finish()
+    }
+
+    /// Records how `task` ended, whoever asked for it. A portfolio that gave no sample is not
+    /// asked for again, and is never an answer.
+    pub fn tell(&mut self, task: &Task, outcome: &Outcome) {
+        self.evidence.record(task, outcome);
+    }
+
+    /// The next tasks that confirm the answer, after `done` of the portfolios that the settings
+    /// allow for: those portfolios, and the baseline, in the scenarios that they lack.
+    ///
+    /// The last portfolio waits for the others, whose results may put a new one in the lead.
+    pub fn confirmations(&mut self, done: usize) -> Vec<Task> {
+        if self.confirm <= done {
+            return Vec::new();
+        }
+        let answer = self.answer();
+        let mut wanted = answer::to_confirm(&answer, &self.goal, self.confirm);
+        wanted.retain(|portfolio| !self.evidence.is_solved_everywhere(portfolio));
+        wanted.truncate((self.confirm - done - 1).max(1));
+        let mut round = Round::new(&self.evidence, self.seed, usize::MAX, &[]);
+        for portfolio in wanted.into_iter().chain([&Portfolio::baseline()]) {
+            for scenario in self.evidence.problem.scenario_ids() {
+                round.pick_once(portfolio, scenario);
+            }
+        }
+        round.finish()
+    }
+
+    /// What is believed best now.
+    pub fn answer(&mut self) -> Answer {
+        if !self.evidence.history.has_traffic() {
+            return Answer::default();
+        }
+        let favourites = self.policy.favourites(&self.evidence);
+        answer::answer(&self.evidence, &self.goal, &favourites)
+    }
+
+    /// Whether the policy has had the samples that it needs before it can choose.
+    pub fn is_prepared(&self) -> bool {
+        self.policy.is_prepared(&self.evidence)
+    }
+
+    /// The share of the best saving, or of the front, that more solves are expected to gain.
+    /// `None` from a policy that cannot say.
+    pub fn left_to_gain(&mut self) -> Option<f64> {
+        self.policy.left_to_gain(&self.evidence)
+    }
+}

@@ -1,0 +1,6 @@
+//! Searches on made-up studies whose true totals are a formula.
+
+mod contract;
+mod degenerate;
+mod driver;
+mod learning;
