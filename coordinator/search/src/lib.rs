@@ -7,7 +7,7 @@ mod search;
 #[cfg(test)]
 mod tests;
 
-pub use belief::{Appraisal, Estimate};
+pub use belief::{Estimate, Posterior};
 pub use policy::Refusal;
 pub use problem::{Problem, pareto, space};
 pub use search::{Answer, Choice, Search};

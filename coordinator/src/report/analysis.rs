@@ -5,8 +5,7 @@ use braess_shared::{Model, Portfolio, ProjectId, figure};
 use crate::{
     Findings,
     headline::{leading_measure, recommended},
-    results::history,
-    search::{Appraisal, Choice, Estimate, Problem},
+    search::{Choice, Estimate, Posterior},
 };
 
 /// Nine in ten of a normal distribution lie within this many standard deviations.
@@ -16,7 +15,7 @@ const Z99: f64 = 2.576;
 pub(super) struct Analysis<'a> {
     pub(super) findings: &'a Findings,
     pub(super) model: &'a Model,
-    pub(super) belief: Appraisal,
+    pub(super) belief: Posterior<'a>,
     pub(super) recommended: &'a Choice,
     /// The measure that portfolios are ranked by.
     pub(super) leading: usize,
@@ -34,10 +33,7 @@ impl<'a> Analysis<'a> {
         let model = findings.model();
         let recommended = recommended(&findings.header, findings.answer())?;
         let leading = leading_measure(&findings.header)?;
-        let told: Vec<_> = history(&findings.records)
-            .map(|(task, outcome)| (task.clone(), outcome.clone()))
-            .collect();
-        let belief = Appraisal::fit(&Problem::new(model), &told)?;
+        let belief = findings.search.posterior()?;
         let others = findings.headline_measures().filter(|&measure| measure != leading);
         let shown = std::iter::once(leading).chain(others).collect();
         let mut analysis = Self {

@@ -33,15 +33,18 @@ impl Convergence {
             one_end.objectives = vec![Objective::Measure(leading)];
         }
         let mut search = Search::new(Problem::new(&header.model), &one_end)?;
-        let mut whole = Search::new(Problem::new(&header.model), &header.settings)?;
+        let whole = &analysis.findings.search;
         let mut points = Vec::new();
         for (done, (task, outcome)) in (1..).zip(&told) {
             search.tell(task, outcome);
-            whole.tell(task, outcome);
             if !is_checkpoint(done) {
                 continue;
             }
-            let answer = search.answer();
+            let answer = if done < told.len() {
+                search.answer()
+            } else {
+                whole.answer_for(&one_end.objectives)?
+            };
             points.extend(recommended(header, &answer).map(|best| {
                 let (value, now) =
                     (best.values[leading], analysis.saving(&best.portfolio, leading));

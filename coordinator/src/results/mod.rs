@@ -22,8 +22,8 @@ pub struct Findings {
     pub(crate) header: Header,
     pub(crate) records: Vec<Record>,
     answer: Answer,
-    /// Whether the policy has had the samples that it needs before it can choose.
-    prepared: bool,
+    /// Has been told every outcome. All that the results say of the belief comes from its one fit.
+    pub(crate) search: Search,
 }
 
 /// Where a study stands.
@@ -48,8 +48,8 @@ impl Findings {
         let (header, records) = (store.study()?, store.records()?);
         let mut search = Search::new(Problem::new(&header.model), &header.settings)?;
         history(&records).for_each(|(task, outcome)| search.tell(task, outcome));
-        let (answer, prepared) = (search.answer(), search.is_prepared());
-        Ok(Self { folder, store, header, records, answer, prepared })
+        let answer = search.answer();
+        Ok(Self { folder, store, header, records, answer, search })
     }
 
     /// Writes the result files into the output folder.
@@ -105,7 +105,7 @@ impl Findings {
         let is_baseline =
             |record: &Record| record.task.portfolio.is_empty() && record.sample().is_some();
         let caveats = [
-            (!self.prepared).then_some(
+            (!self.search.is_prepared()).then_some(
                 "The search has not finished the solves that its policy needs, so good portfolios may be missing.",
             ),
             (!self.records.iter().any(is_baseline)).then_some(

@@ -16,5 +16,5 @@ pub(crate) use linear::{Basis, LinearBelief};
 pub(crate) use lookup::LookupBelief;
 pub(crate) use process::{Belief, Joint, Surface};
 pub(crate) use summary::estimates;
-pub use summary::{Appraisal, Estimate};
+pub use summary::{Estimate, Posterior};
 pub(crate) use variance::Variances;

@@ -1,6 +1,6 @@
 //! Totals with their uncertainty, for the answer and the report.
 
-use braess_model::{Outcome, Portfolio, ScenarioId, Task};
+use braess_model::{Portfolio, ScenarioId};
 
 use super::{knowledge::Evidence, process::Joint};
 use crate::problem::Problem;
@@ -65,20 +65,21 @@ pub(crate) fn estimates(
     found.into_iter().map(Option::unwrap_or_default).map(estimate).collect()
 }
 
-/// The default policy's belief, fitted to the samples of any policy.
-pub struct Appraisal(Evidence);
+/// What a search believes of any portfolio's totals, whichever policy took the samples.
+///
+/// A `measure` is a position in a sample's values.
+#[derive(Clone, Copy)]
+pub struct Posterior<'a>(&'a Evidence);
 
-impl Appraisal {
-    /// `None` if `history` holds no sample to go by.
-    pub fn fit(problem: &Problem, history: &[(Task, Outcome)]) -> Option<Self> {
-        let mut evidence = Evidence::new(problem.clone());
-        history.iter().for_each(|(task, outcome)| evidence.record(task, outcome));
+impl<'a> Posterior<'a> {
+    /// `None` without a sample to go by.
+    pub(crate) fn new(evidence: &'a Evidence) -> Option<Self> {
         evidence.history.has_traffic().then_some(Self(evidence))
     }
 
     /// The expected total over scenarios.
     pub fn expected(&self, portfolio: &Portfolio, measure: usize) -> Estimate {
-        estimates(&self.0, &[portfolio], measure)[0]
+        estimates(self.0, &[portfolio], measure)[0]
     }
 
     /// The total in one scenario.

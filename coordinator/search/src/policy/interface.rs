@@ -19,7 +19,7 @@ pub(crate) trait Policy: Send {
     }
 
     /// The share of the best saving, or of the front, that it still expects to gain.
-    fn left_to_gain(&mut self, _evidence: &Evidence) -> Option<f64> {
+    fn left_to_gain(&self, _evidence: &Evidence) -> Option<f64> {
         None
     }
 }

@@ -26,11 +26,11 @@ pub(super) struct Kgcb {
     /// One alternative with each number of projects.
     examples: Vec<Portfolio>,
     pilot: Pilot,
-    posterior: Option<Posterior>,
+    posterior: Option<LookupPosterior>,
 }
 
 /// The belief about every alternative's saving.
-struct Posterior {
+struct LookupPosterior {
     /// The size of the pilot that it was set up from, and the samples taken in since.
     pilot: usize,
     seen: usize,
@@ -74,7 +74,7 @@ impl Kgcb {
             .ok()
     }
 
-    fn prior(&self, evidence: &Evidence, pilot: usize) -> Posterior {
+    fn prior(&self, evidence: &Evidence, pilot: usize) -> LookupPosterior {
         let moments =
             |p: &Portfolio| self.pilot.moments(evidence, p, |sample| self.goal.lead(sample));
         let baseline = moments(&Portfolio::baseline()).unwrap_or_default();
@@ -87,7 +87,14 @@ impl Kgcb {
             ((self.tuning.prior_sd * size).powi(2), self.tuning.prior_correlation);
         let belief = LookupBelief::vague(self.alternatives.len(), variance, correlation);
         let variances = Variances::new(&self.tuning);
-        Posterior { pilot, seen: 0, baseline: baseline.mean, belief, prior_variances, variances }
+        LookupPosterior {
+            pilot,
+            seen: 0,
+            baseline: baseline.mean,
+            belief,
+            prior_variances,
+            variances,
+        }
     }
 
     /// Lines 6 and 7 of Algorithm 2.3, for each sample that is new.
@@ -113,7 +120,7 @@ impl Kgcb {
     }
 }
 
-impl Posterior {
+impl LookupPosterior {
     fn noise(&self, portfolio: &Portfolio) -> f64 {
         self.variances.of(portfolio, self.prior_variances[portfolio.len()])
     }
@@ -163,7 +170,7 @@ impl Policy for Kgcb {
 
     fn favourites(&mut self, evidence: &Evidence) -> Vec<Portfolio> {
         self.catch_up(evidence);
-        let Some(Posterior { belief, .. }) =
+        let Some(LookupPosterior { belief, .. }) =
             self.posterior.as_ref().filter(|_| self.goal.is_single())
         else {
             return tried::best_drawn(evidence, &self.goal);

@@ -9,6 +9,7 @@ use braess_model::Portfolio;
 
 use crate::{
     belief::{Estimate, Evidence, estimates},
+    policy::Policy,
     problem::{Goal, pareto, space},
 };
 
@@ -43,8 +44,12 @@ struct Entry<'a> {
     point: Vec<f64>,
 }
 
-/// The answer among `favourites`, best first, and the portfolios solved in every scenario.
-pub(super) fn answer(evidence: &Evidence, goal: &Goal, favourites: &[Portfolio]) -> Answer {
+/// The answer among the favourites of `policy` and the portfolios solved in every scenario.
+pub(super) fn answer(evidence: &Evidence, goal: &Goal, policy: &mut dyn Policy) -> Answer {
+    if !evidence.history.has_traffic() {
+        return Answer::default();
+    }
+    let favourites = policy.favourites(evidence);
     let leading = if goal.is_single() { 1 } else { usize::MAX };
     let favourites = favourites.iter().filter(|portfolio| evidence.may_answer(portfolio));
     let settled = evidence

@@ -6,11 +6,11 @@
 
 mod answer;
 
-use braess_model::{Outcome, Portfolio, Settings, Task};
+use braess_model::{Objective, Outcome, Portfolio, Settings, Task};
 
 pub use self::answer::{Answer, Choice};
 use crate::{
-    belief::Evidence,
+    belief::{Evidence, Posterior},
     policy::{self, Policy, Refusal, Round},
     problem::{Goal, Problem},
 };
@@ -20,8 +20,7 @@ pub struct Search {
     pub(crate) evidence: Evidence,
     policy: Box<dyn Policy>,
     goal: Goal,
-    seed: u64,
-    confirm: usize,
+    settings: Settings,
 }
 
 impl Search {
@@ -31,15 +30,14 @@ impl Search {
             policy: policy::new(&problem, settings)?,
             evidence: Evidence::new(problem),
             goal: Goal::new(settings),
-            seed: settings.seed,
-            confirm: settings.confirm,
+            settings: settings.clone(),
         })
     }
 
     /// At most `count` tasks to solve beside those `pending`. None at all means that the pending
     /// ones must come in first or, if there are none, that nothing more is worth solving.
     pub fn ask(&mut self, count: usize, pending: &[Task]) -> Vec<Task> {
-        let mut round = Round::new(&self.evidence, self.seed, count, pending);
+        let mut round = Round::new(&self.evidence, self.settings.seed, count, pending);
         if count > 0 {
             self.policy.ask(&mut round);
         }
@@ -57,14 +55,14 @@ impl Search {
     ///
     /// The last portfolio waits for the others, whose results may put a new one in the lead.
     pub fn confirmations(&mut self, done: usize) -> Vec<Task> {
-        if self.confirm <= done {
+        if self.settings.confirm <= done {
             return Vec::new();
         }
         let answer = self.answer();
-        let mut wanted = answer::to_confirm(&answer, &self.goal, self.confirm);
+        let mut wanted = answer::to_confirm(&answer, &self.goal, self.settings.confirm);
         wanted.retain(|portfolio| !self.evidence.is_solved_everywhere(portfolio));
-        wanted.truncate((self.confirm - done - 1).max(1));
-        let mut round = Round::new(&self.evidence, self.seed, usize::MAX, &[]);
+        wanted.truncate((self.settings.confirm - done - 1).max(1));
+        let mut round = Round::new(&self.evidence, self.settings.seed, usize::MAX, &[]);
         for portfolio in wanted.into_iter().chain([&Portfolio::baseline()]) {
             for scenario in self.evidence.problem.scenario_ids() {
                 round.pick_once(portfolio, scenario);
@@ -75,11 +73,20 @@ impl Search {
 
     /// What is believed best now.
     pub fn answer(&mut self) -> Answer {
-        if !self.evidence.history.has_traffic() {
-            return Answer::default();
-        }
-        let favourites = self.policy.favourites(&self.evidence);
-        answer::answer(&self.evidence, &self.goal, &favourites)
+        answer::answer(&self.evidence, &self.goal, self.policy.as_mut())
+    }
+
+    /// What the same policy would answer to other `objectives`, from the beliefs already fitted.
+    pub fn answer_for(&self, objectives: &[Objective]) -> Result<Answer, Refusal> {
+        let settings = Settings { objectives: objectives.into(), ..self.settings.clone() };
+        let mut policy = policy::new(&self.evidence.problem, &settings)?;
+        Ok(answer::answer(&self.evidence, &Goal::new(&settings), policy.as_mut()))
+    }
+
+    /// What is believed of any portfolio, from the same fit as the answer. `None` until there is
+    /// a sample to go by.
+    pub fn posterior(&self) -> Option<Posterior<'_>> {
+        Posterior::new(&self.evidence)
     }
 
     /// Whether the policy has had the samples that it needs before it can choose.
@@ -89,7 +96,7 @@ impl Search {
 
     /// The share of the best saving, or of the front, that more solves are expected to gain.
     /// `None` from a policy that cannot say.
-    pub fn left_to_gain(&mut self) -> Option<f64> {
+    pub fn left_to_gain(&self) -> Option<f64> {
         self.policy.left_to_gain(&self.evidence)
     }
 }

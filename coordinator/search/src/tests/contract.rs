@@ -136,3 +136,14 @@ fn policies_refuse_what_they_cannot_hold() {
         assert!(refusal.to_string().contains("the policy kg"), "{refusal}");
     }
 }
+
+#[test]
+fn the_answer_for_other_objectives_is_that_of_a_search_for_them() {
+    let toy = Toy::new(6, 0.2);
+    for policy in policies() {
+        let (search, told) = toy.run(&settings(policy, ALL), 12, 3);
+        let mut other = toy.search(&settings(policy, TIME));
+        told.iter().for_each(|(task, outcome)| other.tell(task, outcome));
+        assert_eq!(search.answer_for(TIME).unwrap(), other.answer(), "{policy}");
+    }
+}

@@ -3,7 +3,7 @@
 use braess_model::{Outcome, PolicyName, Portfolio, ProjectId, ScenarioId, Settings};
 
 use super::driver::{ALL, TIME, drive, settings};
-use crate::{belief::Appraisal, problem::toy::Toy};
+use crate::problem::toy::Toy;
 
 fn kg() -> Settings {
     settings(PolicyName::Kg, TIME)
@@ -76,14 +76,11 @@ fn it_learns_how_alike_two_forecasts_are() {
         if !alike {
             toy.shares[1].reverse();
         }
-        let (_, mut told) = toy.run(&settings(PolicyName::Enumerate, TIME), 50, 50);
+        let (mut search, told) = toy.run(&settings(PolicyName::Enumerate, TIME), 50, 50);
         let (mut task, _) = told[0].clone();
         task.portfolio = toy.problem.rules.projects().collect();
-        told.push((task.clone(), toy.solve(&task)));
-        Appraisal::fit(&toy.problem, &told)
-            .unwrap()
-            .in_scenario(&task.portfolio, ScenarioId(1), 0)
-            .sd
+        search.tell(&task, &toy.solve(&task));
+        search.posterior().unwrap().in_scenario(&task.portfolio, ScenarioId(1), 0).sd
     };
     assert!(4.0 * doubt(true) < doubt(false));
 }
@@ -109,11 +106,12 @@ fn reported_costs_replace_the_listed_ones() {
 #[test]
 fn a_difference_is_surer_than_its_parts() {
     let toy = Toy::new(8, 0.2);
-    let appraisal = Appraisal::fit(&toy.problem, &toy.run(&kg(), 8, 1).1).unwrap();
+    let (search, _) = toy.run(&kg(), 8, 1);
+    let posterior = search.posterior().unwrap();
     let without: Portfolio = [1, 4].into_iter().map(ProjectId).collect();
     let with = without.flipped(ProjectId(6));
-    let worth = appraisal.contrast(&[(without.clone(), 1.0), (with.clone(), -1.0)], 0);
-    let [a, b] = [&without, &with].map(|portfolio| appraisal.expected(portfolio, 0));
+    let worth = posterior.contrast(&[(without.clone(), 1.0), (with.clone(), -1.0)], 0);
+    let [a, b] = [&without, &with].map(|portfolio| posterior.expected(portfolio, 0));
     assert!((worth.mean - (a.mean - b.mean)).abs() < 1e-9 && worth.sd < a.sd.min(b.sd));
     assert!((worth.mean - (toy.expected(&without) - toy.expected(&with))).abs() < 3.0 * worth.sd);
 }

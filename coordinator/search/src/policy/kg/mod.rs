@@ -11,6 +11,8 @@ mod pick;
 mod shortlist;
 mod start;
 
+use std::cell::Cell;
+
 use braess_model::{Portfolio, Settings};
 use rand::Rng;
 
@@ -40,7 +42,7 @@ pub(super) struct Kg {
     tolerance: f64,
     listed: Option<Vec<Portfolio>>,
     /// What was left to gain when this many tasks had been told.
-    left: Option<(usize, Option<f64>)>,
+    left: Cell<Option<(usize, Option<f64>)>>,
 }
 
 impl Kg {
@@ -51,7 +53,7 @@ impl Kg {
             screen: settings.screening && !problem.external,
             tolerance: settings.tolerance,
             listed: space::list(&problem.rules, LISTED),
-            left: None,
+            left: Cell::new(None),
         }
     }
 
@@ -141,17 +143,17 @@ impl Policy for Kg {
         )
     }
 
-    fn left_to_gain(&mut self, evidence: &Evidence) -> Option<f64> {
+    fn left_to_gain(&self, evidence: &Evidence) -> Option<f64> {
         let told = evidence.history.told();
-        if self.left.is_none_or(|(at, _)| at != told) {
+        if self.left.get().is_none_or(|(at, _)| at != told) {
             let mut rng = stream(self.seed, "left to gain", told);
             let left = self.survey(evidence, |beliefs, landscape| {
                 let aims = landscape.aims(&self.goal, 4 * AIMS, &mut rng);
                 Shortlist::new(beliefs, landscape, aims, 1.5, &mut rng)
                     .left_to_gain(evidence, &mut rng)
             });
-            self.left = Some((told, left));
+            self.left.set(Some((told, left)));
         }
-        self.left?.1
+        self.left.get()?.1
     }
 }
