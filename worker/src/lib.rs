@@ -4,8 +4,9 @@
 
 pub mod builtin;
 mod client;
-pub mod equilibrium;
+
 mod external;
 
+pub use braess_equilibrium as equilibrium;
 pub use client::{Error, Options, work};
 pub use external::{GUARD_COMMAND, guard};

@@ -2,7 +2,7 @@
 
 use std::mem::{replace, take};
 
-use braess_shared::Link;
+use braess_model::Link;
 
 use super::{
     Control, Equilibrium, Solver, choices::Choices, pricing::Batch, program::Program,
@@ -16,7 +16,7 @@ const REHEARSAL_GAP: f64 = 1e-4;
 ///
 /// Its detours are grouped already, so such a solve makes most of its way before any search.
 #[derive(Debug)]
-pub(crate) struct Start {
+pub struct Start {
     pub(super) equilibrium: Equilibrium,
     pub(super) program: Program,
 }
@@ -24,7 +24,7 @@ pub(crate) struct Start {
 impl Solver {
     /// Makes a start of `equilibrium`. Its spare routes are found by rehearsing a solve on each of
     /// `variants`, which stand for the changes to come. They affect only the speed of later solves.
-    pub(crate) fn prepare(
+    pub fn prepare(
         &self,
         mut equilibrium: Equilibrium,
         variants: &[Vec<Link>],

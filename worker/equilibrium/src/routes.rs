@@ -5,7 +5,7 @@
 
 use std::{hint::select_unpredictable, ops::Add, sync::Arc};
 
-use braess_shared::ZoneId;
+use braess_model::ZoneId;
 
 /// A link, or with the top bit set, the position of an earlier step.
 #[derive(Clone, Copy, Debug)]

@@ -2,7 +2,7 @@
 
 use std::ops::{Index, Range};
 
-use braess_shared::{Link, Network, ZoneId};
+use braess_model::{Link, Network, ZoneId};
 
 /// Many short lists in one allocation.
 #[derive(Clone, Debug)]

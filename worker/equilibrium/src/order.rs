@@ -5,7 +5,7 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use braess_shared::Network;
+use braess_model::Network;
 
 /// Contraction stops when the graph that is left has this many times the edges that it began
 /// with. Road networks and grids shrink instead; a tangle with no small cuts would fill up.

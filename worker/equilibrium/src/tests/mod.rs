@@ -6,7 +6,7 @@ mod referee;
 
 use std::num::NonZeroUsize;
 
-use braess_shared::{
+use braess_model::{
     Link, LinkTypeId, Network, Node, NodeId, TripTable, VehicleClass, Zone, ZoneId,
 };
 

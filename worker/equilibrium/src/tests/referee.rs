@@ -1,6 +1,6 @@
 //! Judges flows by the definitions alone, with nothing of the solver's.
 
-use braess_shared::{Link, Network, VehicleClass, ZoneId};
+use braess_model::{Link, Network, VehicleClass, ZoneId};
 
 use super::{Case, Equilibrium};
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use braess_shared::{Link, VehicleClass};
+use braess_model::{Link, VehicleClass};
 
 use super::{
     Control, Equilibrium, Solver,

@@ -24,7 +24,7 @@ pub struct Crew {
 }
 
 /// One thread's place in the budget, given back when dropped.
-pub(crate) struct Seat<'a>(&'a Crew);
+pub struct Seat<'a>(&'a Crew);
 
 impl Drop for Seat<'_> {
     fn drop(&mut self) {
@@ -39,7 +39,7 @@ impl Crew {
     }
 
     /// Counts the calling thread as busy. If that overdraws the budget, a helper leaves.
-    pub(crate) fn sit(&self) -> Seat<'_> {
+    pub fn sit(&self) -> Seat<'_> {
         self.busy.fetch_add(1, Relaxed);
         Seat(self)
     }

@@ -1,10 +1,10 @@
 //! Cases solved by hand, and networks large enough for threads and vectors to matter.
 
-use braess_shared::{Link, LinkTypeId, VehicleClass, ZoneId};
+use braess_model::{Link, LinkTypeId, VehicleClass, ZoneId};
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 
 use super::{Case, Control, NoRoute, Solver, cars, crew, referee, road};
-use crate::equilibrium::shortest::{Instructions, LANES, Labels, Metric};
+use crate::shortest::{Instructions, LANES, Labels, Metric};
 
 fn assert_near(found: &[f64], expected: &[f64]) {
     assert_eq!(found.len(), expected.len());

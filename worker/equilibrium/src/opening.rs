@@ -1,6 +1,6 @@
 //! What comes before the first round: a cold solve loads the network, and a warm one adapts a start.
 
-use braess_shared::{Link, TripTable};
+use braess_model::{Link, TripTable};
 
 use super::{
     Control, Demand, Equilibrium, NoRoute, Solver,

@@ -1,6 +1,6 @@
 //! Sums along the cheapest routes between all zones.
 
-use braess_shared::ZoneId;
+use braess_model::ZoneId;
 
 use super::{
     Crew, Solver,

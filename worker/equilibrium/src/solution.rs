@@ -1,6 +1,6 @@
 //! A solved equilibrium, and what can be read from it.
 
-use braess_shared::{VehicleClass, ZoneId};
+use braess_model::{VehicleClass, ZoneId};
 
 use super::{pricing::Batch, routes::RouteSet, traffic::Traffic};
 
@@ -48,7 +48,7 @@ impl Equilibrium {
     }
 
     /// The passenger-car equivalents on each link.
-    pub(crate) fn car_flows(&self) -> Vec<f64> {
+    pub fn car_flows(&self) -> Vec<f64> {
         self.traffic.links.iter().map(|link| link.flow).collect()
     }
 
@@ -68,7 +68,7 @@ impl Equilibrium {
     }
 
     /// The routes that `class` uses. Those of a pair come together.
-    pub(crate) fn used_routes(&self, class: usize) -> impl Iterator<Item = UsedRoute<'_>> {
+    pub fn used_routes(&self, class: usize) -> impl Iterator<Item = UsedRoute<'_>> {
         let vehicles = self.traffic.classes[class].vehicles;
         let sets = self.batches.iter().filter(move |b| b.class == class).flat_map(|b| &b.origins);
         sets.flat_map(move |set| {
@@ -86,17 +86,20 @@ impl Equilibrium {
 
 /// A route that carries traffic.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct UsedRoute<'a> {
-    pub(crate) origin: ZoneId,
-    pub(crate) destination: ZoneId,
-    pub(crate) vehicles: f64,
+pub struct UsedRoute<'a> {
+    /// Where it starts.
+    pub origin: ZoneId,
+    /// Where it ends.
+    pub destination: ZoneId,
+    /// How many take it.
+    pub vehicles: f64,
     set: &'a RouteSet,
     last_step: u32,
 }
 
 impl UsedRoute<'_> {
     /// Its links, from the destination back to the origin.
-    pub(crate) fn links(self) -> impl Iterator<Item = usize> {
+    pub fn links(self) -> impl Iterator<Item = usize> {
         self.set.links_back_from(self.last_step)
     }
 }

@@ -1,7 +1,7 @@
 //! Random small networks with every awkward trait: links that take no time, parallel links, loops,
 //! ties, powers of zero, one and fractions, heavy overload, barred links and cut-off zones.
 
-use braess_shared::{Link, LinkTypeId, NodeId, VehicleClass};
+use braess_model::{Link, LinkTypeId, NodeId, VehicleClass};
 use proptest::{
     collection::vec,
     prelude::*,

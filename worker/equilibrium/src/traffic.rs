@@ -1,6 +1,6 @@
 //! Link times as flows change.
 
-use braess_shared::{Link, VehicleClass};
+use braess_model::{Link, VehicleClass};
 
 use super::hierarchy::least;
 
@@ -19,7 +19,7 @@ const SMALL: f64 = 0.03;
 
 /// The time on a link at flow x: `free + at_capacity * (x / capacity)^power`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Delay {
+pub struct Delay {
     free: f64,
     at_capacity: f64,
     per_capacity: f64,
@@ -27,7 +27,8 @@ pub(crate) struct Delay {
 }
 
 impl Delay {
-    pub(crate) fn of(link: &Link) -> Self {
+    /// The curve of `link`.
+    pub fn of(link: &Link) -> Self {
         let (free, at_capacity) = (link.free_flow_time, link.free_flow_time * link.b);
         if link.power == 0.0 || at_capacity == 0.0 {
             return Self {
@@ -42,7 +43,7 @@ impl Delay {
 
     /// The time at `flow` passenger cars, and its slope.
     #[inline]
-    pub(crate) fn at(&self, flow: f64) -> (f64, f64) {
+    pub fn at(&self, flow: f64) -> (f64, f64) {
         let load = flow * self.per_capacity;
         let (raised, one_less) = if self.power == 4.0 {
             let cube = load * load * load;

@@ -1,6 +1,6 @@
 //! Compares stored routes with the least costs: measures the gap, and adds what is missing.
 
-use braess_shared::{TripTable, ZoneId};
+use braess_model::{TripTable, ZoneId};
 
 use super::{
     NoRoute,

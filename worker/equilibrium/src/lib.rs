@@ -33,12 +33,12 @@ mod traffic;
 mod tree;
 mod way;
 
-use braess_shared::{Link, Network, TripTable, VehicleClass, ZoneId};
+use braess_model::{Link, Network, TripTable, VehicleClass, ZoneId};
 
-pub use crew::Crew;
-pub use solution::Equilibrium;
-pub(crate) use start::Start;
-pub(crate) use traffic::Delay;
+pub use crew::{Crew, Seat};
+pub use solution::{Equilibrium, UsedRoute};
+pub use start::Start;
+pub use traffic::Delay;
 
 use self::{graph::Graph, hierarchy::Hierarchy, rounds::Rounds};
 
@@ -117,7 +117,7 @@ impl Solver {
 
     /// The same for the demand that `start` was solved for, beginning with its routes. `scale`
     /// takes the place of its scale.
-    pub(crate) fn solve_from(
+    pub fn solve_from(
         &self,
         start: &Start,
         links: &[Link],
