@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use braess_coordinator::{Coordinator, Findings, Options};
-use braess_shared::{Batch, PolicyName, Study, figure};
+use braess_shared::{Batch, Study, figure};
 use tracing::{info, warn};
 
-use crate::{answer, log, output, runtime};
+use crate::{answer, log, output, policies, runtime};
 
 /// Run a study for workers on other machines
 #[derive(clap::Args)]
@@ -41,9 +41,9 @@ pub(crate) struct StudyArgs {
     /// Override search.batch: a number, or auto
     #[arg(long, value_name = "N")]
     batch: Option<Batch>,
-    /// Override search.policy: kg, kgcb, surrogate-kg, mokg, ga, sa, nsga2, ranking, random or enumerate
-    #[arg(long, value_name = "NAME")]
-    policy: Option<PolicyName>,
+    /// Override search.policy
+    #[arg(long, value_name = "NAME", value_parser = policies::parser())]
+    policy: Option<String>,
     /// Try the tasks that were set aside again
     #[arg(long)]
     retry_failed: bool,
@@ -68,24 +68,26 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
 
 impl StudyArgs {
     pub(crate) fn load(&self) -> anyhow::Result<Study> {
-        let mut study = Study::load(&self.study)?;
+        let mut study = policies::study_reader().load(&self.study)?;
+        if let Some(name) = &self.policy {
+            study.set_policy(name);
+        }
+        let policy = study.policy();
         let settings = &mut study.settings;
         settings.seed = self.seed.unwrap_or(settings.seed);
         settings.evaluations = self.evaluations.map_or(settings.evaluations, usize::from);
         settings.batch = self.batch.unwrap_or(settings.batch);
-        settings.policy = self.policy.unwrap_or(settings.policy);
 
         let model = &study.inputs.model;
         info!(
             event = "study",
-            "{}: links {}, zones {}, projects {}, scenarios {}, budget {}; policy {}, up to {} evaluations, batch {}",
+            "{}: links {}, zones {}, projects {}, scenarios {}, budget {}; policy {policy}, up to {} evaluations, batch {}",
             self.study.display(),
             figure(model.network.links.iter().filter(|link| link.open).count() as f64),
             figure(model.network.zones.len() as f64),
             model.projects.len(),
             model.scenarios.len(),
             model.rules.budget.map_or("none".to_owned(), figure),
-            settings.policy,
             settings.evaluations,
             settings.batch,
         );

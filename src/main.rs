@@ -8,6 +8,7 @@ mod coordinator;
 mod init;
 mod log;
 mod output;
+mod policies;
 mod report;
 mod run;
 mod runtime;

@@ -70,7 +70,11 @@ pub struct Coordinator {
 impl Coordinator {
     /// Begins `study` in the output folder, or resumes it there, and writes `access.json`.
     pub async fn open(study: Study, options: &Options) -> Result<Self, Error> {
-        let search = Search::new(Problem::new(&study.inputs.model), &study.settings)?;
+        let search = Search::with_policy(
+            Problem::new(&study.inputs.model),
+            &study.settings,
+            &study.policy(),
+        )?;
         let folder = Folder::new(&options.out);
         let lock = folder.lock()?;
         let mut identity = Identity::load(&folder)?;

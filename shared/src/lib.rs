@@ -23,4 +23,4 @@ pub use cluster::Cluster;
 pub use deprecated::Lifelines;
 pub use fault::Faults;
 pub use formats::{cells::DemandIds, omx::write_omx, write_network};
-pub use study::{FileOptions, InputFile, Study};
+pub use study::{FileOptions, InputFile, Study, StudyReader};

@@ -127,7 +127,7 @@ impl Args {
             sample_rate: files.sample_rate,
         };
         let mut study = match (&self.study, &files.network, &files.demand) {
-            (Some(study), ..) => Study::load_for_assignment(study)?,
+            (Some(study), ..) => crate::policies::study_reader().load_for_assignment(study)?,
             (None, Some(network), Some(demand)) => Study::from_files(network, demand, &options)?,
             _ => return Err(Usage("give a study, or --network and --demand".into()).into()),
         };

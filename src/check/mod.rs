@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use braess_coordinator::search::{Problem, Search};
 use braess_shared::{Model, Objective, Study, counted, printable};
 
-use crate::{Usage, output};
+use crate::{Usage, output, policies};
 
 /// Reads a study and solves nothing; says what it understood and what looks wrong.
 #[derive(clap::Args)]
@@ -21,11 +21,13 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let study = Study::load_for_assignment(&args.study).inspect_err(|faults| {
-        faults.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
-    })?;
+    let study =
+        policies::study_reader().load_for_assignment(&args.study).inspect_err(|faults| {
+            faults.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
+        })?;
     let model = &study.inputs.model;
-    Search::new(Problem::new(model), &study.settings).map_err(|why| Usage(why.to_string()))?;
+    Search::with_policy(Problem::new(model), &study.settings, &study.policy())
+        .map_err(|why| Usage(why.to_string()))?;
     let warnings =
         [study.warnings.clone(), roads::warnings(&study), projects::warnings(model)].concat();
     let sections = [
@@ -63,7 +65,7 @@ fn search(study: &Study) -> String {
     format!(
         "Minimises {}.\nPolicy {}, at most {}, batch {}, seed {}.\n{solver}",
         objectives.join(", "),
-        settings.policy,
+        study.policy(),
         counted(settings.evaluations, "evaluation"),
         settings.batch,
         settings.seed,

@@ -8,6 +8,6 @@ mod search;
 mod tests;
 
 pub use belief::{Estimate, Posterior};
-pub use policy::Refusal;
+pub use policy::{Refusal, policies};
 pub use problem::{Problem, pareto, space};
 pub use search::{Answer, Choice, Search};

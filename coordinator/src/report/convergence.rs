@@ -1,6 +1,6 @@
 //! What the search would have answered had it stopped earlier.
 
-use braess_shared::{Objective, PolicyName};
+use braess_shared::Objective;
 
 use super::analysis::Analysis;
 use crate::{
@@ -29,10 +29,11 @@ impl Convergence {
         };
         // Only one end of the front is wanted, which `kg` finds far sooner than all of it.
         let mut one_end = header.settings.clone();
-        if one_end.policy == PolicyName::Kg && one_end.objectives.len() > 1 {
+        if header.policy == "kg" && one_end.objectives.len() > 1 {
             one_end.objectives = vec![Objective::Measure(leading)];
         }
-        let mut search = Search::new(Problem::new(&header.model), &one_end)?;
+        let mut search =
+            Search::with_policy(Problem::new(&header.model), &one_end, &header.policy)?;
         let whole = &analysis.findings.search;
         let mut points = Vec::new();
         for (done, (task, outcome)) in (1..).zip(&told) {

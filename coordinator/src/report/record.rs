@@ -57,7 +57,7 @@ impl<'a> Record<'a> {
             ],
             command: format!(
                 "braess run study.toml --policy {} --seed {} --evaluations {} --batch {}{}",
-                settings.policy,
+                header.policy,
                 settings.seed,
                 settings.evaluations,
                 settings.batch,

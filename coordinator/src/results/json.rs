@@ -21,7 +21,7 @@ pub(super) fn result(findings: &Findings) -> Value {
     json!({
         "format": 1,
         "finished": findings.is_finished(),
-        "policy": settings.policy.to_string(),
+        "policy": findings.header.policy,
         "seed": settings.seed,
         "objectives": objective_names(&findings.header),
         "budget": model.rules.budget,

@@ -46,7 +46,8 @@ impl Findings {
     pub(crate) fn read_from(folder: Folder) -> Result<Self, Error> {
         let store = Store::open(&folder.file(STORE))?;
         let (header, records) = (store.study()?, store.records()?);
-        let mut search = Search::new(Problem::new(&header.model), &header.settings)?;
+        let mut search =
+            Search::with_policy(Problem::new(&header.model), &header.settings, &header.policy)?;
         history(&records).for_each(|(task, outcome)| search.tell(task, outcome));
         let answer = search.answer();
         Ok(Self { folder, store, header, records, answer, search })

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use braess_shared::{InputFile, Labels, Model, Settings, Study, TripTable, ZoneId};
+use braess_shared::{InputFile, Labels, Model, PolicyName, Settings, Study, TripTable, ZoneId};
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 /// Keys that change no stored sample and no belief, and so may differ when a study resumes.
@@ -25,11 +26,36 @@ pub(crate) struct Header {
     pub(crate) version: String,
     pub(crate) text: String,
     pub(crate) settings: Settings,
+    /// The name of the policy, which `settings` may be unable to hold.
+    pub(crate) policy: String,
     pub(crate) labels: Labels,
     pub(crate) model: Model,
     pub(crate) files: Vec<InputFile>,
     pub(crate) trips_sha256: String,
     pub(crate) phase: Phase,
+}
+
+/// The `settings` column: the JSON of [`Settings`], with any policy's name in its `policy`.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(try_from = "Value", into = "Value")]
+pub(super) struct StoredSettings(pub(super) Settings, pub(super) String);
+
+impl From<StoredSettings> for Value {
+    fn from(StoredSettings(settings, policy): StoredSettings) -> Self {
+        let mut json = json!(settings);
+        json["policy"] = policy.into();
+        json
+    }
+}
+
+impl TryFrom<Value> for StoredSettings {
+    type Error = serde_json::Error;
+
+    fn try_from(mut json: Value) -> Result<Self, Self::Error> {
+        let policy = String::deserialize(&json["policy"])?;
+        json["policy"] = json!(policy.parse().unwrap_or(PolicyName::Kg));
+        Ok(Self(Settings::deserialize(json)?, policy))
+    }
 }
 
 /// Which tasks a study may still pick.
@@ -47,6 +73,7 @@ impl Header {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             text: study.text.clone(),
             settings: study.settings.clone(),
+            policy: study.policy(),
             labels: study.labels.clone(),
             model: study.inputs.model.clone(),
             files: study.files.clone(),
@@ -79,6 +106,7 @@ impl Header {
         }
         self.files.iter().map(|file| &file.sha256).eq(stored.files.iter().map(|file| &file.sha256))
             && self.trips_sha256 == stored.trips_sha256
+            && self.policy == stored.policy
             && settings == stored.settings
             && model == stored.model
     }
@@ -114,7 +142,7 @@ impl Header {
             flatten(name, value, &mut keys);
         }
         keys.insert("search.seed".into(), self.settings.seed.to_string());
-        keys.insert("search.policy".into(), self.settings.policy.to_string());
+        keys.insert("search.policy".into(), self.policy.clone());
         keys
     }
 }
@@ -144,4 +172,21 @@ fn digest(tables: &[TripTable]) -> String {
         }
     }
     hex::encode(hash.finalize())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_policy_is_stored_by_its_name_where_format_1_has_it() {
+        for (name, policy) in [("surrogate-kg", PolicyName::SurrogateKg), ("tabu", PolicyName::Kg)]
+        {
+            let settings = Settings { policy, seed: u64::MAX, ..Settings::new(Vec::new()) };
+            let stored = json!(StoredSettings(settings.clone(), name.into())).to_string();
+            assert_eq!(stored, json!(settings).to_string().replace("\"kg\"", "\"tabu\""));
+            let read: StoredSettings = serde_json::from_str(&stored).unwrap();
+            assert_eq!((read.0, read.1.as_str()), (settings, name));
+        }
+    }
 }

@@ -14,6 +14,7 @@ use rusqlite::{
 };
 use serde::{Serialize, de::DeserializeOwned};
 
+use header::StoredSettings;
 pub(crate) use header::{Header, Phase};
 
 use crate::{Error, lease::TaskId};
@@ -119,11 +120,13 @@ impl Store {
                      FROM study";
         self.read(|db| {
             db.query_row(query, [], |row| {
+                let StoredSettings(settings, policy) = from_json(row, 3)?;
                 Ok(Some(Header {
                     id: row.get(0)?,
                     version: row.get(1)?,
                     text: row.get(2)?,
-                    settings: from_json(row, 3)?,
+                    settings,
+                    policy,
                     labels: from_json(row, 4)?,
                     model: from_json(row, 5)?,
                     files: from_json(row, 6)?,
@@ -154,7 +157,7 @@ impl Store {
                     header.id,
                     header.version,
                     header.text,
-                    to_json(&header.settings)?,
+                    to_json(&StoredSettings(header.settings.clone(), header.policy.clone()))?,
                     to_json(&header.labels)?,
                     to_json(&header.model)?,
                     to_json(&header.files)?,

@@ -6,12 +6,14 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Objective, Tuning};
 
+const DEFAULT_BATCH: Batch = Batch::Fixed(NonZeroUsize::new(4).expect("four is not zero"));
+
 /// What to minimise, by which policy, and in how many solves.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Settings {
     /// At least one, none twice.
     pub objectives: Vec<Objective>,
-    /// The rule that picks tasks.
+    /// The rule that picks tasks, unless one that [`PolicyName`] lacks is named beside it.
     pub policy: PolicyName,
     /// The most tasks that the search may solve.
     pub evaluations: usize,
@@ -27,6 +29,23 @@ pub struct Settings {
     pub tolerance: f64,
     /// The parameters of the dissertation's policies.
     pub tuning: Tuning,
+}
+
+impl Settings {
+    /// What a study file that names only its `objectives` gets.
+    pub fn new(objectives: Vec<Objective>) -> Self {
+        Self {
+            objectives,
+            policy: PolicyName::Kg,
+            evaluations: 160,
+            confirm: 3,
+            batch: DEFAULT_BATCH,
+            seed: 0,
+            screening: true,
+            tolerance: 0.0,
+            tuning: Tuning::default(),
+        }
+    }
 }
 
 /// How many tasks are picked at a time.
@@ -58,7 +77,7 @@ impl fmt::Display for Batch {
     }
 }
 
-/// The policies, by the names that users type.
+/// The first ten policies. The list is closed: later ones go by their names alone, as text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[expect(missing_docs, reason = "docs/method.md describes each")]

@@ -180,6 +180,7 @@ impl Description {
         Some(Study {
             inputs,
             settings: crate::Settings { objectives, ..self.search.settings },
+            added_policy: None,
             cluster: self.search.cluster,
             labels: self.labels,
             opened: findings.files(),

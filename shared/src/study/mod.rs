@@ -57,6 +57,31 @@ pub struct Study {
     pub notes: Vec<String>,
     /// What looks wrong but can be solved.
     pub warnings: Vec<String>,
+    /// A policy that `settings` cannot name.
+    added_policy: Option<String>,
+}
+
+/// Reads studies for a program that knows more policies than [`PolicyName`](crate::PolicyName).
+#[derive(Clone, Debug, Default)]
+pub struct StudyReader {
+    policies: Vec<&'static str>,
+}
+
+impl StudyReader {
+    /// Its studies may name any of `policies`, and [`Study::policy`] says which.
+    pub fn with_policies(policies: Vec<&'static str>) -> Self {
+        Self { policies }
+    }
+
+    /// As [`Study::load`].
+    pub fn load(&self, path: &Path) -> Result<Study, Faults> {
+        Study::gather(|findings| Study::read(path, Purpose::Search, &self.policies, findings))
+    }
+
+    /// As [`Study::load_for_assignment`].
+    pub fn load_for_assignment(&self, path: &Path) -> Result<Study, Faults> {
+        Study::gather(|findings| Study::read(path, Purpose::Assignment, &self.policies, findings))
+    }
 }
 
 /// A file that a study reads.
@@ -100,12 +125,12 @@ enum Purpose {
 impl Study {
     /// Reads the study file at `path` and all that it names, and checks them against each other.
     pub fn load(path: &Path) -> Result<Self, Faults> {
-        Self::gather(|findings| Self::read(path, Purpose::Search, findings))
+        StudyReader::default().load(path)
     }
 
     /// The same for a single equilibrium: it needs no projects, and `files` is left empty.
     pub fn load_for_assignment(path: &Path) -> Result<Self, Faults> {
-        Self::gather(|findings| Self::read(path, Purpose::Assignment, findings))
+        StudyReader::default().load_for_assignment(path)
     }
 
     /// A study of one network and one demand file, each in any format.
@@ -118,6 +143,18 @@ impl Study {
         Self::gather(|findings| description.assemble(Purpose::Files, findings))
     }
 
+    /// The name of the policy that searches it.
+    pub fn policy(&self) -> String {
+        self.added_policy.clone().unwrap_or_else(|| self.settings.policy.to_string())
+    }
+
+    /// Has it searched by the policy called `name`.
+    pub fn set_policy(&mut self, name: &str) {
+        let listed = name.parse().ok();
+        self.settings.policy = listed.unwrap_or(crate::PolicyName::Kg);
+        self.added_policy = listed.is_none().then(|| name.to_owned());
+    }
+
     fn gather(read: impl FnOnce(&Findings) -> Option<Self>) -> Result<Self, Faults> {
         let findings = Findings::default();
         let study = read(&findings);
@@ -126,10 +163,12 @@ impl Study {
         Ok(Self { notes, warnings, folder: folder.canonicalize().unwrap_or(folder), ..study })
     }
 
-    fn read(path: &Path, purpose: Purpose, findings: &Findings) -> Option<Self> {
+    fn read(path: &Path, purpose: Purpose, policies: &[&str], findings: &Findings) -> Option<Self> {
         let text = Text::open(path, findings)?.whole()?;
         let folder = path.parent().unwrap_or(path);
+        let mut added_policy = None;
         let description = Document::read(&text, Place::file(path), findings, |root| {
+            added_policy = search::added_policy(root, policies);
             Description::read(root, folder)
         })?;
         let study = description.assemble(purpose, findings)?;
@@ -145,7 +184,7 @@ impl Study {
                 }
             }
         }
-        Some(Self { text, files, ..study })
+        Some(Self { text, files, added_policy, ..study })
     }
 }
 

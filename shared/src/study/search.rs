@@ -11,7 +11,6 @@ use crate::{
 };
 
 const DEFAULT_GAP: f64 = 1e-6;
-const DEFAULT_BATCH: Batch = Batch::Fixed(NonZeroUsize::new(4).expect("four is not zero"));
 const LARGEST_BATCH: usize = 1_000_000;
 
 /// How a study is searched and solved.
@@ -26,19 +25,8 @@ pub(super) struct SearchKeys {
 
 impl Default for SearchKeys {
     fn default() -> Self {
-        let settings = Settings {
-            objectives: Vec::new(),
-            policy: PolicyName::Kg,
-            evaluations: 160,
-            confirm: 3,
-            batch: DEFAULT_BATCH,
-            seed: 0,
-            screening: true,
-            tolerance: 0.0,
-            tuning: Tuning::default(),
-        };
         Self {
-            settings,
+            settings: Settings::new(Vec::new()),
             objectives: Vec::new(),
             gap: DEFAULT_GAP,
             cluster: Cluster::default(),
@@ -58,12 +46,7 @@ impl SearchKeys {
         {
             keys.refuse::<()>("objectives", "Name at least one");
         }
-        let policy = keys.text("policy").and_then(|name| {
-            name.parse().map_or_else(
-                |known: String| keys.refuse("policy", known.replacen('u', "U", 1)),
-                Some,
-            )
-        });
+        let policy = keys.raw("policy").and_then(|name| name.get_ref().as_str()?.parse().ok());
         let most = limits::EVALUATIONS.most;
         let settings = Settings {
             objectives: Vec::new(),
@@ -81,6 +64,18 @@ impl SearchKeys {
         let gap = keys.number("gap", Range::Between(1e-14, 1.0)).unwrap_or(DEFAULT_GAP);
         let (cluster, external) = (cluster(&root.table("cluster")), external(&root.table("model")));
         Self { settings, objectives, gap, cluster, external }
+    }
+}
+
+/// The policy, if it is one of `policies` that `PolicyName` lacks. An unknown one is a fault.
+pub(super) fn added_policy(root: &Keys, policies: &[&str]) -> Option<String> {
+    let keys = root.table("search");
+    let name = keys.text("policy")?;
+    let remedy = name.parse::<PolicyName>().err()?;
+    match policies {
+        [] => keys.refuse("policy", remedy.replacen('u', "U", 1)),
+        _ if policies.contains(&name.as_str()) => Some(name),
+        _ => keys.refuse("policy", format!("Use one of {}", policies.join(", "))),
     }
 }
 

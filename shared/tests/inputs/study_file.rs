@@ -142,3 +142,17 @@ fn inputs_are_the_same_bytes_each_time_and_survive_the_wire() {
         assert_eq!(postcard::from_bytes::<Inputs>(&bytes).unwrap(), first);
     }
 }
+
+#[test]
+fn a_later_policy_is_read_only_for_a_program_that_knows_it() {
+    let samples = Samples::new();
+    samples.write("study.toml", format!("{LEAST}[search]\npolicy = 'tabu'\n"));
+    let read =
+        |known| braess_shared::StudyReader::with_policies(known).load(&samples.path("study.toml"));
+    assert_refused(read(vec!["kg", "ga"]), &["line 8: policy cannot be 'tabu'. Use one of kg, ga"]);
+    assert_refused(Study::load(&samples.path("study.toml")), &["policy cannot be 'tabu'"]);
+    let mut study = read(vec!["kg", "tabu"]).unwrap();
+    assert_eq!(study.policy(), "tabu");
+    study.set_policy("ga");
+    assert_eq!((study.policy().as_str(), study.settings.policy), ("ga", PolicyName::Ga));
+}

@@ -23,24 +23,41 @@ mod sa;
 mod surrogate_kg;
 mod tried;
 
-use braess_model::{PolicyName, Settings};
+use braess_model::Settings;
 
 pub use self::interface::Refusal;
 pub(crate) use self::{interface::Policy, round::Round};
 use crate::problem::Problem;
 
-/// The policy that `settings` name.
-pub(crate) fn new(problem: &Problem, settings: &Settings) -> Result<Box<dyn Policy>, Refusal> {
-    Ok(match settings.policy {
-        PolicyName::Kg => Box::new(kg::Kg::new(problem, settings)),
-        PolicyName::Kgcb => Box::new(kgcb::Kgcb::new(problem, settings)?),
-        PolicyName::SurrogateKg => Box::new(surrogate_kg::SurrogateKg::new(problem, settings)?),
-        PolicyName::Mokg => Box::new(mokg::Mokg::new(problem, settings)),
-        PolicyName::Ga => Box::new(ga::Ga::new(problem, settings)),
-        PolicyName::Sa => Box::new(sa::Sa::new(settings)),
-        PolicyName::Nsga2 => Box::new(nsga2::Nsga2::new(problem, settings)),
-        PolicyName::Ranking => Box::new(ranking::Ranking::new(settings)),
-        PolicyName::Random => Box::new(random::Random::new(problem, settings)),
-        PolicyName::Enumerate => Box::new(enumerate::Enumerate::new(problem, settings)?),
-    })
+type Constructor = fn(&Problem, &Settings) -> Result<Box<dyn Policy>, Refusal>;
+
+/// Every policy, by the name that users type and that stores keep. A line here registers one.
+const POLICIES: &[(&str, Constructor)] = &[
+    ("kg", |p, s| Ok(Box::new(kg::Kg::new(p, s)))),
+    ("kgcb", |p, s| Ok(Box::new(kgcb::Kgcb::new(p, s)?))),
+    ("surrogate-kg", |p, s| Ok(Box::new(surrogate_kg::SurrogateKg::new(p, s)?))),
+    ("mokg", |p, s| Ok(Box::new(mokg::Mokg::new(p, s)))),
+    ("ga", |p, s| Ok(Box::new(ga::Ga::new(p, s)))),
+    ("sa", |_, s| Ok(Box::new(sa::Sa::new(s)))),
+    ("nsga2", |p, s| Ok(Box::new(nsga2::Nsga2::new(p, s)))),
+    ("ranking", |_, s| Ok(Box::new(ranking::Ranking::new(s)))),
+    ("random", |p, s| Ok(Box::new(random::Random::new(p, s)))),
+    ("enumerate", |p, s| Ok(Box::new(enumerate::Enumerate::new(p, s)?))),
+];
+
+/// The name of every policy, the default first.
+pub fn policies() -> Vec<&'static str> {
+    POLICIES.iter().map(|&(name, _)| name).collect()
+}
+
+/// The policy called `name`.
+pub(crate) fn new(
+    name: &str,
+    problem: &Problem,
+    settings: &Settings,
+) -> Result<Box<dyn Policy>, Refusal> {
+    let (_, construct) = POLICIES.iter().find(|(known, _)| *known == name).ok_or_else(|| {
+        Refusal(format!("there is no policy {name:?}. Use one of {}", policies().join(", ")))
+    })?;
+    construct(problem, settings)
 }

@@ -19,6 +19,7 @@ use crate::{
 pub struct Search {
     pub(crate) evidence: Evidence,
     policy: Box<dyn Policy>,
+    policy_name: String,
     goal: Goal,
     settings: Settings,
 }
@@ -26,8 +27,14 @@ pub struct Search {
 impl Search {
     /// A search that knows no samples yet.
     pub fn new(problem: Problem, settings: &Settings) -> Result<Self, Refusal> {
+        Self::with_policy(problem, settings, &settings.policy.to_string())
+    }
+
+    /// The same by any of the [`policies`](crate::policies), whichever one `settings` name.
+    pub fn with_policy(problem: Problem, settings: &Settings, name: &str) -> Result<Self, Refusal> {
         Ok(Self {
-            policy: policy::new(&problem, settings)?,
+            policy: policy::new(name, &problem, settings)?,
+            policy_name: name.into(),
             evidence: Evidence::new(problem),
             goal: Goal::new(settings),
             settings: settings.clone(),
@@ -79,7 +86,7 @@ impl Search {
     /// What the same policy would answer to other `objectives`, from the beliefs already fitted.
     pub fn answer_for(&self, objectives: &[Objective]) -> Result<Answer, Refusal> {
         let settings = Settings { objectives: objectives.into(), ..self.settings.clone() };
-        let mut policy = policy::new(&self.evidence.problem, &settings)?;
+        let mut policy = policy::new(&self.policy_name, &self.evidence.problem, &settings)?;
         Ok(answer::answer(&self.evidence, &Goal::new(&settings), policy.as_mut()))
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use braess_model::{Outcome, PolicyName, Portfolio, ProjectId, Task};
+use braess_model::{Outcome, Portfolio, ProjectId, Task};
 
 use super::driver::{ALL, TIME, drive, policies, settings};
 use crate::{problem::toy::Toy, search::Search};
@@ -31,14 +31,16 @@ fn a_replayed_search_goes_on_bit_for_bit() {
     let studies = [(ruled(6, 0.2), ALL), (ruled(7, 0.0), TIME), (ruled(16, 0.0), ALL)];
     for (policy, (toy, objectives)) in policies().flat_map(|p| studies.iter().map(move |s| (p, s)))
     {
-        let settings = settings(policy, objectives);
-        let Ok(mut live) = Search::new(toy.problem.clone(), &settings) else { continue };
+        let settings = settings(objectives);
+        let Ok(mut live) = Search::with_policy(toy.problem.clone(), &settings, policy) else {
+            continue;
+        };
         let (mut told, mut pending) = (Vec::<(Task, Outcome)>::new(), Vec::new());
         for step in 0..32 {
             let (answer, left) = (live.answer(), live.left_to_gain());
             let asked = live.ask(4 - pending.len(), &pending);
             if step % 5 == 1 {
-                let mut resumed = toy.search(&settings);
+                let mut resumed = toy.search(policy, &settings);
                 told.iter().for_each(|(task, outcome)| resumed.tell(task, outcome));
                 assert_eq!(resumed.ask(4 - pending.len(), &pending), asked, "{policy} at {step}");
                 assert_eq!((resumed.answer(), resumed.left_to_gain()), (answer, left), "{policy}");
@@ -59,7 +61,7 @@ fn rules_are_kept_and_nothing_is_solved_twice_or_after_it_failed() {
     for (policy, demand_cv, objectives) in policies().flat_map(|p| [(p, 0.0, TIME), (p, 0.2, ALL)])
     {
         let toy = ruled(8, demand_cv);
-        let (rules, mut search) = (&toy.problem.rules, toy.search(&settings(policy, objectives)));
+        let (rules, mut search) = (&toy.problem.rules, toy.search(policy, &settings(objectives)));
         let told = drive(&mut search, 45, 1, |task| solve_or_fail(&toy, task));
         let (mut tasks, mut seeds, mut failed) =
             (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
@@ -84,7 +86,7 @@ fn rules_are_kept_and_nothing_is_solved_twice_or_after_it_failed() {
 fn confirmed_answers_are_exact_and_the_search_can_carry_on() {
     let toy = Toy::new(6, 0.2);
     for (policy, objectives) in policies().flat_map(|policy| [(policy, TIME), (policy, ALL)]) {
-        let (mut search, _) = toy.run(&settings(policy, objectives), 6, 3);
+        let (mut search, _) = toy.run(policy, &settings(objectives), 6, 3);
         let before = search.answer();
         let best =
             before.portfolios.iter().min_by(|a, b| a.values[0].mean.total_cmp(&b.values[0].mean));
@@ -106,9 +108,9 @@ fn confirmed_answers_are_exact_and_the_search_can_carry_on() {
 fn every_policy_finds_the_best_of_a_small_certain_study() {
     let toy = Toy::new(6, 0.0);
     for policy in policies() {
-        let answer = toy.run(&settings(policy, TIME), 64, 4).0.answer();
+        let answer = toy.run(policy, &settings(TIME), 64, 4).0.answer();
         // Ranking cannot see that neighbours undercut each other.
-        let allowed = if policy == PolicyName::Ranking { 0.2 } else { 0.0 };
+        let allowed = if policy == "ranking" { 0.2 } else { 0.0 };
         assert!(toy.regret(&answer.portfolios[0].portfolio) <= allowed, "{policy}");
         assert_eq!(answer.portfolios.len(), 1);
         assert!(answer.alternatives.is_sorted_by_key(|choice| choice.values[0].mean));
@@ -118,7 +120,7 @@ fn every_policy_finds_the_best_of_a_small_certain_study() {
 #[test]
 fn kg_fills_a_large_batch_before_and_after_the_baseline_is_in() {
     let toy = Toy::new(20, 0.1);
-    let mut search = toy.search(&settings(PolicyName::Kg, ALL));
+    let mut search = toy.search("kg", &settings(ALL));
     let mut pending = search.ask(64, &[]);
     assert_eq!(pending.len(), 64);
     pending.drain(..10).for_each(|task| search.tell(&task, &toy.solve(&task)));
@@ -131,8 +133,8 @@ fn kg_fills_a_large_batch_before_and_after_the_baseline_is_in() {
 #[test]
 fn policies_refuse_what_they_cannot_hold() {
     let problem = Toy::new(120, 0.0).problem;
-    for policy in [PolicyName::Kgcb, PolicyName::SurrogateKg, PolicyName::Enumerate] {
-        let refusal = Search::new(problem.clone(), &settings(policy, TIME)).err().unwrap();
+    for policy in ["kgcb", "surrogate-kg", "enumerate"] {
+        let refusal = Search::with_policy(problem.clone(), &settings(TIME), policy).err().unwrap();
         assert!(refusal.to_string().contains("the policy kg"), "{refusal}");
     }
 }
@@ -141,9 +143,17 @@ fn policies_refuse_what_they_cannot_hold() {
 fn the_answer_for_other_objectives_is_that_of_a_search_for_them() {
     let toy = Toy::new(6, 0.2);
     for policy in policies() {
-        let (search, told) = toy.run(&settings(policy, ALL), 12, 3);
-        let mut other = toy.search(&settings(policy, TIME));
+        let (search, told) = toy.run(policy, &settings(ALL), 12, 3);
+        let mut other = toy.search(policy, &settings(TIME));
         told.iter().for_each(|(task, outcome)| other.tell(task, outcome));
         assert_eq!(search.answer_for(TIME).unwrap(), other.answer(), "{policy}");
     }
+}
+
+#[test]
+fn an_unknown_policy_is_refused_with_the_known_ones() {
+    let refusal = Search::with_policy(Toy::new(2, 0.0).problem, &settings(TIME), "tabu").err();
+    assert!(
+        refusal.unwrap().to_string().starts_with("there is no policy \"tabu\". Use one of kg, ")
+    );
 }

@@ -1,6 +1,6 @@
 //! Studies at the edges, under every policy.
 
-use braess_model::{Objective, Outcome, PolicyName, Portfolio, ProjectId};
+use braess_model::{Objective, Outcome, Portfolio, ProjectId};
 
 use super::driver::{ALL, TIME, drive, policies, settings};
 use crate::{
@@ -17,7 +17,7 @@ fn check(
 ) {
     for (policy, demand_cv) in policies().flat_map(|policy| [(policy, 0.0), (policy, 0.1)]) {
         let toy = toy(demand_cv);
-        let (mut search, _) = toy.run(&settings(policy, objectives), evaluations, 2);
+        let (mut search, _) = toy.run(policy, &settings(objectives), evaluations, 2);
         search.confirmations(0).iter().for_each(|task| search.tell(task, &toy.solve(task)));
         let answer = search.answer();
         let estimates =
@@ -67,7 +67,7 @@ fn projects_that_change_nothing_are_not_bought() {
     for objectives in [TIME, ALL] {
         for demand_cv in [0.0, 0.1] {
             let toy = with(5, |toy| toy.shares[0].fill(0.0))(demand_cv);
-            let answer = toy.run(&settings(PolicyName::Kg, objectives), 20, 1).0.answer();
+            let answer = toy.run("kg", &settings(objectives), 20, 1).0.answer();
             assert!(is_baseline(&answer.portfolios), "{answer:?}");
         }
         check(with(3, |toy| toy.shares[0].fill(0.0)), objectives, 20, |choices| {
@@ -88,15 +88,15 @@ fn identical_projects_are_bought_while_the_money_lasts() {
 #[test]
 fn nothing_is_left_to_gain_once_everything_is_solved() {
     let toy = with(3, |toy| toy.shares[0] = vec![0.2, 0.0, 0.2])(0.0);
-    assert_eq!(toy.run(&settings(PolicyName::Kg, ALL), 20, 1).0.left_to_gain(), Some(0.0));
+    assert_eq!(toy.run("kg", &settings(ALL), 20, 1).0.left_to_gain(), Some(0.0));
 }
 
 #[test]
 fn a_policy_says_when_its_first_tasks_are_unfinished() {
     let toy = Toy::new(4, 0.1);
     for name in ["kgcb", "surrogate-kg", "mokg", "ranking", "enumerate"] {
-        let settings = settings(name.parse().unwrap(), TIME);
-        let prepared = [3, 80].map(|count| toy.run(&settings, count, 1).0.is_prepared());
+        let prepared =
+            [3, 80].map(|count| toy.run(name, &settings(TIME), count, 1).0.is_prepared());
         assert_eq!(prepared, [false, true], "{name}");
     }
 }
@@ -117,7 +117,7 @@ fn cost_alone_builds_what_is_committed() {
 #[test]
 fn a_model_that_always_fails_gives_no_answer_and_the_search_ends() {
     for policy in policies() {
-        let mut search = Toy::new(4, 0.1).search(&settings(policy, ALL));
+        let mut search = Toy::new(4, 0.1).search(policy, &settings(ALL));
         let told = drive(&mut search, 100, 1, |_| Outcome::Infeasible("no route".into()));
         assert!(told.len() < 25, "{policy}");
         assert_eq!(search.answer(), Answer::default());
@@ -128,7 +128,7 @@ fn a_model_that_always_fails_gives_no_answer_and_the_search_ends() {
 fn totals_may_be_zero_or_negative() {
     let toy = Toy::new(6, 0.1);
     let offset = toy.expected(&Portfolio::baseline());
-    let mut search = toy.search(&settings(PolicyName::Kg, ALL));
+    let mut search = toy.search("kg", &settings(ALL));
     drive(&mut search, 30, 2, |task| {
         let Outcome::Solved(mut sample) = toy.solve(task) else { unreachable!() };
         (sample.values, sample.guesses) = (vec![sample.values[0] - offset, 0.0], Vec::new());

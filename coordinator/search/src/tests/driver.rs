@@ -1,50 +1,38 @@
 //! Runs searches on made-up studies.
 
-use std::num::NonZeroUsize;
-
-use braess_model::{Batch, Objective, Outcome, PolicyName, Settings, Task, Tuning};
+use braess_model::{Objective, Outcome, Settings, Task, Tuning};
 
 use crate::{problem::toy::Toy, search::Search};
 
-const POLICIES: [&str; 10] =
-    ["kg", "kgcb", "surrogate-kg", "mokg", "ga", "sa", "nsga2", "ranking", "random", "enumerate"];
 pub(super) const TIME: &[Objective] = &[Objective::Measure(0)];
 pub(super) const ALL: &[Objective] =
     &[Objective::Measure(0), Objective::Measure(1), Objective::Cost];
 
-pub(super) fn policies() -> impl Iterator<Item = PolicyName> {
-    POLICIES.into_iter().map(|name| name.parse().unwrap())
-}
-
-pub(super) fn settings(policy: PolicyName, objectives: &[Objective]) -> Settings {
+/// Settings that keep every policy quick.
+pub(super) fn settings(objectives: &[Objective]) -> Settings {
     let tuning =
         Tuning { replications: 2, surrogate_steps: 100, nsga2_population: 4, ..Tuning::default() };
-    Settings {
-        objectives: objectives.into(),
-        policy,
-        evaluations: 0,
-        confirm: 2,
-        batch: Batch::Fixed(NonZeroUsize::MIN),
-        seed: 7,
-        screening: true,
-        tolerance: 0.0,
-        tuning,
-    }
+    Settings { confirm: 2, seed: 7, tuning, ..Settings::new(objectives.into()) }
+}
+
+pub(super) fn policies() -> impl Iterator<Item = &'static str> {
+    crate::policy::policies().into_iter()
 }
 
 impl Toy {
-    pub(super) fn search(&self, settings: &Settings) -> Search {
-        Search::new(self.problem.clone(), settings).unwrap()
+    pub(super) fn search(&self, policy: &str, settings: &Settings) -> Search {
+        Search::with_policy(self.problem.clone(), settings, policy).unwrap()
     }
 
     /// A search after up to `evaluations` solves in batches, and all that it was told.
     pub(super) fn run(
         &self,
+        policy: &str,
         settings: &Settings,
         evaluations: usize,
         batch: usize,
     ) -> (Search, Vec<(Task, Outcome)>) {
-        let mut search = self.search(settings);
+        let mut search = self.search(policy, settings);
         let told = drive(&mut search, evaluations, batch, |task| self.solve(task));
         (search, told)
     }

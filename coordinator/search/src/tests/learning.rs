@@ -1,19 +1,16 @@
 //! What `kg` finds out, and how soon.
 
-use braess_model::{Outcome, PolicyName, Portfolio, ProjectId, ScenarioId, Settings};
+use braess_model::{Outcome, Portfolio, ProjectId, ScenarioId, Settings};
 
 use super::driver::{ALL, TIME, drive, settings};
 use crate::problem::toy::Toy;
-
-fn kg() -> Settings {
-    settings(PolicyName::Kg, TIME)
-}
 
 #[test]
 fn it_searches_what_it_cannot_list_with_or_without_guesses() {
     let toy = Toy::new(14, 0.1);
     for (screening, evaluations) in [(true, 20), (false, 50)] {
-        let answer = toy.run(&Settings { screening, ..kg() }, evaluations, 1).0.answer();
+        let answer =
+            toy.run("kg", &Settings { screening, ..settings(TIME) }, evaluations, 1).0.answer();
         assert!(toy.regret(&answer.portfolios[0].portfolio) < 0.01, "screening: {screening}");
     }
 }
@@ -22,11 +19,11 @@ fn it_searches_what_it_cannot_list_with_or_without_guesses() {
 fn at_a_hundred_projects_it_beats_ranking_in_a_third_of_the_solves() {
     let toy = Toy::new(100, 0.0);
     let total = |policy, evaluations| {
-        let answer = toy.run(&settings(policy, TIME), evaluations, 4).0.answer();
+        let answer = toy.run(policy, &settings(TIME), evaluations, 4).0.answer();
         assert!(toy.problem.rules.allows(&answer.portfolios[0].portfolio));
         toy.expected(&answer.portfolios[0].portfolio)
     };
-    assert!(total(PolicyName::Kg, 34) < total(PolicyName::Ranking, 102));
+    assert!(total("kg", 34) < total("ranking", 102));
 }
 
 #[test]
@@ -35,7 +32,7 @@ fn it_gives_up_on_a_project_that_always_fails() {
         let mut toy = Toy::new(projects, 0.0);
         let broken = ProjectId(3);
         toy.shares[0][broken.index()] = 0.3;
-        let mut search = toy.search(&Settings { screening, ..kg() });
+        let mut search = toy.search("kg", &Settings { screening, ..settings(TIME) });
         let told = drive(&mut search, 50, 1, |task| match task.portfolio.contains(broken) {
             true => Outcome::Failed("crashed".into()),
             false => toy.solve(task),
@@ -49,7 +46,7 @@ fn it_gives_up_on_a_project_that_always_fails() {
 #[test]
 fn it_stops_once_little_is_left_to_gain() {
     let toy = Toy::new(10, 0.1);
-    let (mut search, told) = toy.run(&Settings { tolerance: 1e-3, ..kg() }, 200, 1);
+    let (mut search, told) = toy.run("kg", &Settings { tolerance: 1e-3, ..settings(TIME) }, 200, 1);
     assert!(told.len() < 60);
     assert!(search.left_to_gain().unwrap() < 1e-3);
     assert!(toy.regret(&search.answer().portfolios[0].portfolio) < 5e-3);
@@ -59,7 +56,7 @@ fn it_stops_once_little_is_left_to_gain() {
 fn it_learns_a_models_noise_and_averages_it_out() {
     let mut toy = Toy::new(5, 0.0);
     (toy.problem.external, toy.problem.noisy, toy.noise) = (true, true, 0.02);
-    let (mut search, told) = toy.run(&kg(), 130, 4);
+    let (mut search, told) = toy.run("kg", &settings(TIME), 130, 4);
     assert_eq!(told.len(), 130);
     let learned = search.evidence.belief(0).unwrap().noise().sqrt();
     assert!((0.015..0.025).contains(&learned), "{learned}");
@@ -76,7 +73,7 @@ fn it_learns_how_alike_two_forecasts_are() {
         if !alike {
             toy.shares[1].reverse();
         }
-        let (mut search, told) = toy.run(&settings(PolicyName::Enumerate, TIME), 50, 50);
+        let (mut search, told) = toy.run("enumerate", &settings(TIME), 50, 50);
         let (mut task, _) = told[0].clone();
         task.portfolio = toy.problem.rules.projects().collect();
         search.tell(&task, &toy.solve(&task));
@@ -89,7 +86,7 @@ fn it_learns_how_alike_two_forecasts_are() {
 fn reported_costs_replace_the_listed_ones() {
     let mut toy = Toy::new(6, 0.0);
     toy.problem.external = true;
-    let mut search = toy.search(&settings(PolicyName::Kg, ALL));
+    let mut search = toy.search("kg", &settings(ALL));
     drive(&mut search, 15, 1, |task| {
         let Outcome::Solved(mut sample) = toy.solve(task) else { unreachable!() };
         sample.cost *= 1.5;
@@ -106,7 +103,7 @@ fn reported_costs_replace_the_listed_ones() {
 #[test]
 fn a_difference_is_surer_than_its_parts() {
     let toy = Toy::new(8, 0.2);
-    let (search, _) = toy.run(&kg(), 8, 1);
+    let (search, _) = toy.run("kg", &settings(TIME), 8, 1);
     let posterior = search.posterior().unwrap();
     let without: Portfolio = [1, 4].into_iter().map(ProjectId).collect();
     let with = without.flipped(ProjectId(6));
@@ -119,7 +116,7 @@ fn a_difference_is_surer_than_its_parts() {
 #[test]
 fn a_belief_holds_a_bounded_number_of_samples() {
     let toy = Toy::new(20, 0.0);
-    let (mut search, _) = toy.run(&settings(PolicyName::Random, TIME), 2500, 500);
+    let (mut search, _) = toy.run("random", &settings(TIME), 2500, 500);
     assert!(search.evidence.belief(0).unwrap().observations() < 1100);
     let best = search.answer().portfolios.remove(0);
     assert_eq!(best.values[0].mean, toy.expected(&best.portfolio));
