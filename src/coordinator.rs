@@ -92,7 +92,7 @@ impl StudyArgs {
             settings.batch,
         );
         study.notes.iter().for_each(|note| info!(event = "input_note", "{note}"));
-        study.warnings.iter().for_each(|warning| warn!(event = "input_warning", "{warning}"));
+        log::input_warnings(&study.warnings);
         Ok(study)
     }
 

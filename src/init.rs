@@ -8,7 +8,7 @@ use std::{
 
 use braess_shared::printable;
 
-use crate::{Usage, output};
+use crate::{output, usage::Usage};
 
 macro_rules! town {
     ($($name:literal),*) => {

@@ -6,7 +6,7 @@ use std::{
     sync::{Mutex, PoisonError},
 };
 
-use braess_shared::printable;
+use braess_shared::{Faults, printable};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use tracing::{Event, Level, Subscriber, field::Field};
 use tracing_subscriber::{
@@ -90,15 +90,21 @@ pub(crate) fn start(args: &Args) {
         .init();
 }
 
-/// Says why the program ends.
+/// Logs what looks wrong in the inputs.
+pub(crate) fn input_warnings(warnings: &[String]) {
+    warnings.iter().for_each(|warning| tracing::warn!(event = "input_warning", "{warning}"));
+}
+
+/// Says why the program ends, after the warnings that may explain it.
 pub(crate) fn fatal(args: &Args, error: &anyhow::Error) {
+    let faults = error.downcast_ref::<Faults>();
+    input_warnings(faults.map_or(&[], Faults::warnings));
     let text = format!("{error:#}");
     if args.log_format == Format::Json {
         return tracing::error!(event = "fatal", "{text}");
     }
     // Only a list of faults has line breaks of our own making.
-    let lines =
-        if error.is::<braess_shared::Faults>() { text.lines().collect() } else { vec![&*text] };
+    let lines = if faults.is_some() { text.lines().collect() } else { vec![&*text] };
     let lines: Vec<_> = lines.into_iter().map(printable).collect();
     // There is nowhere left to report a failure to.
     let _ = writeln!(Stderr, "error: {}", lines.join("\n"));

@@ -13,11 +13,14 @@ mod report;
 mod run;
 mod runtime;
 mod status;
+mod usage;
 mod worker;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+
+use self::usage::Usage;
 
 /// Finds the road investment portfolios that best trade travel time, emissions and cost.
 #[derive(Parser)]
@@ -55,11 +58,6 @@ enum Command {
         shell: clap_complete::Shell,
     },
 }
-
-/// A mistake in what the user typed or gave, which exits with status 2.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-struct Usage(String);
 
 fn main() -> ExitCode {
     if std::env::args_os().nth(1).is_some_and(|word| word == braess_worker::GUARD_COMMAND) {

@@ -13,9 +13,10 @@ use tokio::{process::Command, sync::watch, task::JoinSet, time};
 use tracing::warn;
 
 use crate::{
-    Usage,
     coordinator::{StudyArgs, follow},
-    log, runtime, worker,
+    log, runtime,
+    usage::Usage,
+    worker,
 };
 
 /// A worker that dies this often in a row, each time within a second, is not started again.

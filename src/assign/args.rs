@@ -9,7 +9,7 @@ use braess_worker::equilibrium::Control;
 
 use tracing::warn;
 
-use crate::{Usage, worker};
+use crate::{usage::Usage, worker};
 
 const FILES: &str = "Reading --network and --demand";
 

@@ -22,7 +22,7 @@ use tracing::{debug, info, warn};
 pub(crate) use args::Args;
 
 use self::totals::Totals;
-use crate::{Usage, log, output, worker};
+use crate::{log, output, usage::Usage, worker};
 
 /// The log gets a line of progress this often, or on every iteration with `--verbose`.
 const LOG_EVERY: Duration = Duration::from_secs(1);

@@ -16,7 +16,7 @@ use braess_shared::{Batch, PolicyName, Settings, Study};
 use rayon::prelude::*;
 
 use self::{solves::Solves, summary::Summary, truth::Truth};
-use crate::{Usage, output};
+use crate::{output, usage::Usage};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -5,7 +5,7 @@ use std::path::Path;
 use braess_shared::{MeasureKind, Model, Objective, Portfolio, ProjectId, printable};
 
 use super::{solves::Solves, truth::Values};
-use crate::Usage;
+use crate::usage::Usage;
 
 /// How far a table may be from this study's own solves before it is taken for another study's.
 const TOLERANCE: f64 = 0.02;

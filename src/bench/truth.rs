@@ -10,7 +10,7 @@ use braess_shared::{Objective, Portfolio, Study};
 use rayon::prelude::*;
 
 use super::{scores::Judge, solves::Solves, table};
-use crate::Usage;
+use crate::usage::Usage;
 
 /// Beyond this many solves, the truth is only the best that any search finds.
 const MOST_SOLVES: usize = 1 << 16;

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use braess_coordinator::search::{Problem, Search};
 use braess_shared::{Model, Objective, Study, counted, printable};
 
-use crate::{Usage, output, policies};
+use crate::{output, policies, usage::Usage};
 
 /// Reads a study and solves nothing; says what it understood and what looks wrong.
 #[derive(clap::Args)]
