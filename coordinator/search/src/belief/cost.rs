@@ -9,7 +9,7 @@ use crate::problem::Problem;
 
 /// Reports count as the model's own once they stray from the listed costs by this many times the
 /// variance that `cost_cv` explains.
-const TELLING: f64 = 9.0;
+const DEPARTURE_RATIO: f64 = 9.0;
 
 /// A correction to each project's listed cost.
 pub(crate) struct CostBelief {
@@ -52,7 +52,7 @@ impl CostBelief {
 
     /// What `portfolio` is believed to cost.
     pub(crate) fn cost(&self, rules: &Rules, portfolio: &Portfolio) -> f64 {
-        if self.departures <= (TELLING * self.cost_cv.powi(2) + 1e-18) * self.listed {
+        if self.departures <= (DEPARTURE_RATIO * self.cost_cv.powi(2) + 1e-18) * self.listed {
             return rules.cost(portfolio);
         }
         match self.reports.get(portfolio) {

@@ -4,23 +4,23 @@ use std::cell::{Ref, RefCell};
 
 use braess_model::{Outcome, Portfolio, ProjectId, Rules, ScenarioId, Task};
 
-use super::{cost::CostBelief, process::Belief};
-use crate::problem::{Goal, History, Problem, pareto};
+use super::{cost::CostBelief, process::GaussianProcess};
+use crate::problem::{History, Objectives, Problem, pareto};
 
-/// The tasks that a project must fail in before it is blamed.
-const SUSPICIOUS: usize = 3;
+/// The tasks that a project must fail in before it is a suspect.
+const FAILURES_TO_SUSPECT: usize = 3;
 
 /// All that a policy may base a pick on.
-pub(crate) struct Evidence {
+pub(crate) struct Knowledge {
     pub(crate) problem: Problem,
     pub(crate) history: History,
     /// For each measure, the belief after some number of samples. It catches up when it is read.
-    beliefs: Vec<RefCell<(usize, Option<Belief>)>>,
+    beliefs: Vec<RefCell<(usize, Option<GaussianProcess>)>>,
     /// Only an external model can report costs.
     costs: Option<CostBelief>,
 }
 
-impl Evidence {
+impl Knowledge {
     pub(crate) fn new(problem: Problem) -> Self {
         Self {
             beliefs: (0..problem.measures).map(|_| RefCell::default()).collect(),
@@ -38,18 +38,21 @@ impl Evidence {
     }
 
     /// The belief about `measure`, once there is a sample to found one on.
-    pub(crate) fn belief(&self, measure: usize) -> Option<Ref<'_, Belief>> {
+    pub(crate) fn belief(&self, measure: usize) -> Option<Ref<'_, GaussianProcess>> {
         let (cell, samples) = (&self.beliefs[measure], self.history.samples());
         if cell.borrow().0 != samples.len() {
             let earlier = cell.take().1;
-            cell.replace((samples.len(), Belief::after(earlier, &self.problem, samples, measure)));
+            cell.replace((
+                samples.len(),
+                GaussianProcess::after(earlier, &self.problem, samples, measure),
+            ));
         }
         Ref::filter_map(cell.borrow(), |(_, belief)| belief.as_ref()).ok()
     }
 
     /// Whether `portfolio` keeps the rules, budget aside, and has never failed.
     pub(crate) fn may_solve(&self, portfolio: &Portfolio) -> bool {
-        self.problem.rules.is_consistent(portfolio) && !self.history.bars(portfolio)
+        self.problem.rules.is_consistent(portfolio) && !self.history.excludes(portfolio)
     }
 
     /// Whether `portfolio` may be an answer: it keeps the budget at its listed cost and at the
@@ -57,15 +60,16 @@ impl Evidence {
     pub(crate) fn may_answer(&self, portfolio: &Portfolio) -> bool {
         let rules = &self.problem.rules;
         rules.allows(portfolio)
-            && !self.history.bars(portfolio)
+            && !self.history.excludes(portfolio)
             && (self.costs.is_none() || rules.affords(self.cost(portfolio)))
     }
 
     /// The projects that have been in several tasks without a sample, and in none with one.
     pub(crate) fn suspects(&self) -> Portfolio {
         let is_suspect = |&project: &ProjectId| {
-            let lost = self.history.lost().iter().filter(|task| task.portfolio.contains(project));
-            lost.count() >= SUSPICIOUS
+            let unsolved =
+                self.history.unsolved().iter().filter(|task| task.portfolio.contains(project));
+            unsolved.count() >= FAILURES_TO_SUSPECT
                 && !self.history.portfolios().any(|portfolio| portfolio.contains(project))
                 && !self.problem.rules.completed([]).contains(project)
         };
@@ -89,8 +93,9 @@ impl Evidence {
     /// The values that `portfolio` gave in `scenario`.
     fn solved_in(&self, portfolio: &Portfolio, scenario: ScenarioId) -> Option<&[f64]> {
         let mut samples = self.history.samples_of(portfolio);
-        let found =
-            samples.find(|(task, _)| task.scenario == scenario && self.problem.is_in_bank(task));
+        let found = samples.find(|(task, _)| {
+            task.scenario == scenario && self.problem.is_at_scenario_demand(task)
+        });
         found.map(|(_, sample)| &sample.values[..])
     }
 
@@ -124,14 +129,18 @@ impl Evidence {
         self.exact(portfolio, measure).unwrap_or_else(believed)
     }
 
-    pub(crate) fn point(&self, goal: &Goal, portfolio: &Portfolio) -> Vec<f64> {
-        goal.point(|measure| self.mean(portfolio, measure), self.cost(portfolio))
+    pub(crate) fn point(&self, objectives: &Objectives, portfolio: &Portfolio) -> Vec<f64> {
+        objectives.point(|measure| self.mean(portfolio, measure), self.cost(portfolio))
     }
 
     /// The best of `portfolios` by their means: all in order for one objective, else their front.
-    pub(crate) fn by_belief(&self, goal: &Goal, portfolios: Vec<Portfolio>) -> Vec<Portfolio> {
+    pub(crate) fn by_belief(
+        &self,
+        objectives: &Objectives,
+        portfolios: Vec<Portfolio>,
+    ) -> Vec<Portfolio> {
         let points: Vec<_> =
-            portfolios.iter().map(|portfolio| self.point(goal, portfolio)).collect();
+            portfolios.iter().map(|portfolio| self.point(objectives, portfolio)).collect();
         pareto::best(&points).into_iter().map(|index| portfolios[index].clone()).collect()
     }
 }

@@ -69,19 +69,19 @@ impl LinearBelief {
     }
 
     /// `C Φₐ'`, and the variance of a sample of `portfolio` that has variance `noise` itself.
-    pub(crate) fn foresee(&self, portfolio: &Portfolio, noise: f64) -> (DVector<f64>, f64) {
+    pub(crate) fn predict(&self, portfolio: &Portfolio, noise: f64) -> (DVector<f64>, f64) {
         let row = self.basis.row(portfolio);
         let gain = &self.covariance * &row;
-        let spread = noise + row.dot(&gain).max(0.0);
-        (gain, spread)
+        let variance = noise + row.dot(&gain).max(0.0);
+        (gain, variance)
     }
 
     /// Equations 3.16 and 3.17.
     pub(crate) fn observe(&mut self, portfolio: &Portfolio, value: f64, noise: f64) {
-        let (gain, spread) = self.foresee(portfolio, noise);
-        if spread > 0.0 {
-            self.coefficients.axpy((value - self.mean(portfolio)) / spread, &gain, 1.0);
-            self.covariance.ger(-1.0 / spread, &gain, &gain, 1.0);
+        let (gain, variance) = self.predict(portfolio, noise);
+        if variance > 0.0 {
+            self.coefficients.axpy((value - self.mean(portfolio)) / variance, &gain, 1.0);
+            self.covariance.ger(-1.0 / variance, &gain, &gain, 1.0);
         }
     }
 }

@@ -22,10 +22,10 @@ impl LookupBelief {
     /// Equations 2.15 and 2.16, for a sample of variance `noise`.
     pub(crate) fn observe(&mut self, alternative: usize, value: f64, noise: f64) {
         let column = self.covariance.column(alternative).into_owned();
-        let spread = noise + column[alternative];
-        if spread > 0.0 {
-            self.mean.axpy((value - self.mean[alternative]) / spread, &column, 1.0);
-            self.covariance.ger(-1.0 / spread, &column, &column, 1.0);
+        let variance = noise + column[alternative];
+        if variance > 0.0 {
+            self.mean.axpy((value - self.mean[alternative]) / variance, &column, 1.0);
+            self.covariance.ger(-1.0 / variance, &column, &column, 1.0);
         }
     }
 }

@@ -11,10 +11,10 @@ mod process;
 mod summary;
 mod variance;
 
-pub(crate) use knowledge::Evidence;
+pub(crate) use knowledge::Knowledge;
 pub(crate) use linear::{Basis, LinearBelief};
 pub(crate) use lookup::LookupBelief;
-pub(crate) use process::{Belief, Joint, Surface};
+pub(crate) use process::{GaussianProcess, JointPosterior, PosteriorMean};
 pub(crate) use summary::estimates;
 pub use summary::{Estimate, Posterior};
 pub(crate) use variance::Variances;

@@ -2,29 +2,30 @@
 
 use braess_model::{Portfolio, ScenarioId};
 
-use super::{knowledge::Evidence, process::Joint};
+use super::{knowledge::Knowledge, process::JointPosterior};
 use crate::problem::Problem;
 
 /// The five scenarios stand for a whole distribution of demand. Their weighted mean is off by
 /// about this share of a total, for each unit of `demand_cv` squared.
-const BANK_ERROR: f64 = 0.015;
+const QUADRATURE_ERROR: f64 = 0.015;
 
 /// A solved total is off by up to about this many times the relative gap.
 const SOLVER_ERROR: f64 = 10.0;
 
-/// A belief's standard deviation is widened by this. It takes its fitted shape for certain, and the
-/// portfolios that are reported are those on which it erred towards hope.
-const CAUTION: f64 = 1.3;
+/// A belief's standard deviation is widened by this. It takes its fitted hyperparameters for
+/// certain, and the portfolios that are reported are those whose savings it overestimates: the
+/// winner's curse.
+const SD_INFLATION: f64 = 1.3;
 
 /// Portfolios whose variances are worked out together, which bounds the memory for it.
-const AT_A_TIME: usize = 256;
+const CHUNK: usize = 256;
 
 /// What is believed of one total.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Estimate {
     /// Its expected value.
     pub mean: f64,
-    /// How unsure the belief is of that.
+    /// Its posterior standard deviation.
     pub sd: f64,
 }
 
@@ -35,33 +36,34 @@ impl Estimate {
     }
 }
 
-/// An expected total over scenarios, whose doubt also takes in the errors of bank and solver.
-fn over_bank(problem: &Problem, mean: f64, variance: f64) -> Estimate {
-    let bank = BANK_ERROR * problem.demand_cv.powi(2) * mean;
+/// An expected total over scenarios, whose standard deviation also takes in the errors of
+/// quadrature and solver.
+fn over_scenarios(problem: &Problem, mean: f64, variance: f64) -> Estimate {
+    let quadrature = QUADRATURE_ERROR * problem.demand_cv.powi(2) * mean;
     let solver = if problem.external { 0.0 } else { SOLVER_ERROR * problem.gap * mean };
-    Estimate { mean, sd: (CAUTION * variance.max(0.0).sqrt()).hypot(bank.hypot(solver)) }
+    Estimate { mean, sd: (SD_INFLATION * variance.max(0.0).sqrt()).hypot(quadrature.hypot(solver)) }
 }
 
 /// The expected total of each of `portfolios`.
 pub(crate) fn estimates(
-    evidence: &Evidence,
+    knowledge: &Knowledge,
     portfolios: &[&Portfolio],
     measure: usize,
 ) -> Vec<Estimate> {
     let mut found: Vec<_> =
-        portfolios.iter().map(|p| evidence.exact(p, measure).map(|mean| (mean, 0.0))).collect();
+        portfolios.iter().map(|p| knowledge.exact(p, measure).map(|mean| (mean, 0.0))).collect();
     let open: Vec<_> = (0..found.len()).filter(|&index| found[index].is_none()).collect();
-    for open in open.chunks(AT_A_TIME) {
-        let Some(belief) = evidence.belief(measure) else { break };
-        let (means, queries): (Vec<_>, _) =
+    for open in open.chunks(CHUNK) {
+        let Some(belief) = knowledge.belief(measure) else { break };
+        let (means, functionals): (Vec<_>, _) =
             open.iter().map(|&i| belief.expected(portfolios[i])).unzip();
         for ((&index, mean), variance) in
-            open.iter().zip(means).zip(Joint::new(&belief, queries).variances())
+            open.iter().zip(means).zip(JointPosterior::new(&belief, functionals).variances())
         {
             found[index] = Some((mean, variance));
         }
     }
-    let estimate = |(mean, variance)| over_bank(&evidence.problem, mean, variance);
+    let estimate = |(mean, variance)| over_scenarios(&knowledge.problem, mean, variance);
     found.into_iter().map(Option::unwrap_or_default).map(estimate).collect()
 }
 
@@ -69,12 +71,12 @@ pub(crate) fn estimates(
 ///
 /// A `measure` is a position in a sample's values.
 #[derive(Clone, Copy)]
-pub struct Posterior<'a>(&'a Evidence);
+pub struct Posterior<'a>(&'a Knowledge);
 
 impl<'a> Posterior<'a> {
     /// `None` without a sample to go by.
-    pub(crate) fn new(evidence: &'a Evidence) -> Option<Self> {
-        evidence.history.has_traffic().then_some(Self(evidence))
+    pub(crate) fn new(knowledge: &'a Knowledge) -> Option<Self> {
+        knowledge.history.has_demand().then_some(Self(knowledge))
     }
 
     /// The expected total over scenarios.
@@ -93,8 +95,8 @@ impl<'a> Posterior<'a> {
         let Some(belief) = exact.map_or_else(|| self.0.belief(measure), |_| None) else {
             return Estimate { mean: exact.unwrap_or_default(), sd: 0.0 };
         };
-        let (mean, query) = belief.in_scenario(portfolio, scenario);
-        Estimate { mean, sd: CAUTION * belief.variance_of_sum(&[(query, 1.0)]).sqrt() }
+        let (mean, functional) = belief.in_scenario(portfolio, scenario);
+        Estimate { mean, sd: SD_INFLATION * belief.variance_of_sum(&[(functional, 1.0)]).sqrt() }
     }
 
     /// A weighted sum of expected totals, whose errors partly cancel.
@@ -104,14 +106,14 @@ impl<'a> Posterior<'a> {
         };
         let all_exact: Option<f64> = terms.iter().map(exact).sum();
         let Some(belief) = all_exact.map_or_else(|| self.0.belief(measure), |_| None) else {
-            return over_bank(&self.0.problem, all_exact.unwrap_or_default(), 0.0);
+            return over_scenarios(&self.0.problem, all_exact.unwrap_or_default(), 0.0);
         };
-        let (mut sum, mut queries) = (0.0, Vec::new());
+        let (mut sum, mut functionals) = (0.0, Vec::new());
         for term @ (portfolio, weight) in terms {
-            let (mean, query) = belief.expected(portfolio);
+            let (mean, functional) = belief.expected(portfolio);
             sum += exact(term).unwrap_or(weight * mean);
-            queries.push((query, *weight));
+            functionals.push((functional, *weight));
         }
-        over_bank(&self.0.problem, sum, belief.variance_of_sum(&queries))
+        over_scenarios(&self.0.problem, sum, belief.variance_of_sum(&functionals))
     }
 }

@@ -4,31 +4,31 @@ use std::collections::BTreeMap;
 
 use braess_model::{Portfolio, Tuning};
 
-/// The squared surprises of each portfolio's samples.
+/// The squared residuals of each portfolio's samples.
 #[derive(Clone)]
 pub(crate) struct Variances {
     /// `v₀`.
     prior_weight: f64,
     /// `n_min`.
     least_samples: usize,
-    surprises: BTreeMap<Portfolio, (usize, f64)>,
+    residuals: BTreeMap<Portfolio, (usize, f64)>,
 }
 
 impl Variances {
     pub(crate) fn new(tuning: &Tuning) -> Self {
-        Self { prior_weight: tuning.v0, least_samples: tuning.n_min, surprises: BTreeMap::new() }
+        Self { prior_weight: tuning.v0, least_samples: tuning.n_min, residuals: BTreeMap::new() }
     }
 
-    /// Notes a sample that was `surprise` away from the posterior mean.
-    pub(crate) fn record(&mut self, portfolio: &Portfolio, surprise: f64) {
-        let (count, squares) = self.surprises.entry(portfolio.clone()).or_default();
+    /// Notes a sample that was `residual` away from the posterior mean.
+    pub(crate) fn record(&mut self, portfolio: &Portfolio, residual: f64) {
+        let (count, squares) = self.residuals.entry(portfolio.clone()).or_default();
         *count += 1;
-        *squares += surprise * surprise;
+        *squares += residual * residual;
     }
 
     /// The variance of `portfolio`'s samples, where `prior` was expected.
     pub(crate) fn of(&self, portfolio: &Portfolio, prior: f64) -> f64 {
-        match self.surprises.get(portfolio) {
+        match self.residuals.get(portfolio) {
             Some(&(count, squares)) if count >= self.least_samples => {
                 (self.prior_weight * prior + squares) / (self.prior_weight + count as f64 - 2.0)
             }
@@ -45,9 +45,9 @@ mod tests {
     fn the_prior_stands_until_there_are_enough_samples() {
         let mut variances = Variances::new(&Tuning { v0: 4.0, n_min: 3, ..Tuning::default() });
         let portfolio = Portfolio::baseline();
-        for surprise in [1.0, -2.0, 3.0] {
+        for residual in [1.0, -2.0, 3.0] {
             assert_eq!(variances.of(&portfolio, 9.0), 9.0);
-            variances.record(&portfolio, surprise);
+            variances.record(&portfolio, residual);
         }
         assert_eq!(variances.of(&portfolio, 9.0), (4.0 * 9.0 + 14.0) / 5.0);
     }

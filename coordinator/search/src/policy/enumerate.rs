@@ -7,14 +7,14 @@ use super::{
     round::Round,
 };
 use crate::{
-    belief::Evidence,
-    problem::{Goal, Problem, space},
+    belief::Knowledge,
+    problem::{Objectives, Problem, space},
 };
 
 const MOST_PORTFOLIOS: usize = 1 << 20;
 
 pub(super) struct Enumerate {
-    goal: Goal,
+    objectives: Objectives,
     /// The baseline, then every allowed portfolio.
     listed: Vec<Portfolio>,
     /// All before this one are told in every scenario. It only saves looking at them again.
@@ -29,34 +29,36 @@ impl Enumerate {
             ))
         })?;
         let listed = [Portfolio::baseline()].into_iter().chain(listed).collect();
-        Ok(Self { goal: Goal::new(settings), listed, settled: 0 })
+        Ok(Self { objectives: Objectives::new(settings), listed, settled: 0 })
     }
 }
 
 impl Policy for Enumerate {
     fn ask(&mut self, round: &mut Round) {
-        let evidence = round.evidence();
+        let knowledge = round.knowledge();
         let rest = self.listed[self.settled..].iter();
         let is_settled = |p: &&Portfolio| {
-            evidence.is_solved_everywhere(p) || !p.is_empty() && evidence.history.bars(p)
+            knowledge.is_solved_everywhere(p) || !p.is_empty() && knowledge.history.excludes(p)
         };
         self.settled += rest.take_while(is_settled).count();
         for portfolio in &self.listed[self.settled..] {
             if round.room() == 0 {
                 return;
             }
-            for scenario in evidence.problem.scenario_ids() {
+            for scenario in knowledge.problem.scenario_ids() {
                 round.pick_once(portfolio, scenario);
             }
         }
     }
 
-    fn is_prepared(&self, evidence: &Evidence) -> bool {
-        self.listed.iter().all(|p| evidence.is_solved_everywhere(p) || evidence.history.bars(p))
+    fn is_prepared(&self, knowledge: &Knowledge) -> bool {
+        self.listed
+            .iter()
+            .all(|p| knowledge.is_solved_everywhere(p) || knowledge.history.excludes(p))
     }
 
-    fn favourites(&mut self, evidence: &Evidence) -> Vec<Portfolio> {
-        let solved = evidence.history.portfolios().filter(|p| evidence.may_answer(p));
-        evidence.by_belief(&self.goal, solved.cloned().collect())
+    fn recommendations(&mut self, knowledge: &Knowledge) -> Vec<Portfolio> {
+        let solved = knowledge.history.portfolios().filter(|p| knowledge.may_answer(p));
+        knowledge.by_belief(&self.objectives, solved.cloned().collect())
     }
 }

@@ -3,7 +3,7 @@
 use braess_model::Portfolio;
 
 use super::round::Round;
-use crate::belief::Evidence;
+use crate::belief::Knowledge;
 
 /// What every policy does.
 pub(crate) trait Policy: Send {
@@ -11,15 +11,15 @@ pub(crate) trait Policy: Send {
     fn ask(&mut self, round: &mut Round);
 
     /// The portfolios that it would answer with: a front, or for one objective the best first.
-    fn favourites(&mut self, evidence: &Evidence) -> Vec<Portfolio>;
+    fn recommendations(&mut self, knowledge: &Knowledge) -> Vec<Portfolio>;
 
     /// Whether the fixed set of tasks that it begins with, if it has one, is done.
-    fn is_prepared(&self, _evidence: &Evidence) -> bool {
+    fn is_prepared(&self, _evidence: &Knowledge) -> bool {
         true
     }
 
     /// The share of the best saving, or of the front, that it still expects to gain.
-    fn left_to_gain(&self, _evidence: &Evidence) -> Option<f64> {
+    fn left_to_gain(&self, _evidence: &Knowledge) -> Option<f64> {
         None
     }
 }

@@ -8,18 +8,18 @@ use super::{
     interface::{Policy, Refusal},
     pilot::Pilot,
     round::Round,
-    tried,
+    sample_means,
 };
 use crate::{
-    belief::{Evidence, LookupBelief, Variances},
-    problem::{Goal, Problem, space, stream},
+    belief::{Knowledge, LookupBelief, Variances},
+    problem::{Objectives, Problem, space, stream},
 };
 
 /// The belief takes the square of this in memory, and a pick in time.
 const MOST_ALTERNATIVES: usize = 4096;
 
 pub(super) struct Kgcb {
-    goal: Goal,
+    objectives: Objectives,
     tuning: Tuning,
     /// `A'`, in the order of the combinatorial number system, which Algorithm 2.2 decodes.
     alternatives: Vec<Portfolio>,
@@ -63,9 +63,9 @@ impl Kgcb {
             alternatives.chunk_by(|a, b| a.len() == b.len()).filter(|_| !problem.is_certain());
         let examples: Vec<_> =
             sizes.filter_map(|size| size.iter().choose(&mut rng).cloned()).collect();
-        let (tuning, goal) = (settings.tuning.clone(), Goal::new(settings));
+        let (tuning, objectives) = (settings.tuning.clone(), Objectives::new(settings));
         let pilot = Pilot::new(problem, &tuning, examples.clone());
-        Ok(Self { goal, tuning, alternatives, examples, pilot, posterior: None })
+        Ok(Self { objectives, tuning, alternatives, examples, pilot, posterior: None })
     }
 
     fn position(&self, portfolio: &Portfolio) -> Option<usize> {
@@ -74,11 +74,12 @@ impl Kgcb {
             .ok()
     }
 
-    fn prior(&self, evidence: &Evidence, pilot: usize) -> LookupPosterior {
-        let moments =
-            |p: &Portfolio| self.pilot.moments(evidence, p, |sample| self.goal.lead(sample));
+    fn prior(&self, knowledge: &Knowledge, pilot: usize) -> LookupPosterior {
+        let moments = |p: &Portfolio| {
+            self.pilot.moments(knowledge, p, |sample| self.objectives.primary(sample))
+        };
         let baseline = moments(&Portfolio::baseline()).unwrap_or_default();
-        let mut prior_variances = vec![baseline.variance; evidence.problem.projects() + 1];
+        let mut prior_variances = vec![baseline.variance; knowledge.problem.projects() + 1];
         for example in &self.examples {
             prior_variances[example.len()] = moments(example).unwrap_or(baseline).variance;
         }
@@ -98,14 +99,14 @@ impl Kgcb {
     }
 
     /// Lines 6 and 7 of Algorithm 2.3, for each sample that is new.
-    fn catch_up(&mut self, evidence: &Evidence) {
-        let Some(pilot) = self.pilot.finished(evidence) else { return };
+    fn update(&mut self, knowledge: &Knowledge) {
+        let Some(pilot) = self.pilot.finished(knowledge) else { return };
         let kept = self.posterior.take().filter(|posterior| posterior.pilot == pilot);
-        let mut posterior = kept.unwrap_or_else(|| self.prior(evidence, pilot));
-        for (task, sample) in tried::drawn(evidence).skip(posterior.seen) {
+        let mut posterior = kept.unwrap_or_else(|| self.prior(knowledge, pilot));
+        for (task, sample) in sample_means::drawn(knowledge).skip(posterior.seen) {
             posterior.seen += 1;
             let Some(index) = self.position(&task.portfolio) else { continue };
-            let saving = posterior.baseline - self.goal.lead(sample);
+            let saving = posterior.baseline - self.objectives.primary(sample);
             posterior.variances.record(&task.portfolio, saving - posterior.belief.mean[index]);
             posterior.belief.observe(index, saving, posterior.noise(&task.portfolio));
         }
@@ -113,9 +114,9 @@ impl Kgcb {
     }
 
     /// `A^f`, as positions.
-    fn feasible(&self, evidence: &Evidence) -> Vec<usize> {
+    fn feasible(&self, knowledge: &Knowledge) -> Vec<usize> {
         (0..self.alternatives.len())
-            .filter(|&i| evidence.may_answer(&self.alternatives[i]))
+            .filter(|&i| knowledge.may_answer(&self.alternatives[i]))
             .collect()
     }
 }
@@ -130,29 +131,26 @@ impl Policy for Kgcb {
     /// Algorithm 2.4. Within a batch, each pick takes those before it as made.
     fn ask(&mut self, round: &mut Round) {
         self.pilot.ask(round);
-        self.catch_up(round.evidence());
+        self.update(round.knowledge());
         let Some(posterior) = &self.posterior else { return };
-        let (feasible, mut belief) = (self.feasible(round.evidence()), posterior.belief.clone());
+        let (feasible, mut belief) = (self.feasible(round.knowledge()), posterior.belief.clone());
         let (mut counted, mut lines) = (0, Vec::new());
         while round.room() > 0 {
-            for task in &round.awaited()[counted..] {
+            for task in &round.pending()[counted..] {
                 if let Some(index) = self.position(&task.portfolio) {
                     belief.observe(index, belief.mean[index], posterior.noise(&task.portfolio));
                 }
             }
-            counted = round.awaited().len();
+            counted = round.pending().len();
             let mut open: Vec<_> =
                 self.alternatives.iter().enumerate().filter(|(_, p)| round.can_draw(p)).collect();
             // The prior makes all untried portfolios alike, so ties are the rule.
             open.shuffle(&mut round.rng());
             let gradient = |(index, portfolio): (usize, _)| {
                 let column = belief.covariance.column(index);
-                let spread =
-                    (posterior.noise(portfolio) + column[index]).max(f64::MIN_POSITIVE).sqrt();
+                let sd = (posterior.noise(portfolio) + column[index]).max(f64::MIN_POSITIVE).sqrt();
                 lines.extend(
-                    feasible
-                        .iter()
-                        .map(|&i| Line { mean: belief.mean[i], slope: column[i] / spread }),
+                    feasible.iter().map(|&i| Line { mean: belief.mean[i], slope: column[i] / sd }),
                 );
                 (log_gradient(&mut lines), portfolio)
             };
@@ -164,18 +162,18 @@ impl Policy for Kgcb {
         }
     }
 
-    fn is_prepared(&self, evidence: &Evidence) -> bool {
-        self.pilot.finished(evidence).is_some()
+    fn is_prepared(&self, knowledge: &Knowledge) -> bool {
+        self.pilot.finished(knowledge).is_some()
     }
 
-    fn favourites(&mut self, evidence: &Evidence) -> Vec<Portfolio> {
-        self.catch_up(evidence);
+    fn recommendations(&mut self, knowledge: &Knowledge) -> Vec<Portfolio> {
+        self.update(knowledge);
         let Some(LookupPosterior { belief, .. }) =
-            self.posterior.as_ref().filter(|_| self.goal.is_single())
+            self.posterior.as_ref().filter(|_| self.objectives.is_single())
         else {
-            return tried::best_drawn(evidence, &self.goal);
+            return sample_means::best_drawn(knowledge, &self.objectives);
         };
-        let mut feasible = self.feasible(evidence);
+        let mut feasible = self.feasible(knowledge);
         feasible.sort_by(|&a, &b| belief.mean[b].total_cmp(&belief.mean[a]));
         feasible.into_iter().map(|index| self.alternatives[index].clone()).collect()
     }

@@ -1,13 +1,13 @@
 //! The rules that pick the next tasks, one to a file.
 //!
-//! A policy keeps no state that it could not rebuild from the evidence, which is what lets a study
-//! resume. Besides the policies: `gradient` is the knowledge gradient, `pilot` and `parametric`
-//! set up the dissertation's beliefs, `breeding` is what the evolutionary methods share, and
-//! `tried` judges portfolios by their sample means.
+//! A policy keeps no state that it could not rebuild from the outcomes told, which is what lets a
+//! study resume. Besides the policies: `gradient` is the knowledge gradient, `pilot` and
+//! `parametric` set up the dissertation's beliefs, `genetic` is what the evolutionary methods
+//! share, and `sample_means` compares portfolios by their sample means.
 
-mod breeding;
 mod enumerate;
 mod ga;
+mod genetic;
 mod gradient;
 mod interface;
 mod kg;
@@ -20,8 +20,8 @@ mod random;
 mod ranking;
 mod round;
 mod sa;
+mod sample_means;
 mod surrogate_kg;
-mod tried;
 
 use braess_model::Settings;
 

@@ -3,14 +3,14 @@
 use braess_model::{Portfolio, Rules, Settings, Tuning};
 use rand::Rng;
 
-use super::{breeding, interface::Policy, random, round::Round, tried};
+use super::{genetic, interface::Policy, random, round::Round, sample_means};
 use crate::{
-    belief::Evidence,
-    problem::{Goal, Problem, pareto},
+    belief::Knowledge,
+    problem::{Objectives, Problem, pareto},
 };
 
 pub(super) struct Nsga2 {
-    goal: Goal,
+    objectives: Objectives,
     tuning: Tuning,
     /// The samples that each child gets.
     samples: usize,
@@ -19,33 +19,33 @@ pub(super) struct Nsga2 {
 impl Nsga2 {
     pub(super) fn new(problem: &Problem, settings: &Settings) -> Self {
         let samples = if problem.is_certain() { 1 } else { settings.tuning.nsga2_samples };
-        Self { goal: Goal::new(settings), tuning: settings.tuning.clone(), samples }
+        Self { objectives: Objectives::new(settings), tuning: settings.tuning.clone(), samples }
     }
 }
 
 impl Policy for Nsga2 {
     fn ask(&mut self, round: &mut Round) {
-        let (evidence, population) = (round.evidence(), self.tuning.nsga2_population);
-        let mut samples: Vec<_> = tried::drawn(evidence).collect();
+        let (knowledge, population) = (round.knowledge(), self.tuning.nsga2_population);
+        let mut samples: Vec<_> = sample_means::drawn(knowledge).collect();
         let latest = samples.last().map(|(task, _)| &task.portfolio);
         // The survivors of all full generations are the best of everything in them.
         samples.truncate(samples.len() - samples.len() % (population * self.samples));
-        let (portfolios, points) = tried::means(evidence, &self.goal, &samples);
+        let (portfolios, points) = sample_means::means(knowledge, &self.objectives, &samples);
         let parents: Vec<_> =
             pareto::ranked(&points, population).into_iter().map(|i| portfolios[i]).collect();
         random::draw_proposals(round, |round, rng| {
-            let last = round.awaited().last().map(|task| &task.portfolio).or(latest);
+            let last = round.pending().last().map(|task| &task.portfolio).or(latest);
             match last
                 .filter(|last| round.tasks_of(last).count() < self.samples && round.can_draw(last))
             {
                 Some(unfinished) => unfinished.clone(),
-                None => breeding::child(&evidence.problem.rules, &self.tuning, &parents, rng),
+                None => genetic::child(&knowledge.problem.rules, &self.tuning, &parents, rng),
             }
         });
     }
 
-    fn favourites(&mut self, evidence: &Evidence) -> Vec<Portfolio> {
-        tried::best_drawn(evidence, &self.goal)
+    fn recommendations(&mut self, knowledge: &Knowledge) -> Vec<Portfolio> {
+        sample_means::best_drawn(knowledge, &self.objectives)
     }
 }
 
@@ -59,7 +59,7 @@ pub(super) fn evolve(
     let mut population: Vec<Portfolio> = Vec::new();
     for _ in 0..tuning.surrogate_generations {
         let parents: Vec<_> = population.iter().collect();
-        let child = |_| breeding::child(rules, tuning, &parents, rng);
+        let child = |_| genetic::child(rules, tuning, &parents, rng);
         let mut all: Vec<_> = (0..tuning.surrogate_population).map(child).collect();
         all.append(&mut population);
         all.sort();

@@ -9,10 +9,10 @@ use super::{
     gradient::{Line, log_gradient},
     pilot::Pilot,
     round::Round,
-    tried,
+    sample_means,
 };
 use crate::{
-    belief::{Basis, Evidence, LinearBelief, Variances},
+    belief::{Basis, Knowledge, LinearBelief, Variances},
     problem::{Problem, space},
 };
 
@@ -22,7 +22,7 @@ const MISFIT: f64 = 0.25;
 
 /// A belief about one objective's saving.
 #[derive(Clone)]
-pub(super) struct Savings {
+pub(super) struct SavingBelief {
     objective: Objective,
     /// `T₀`.
     baseline: f64,
@@ -41,7 +41,7 @@ pub(super) struct Parametric {
     singles: Vec<(ProjectId, Portfolio)>,
     everything: Portfolio,
     pilot: Pilot,
-    savings: Vec<Savings>,
+    savings: Vec<SavingBelief>,
     /// The size of the pilot behind `savings`, and how many samples of each portfolio they have seen.
     set_up_from: Option<usize>,
     seen: BTreeMap<Portfolio, usize>,
@@ -70,12 +70,12 @@ impl Parametric {
     }
 
     /// Equations 3.19 to 3.21.
-    fn prior(&self, evidence: &Evidence, objective: Objective) -> Savings {
+    fn prior(&self, knowledge: &Knowledge, objective: Objective) -> SavingBelief {
         let moments =
-            |p: &Portfolio| self.pilot.moments(evidence, p, |sample| value(objective, sample));
+            |p: &Portfolio| self.pilot.moments(knowledge, p, |sample| value(objective, sample));
         let baseline = moments(&Portfolio::baseline()).unwrap_or_default();
-        let start = moments(&space::least(&evidence.problem.rules)).unwrap_or(baseline);
-        let projects = evidence.problem.projects();
+        let start = moments(&space::least(&knowledge.problem.rules)).unwrap_or(baseline);
+        let projects = knowledge.problem.projects();
         let (mut effects, mut variances) =
             (DVector::zeros(projects + 1), DVector::zeros(projects + 1));
         for (project, alone) in &self.singles {
@@ -97,16 +97,17 @@ impl Parametric {
         );
         let variance_basis = fitted(all.map(|all| all.variance), &variances);
 
-        // The dissertation gives no C⁰: each effect is as unsure as its samples and a typical effect.
+        // The dissertation gives no C⁰: an effect's variance is that of its samples' mean, plus a
+        // typical effect squared.
         let typical = effects.norm_squared() / projects.max(1) as f64 + f64::MIN_POSITIVE.sqrt();
         effects[projects] = baseline.mean - start.mean;
-        let doubt = |variance: &f64| typical + variance / self.pilot.replications() as f64;
-        Savings {
+        let prior_variance = |variance: &f64| typical + variance / self.pilot.replications() as f64;
+        SavingBelief {
             objective,
             baseline: baseline.mean,
             belief: LinearBelief::new(
                 basis,
-                effects.iter().copied().zip(variances.iter().map(doubt)),
+                effects.iter().copied().zip(variances.iter().map(prior_variance)),
             ),
             prior_variances: (variance_basis, variances),
             least_variance: MISFIT * MISFIT * typical,
@@ -114,19 +115,19 @@ impl Parametric {
         }
     }
 
-    pub(super) fn is_prepared(&self, evidence: &Evidence) -> bool {
-        self.pilot.finished(evidence).is_some()
+    pub(super) fn is_prepared(&self, knowledge: &Knowledge) -> bool {
+        self.pilot.finished(knowledge).is_some()
     }
 
     /// The beliefs after all samples, or `None` while the pilot is unfinished.
-    pub(super) fn catch_up(&mut self, evidence: &Evidence) -> Option<&[Savings]> {
-        let pilot = self.pilot.finished(evidence)?;
+    pub(super) fn update(&mut self, knowledge: &Knowledge) -> Option<&[SavingBelief]> {
+        let pilot = self.pilot.finished(knowledge)?;
         if self.set_up_from.replace(pilot) != Some(pilot) {
             self.savings =
-                self.objectives.iter().map(|&objective| self.prior(evidence, objective)).collect();
+                self.objectives.iter().map(|&objective| self.prior(knowledge, objective)).collect();
             self.seen.clear();
         }
-        for (task, sample) in tried::drawn(evidence).skip(self.seen.values().sum()) {
+        for (task, sample) in sample_means::drawn(knowledge).skip(self.seen.values().sum()) {
             let seen = self.seen.entry(task.portfolio.clone()).or_default();
             if !self.pilot.holds(&task.portfolio, *seen) {
                 self.savings
@@ -139,25 +140,29 @@ impl Parametric {
     }
 
     /// Picks what the pilot lacks. Once that is in, calls `pick` for as long as it picks anything,
-    /// with beliefs that take the awaited samples as made.
-    pub(super) fn ask(&mut self, round: &mut Round, mut pick: impl FnMut(&mut Round, &[Savings])) {
+    /// with beliefs that take the pending samples as made.
+    pub(super) fn ask(
+        &mut self,
+        round: &mut Round,
+        mut pick: impl FnMut(&mut Round, &[SavingBelief]),
+    ) {
         self.pilot.ask(round);
-        let Some(mut beliefs) = self.catch_up(round.evidence()).map(<[_]>::to_vec) else { return };
+        let Some(mut beliefs) = self.update(round.knowledge()).map(<[_]>::to_vec) else { return };
         let mut counted = 0;
         while round.room() > 0 {
-            for task in &round.awaited()[counted..] {
-                beliefs.iter_mut().for_each(|savings| savings.expect(task));
+            for task in &round.pending()[counted..] {
+                beliefs.iter_mut().for_each(|savings| savings.condition_on_pending(task));
             }
-            counted = round.awaited().len();
+            counted = round.pending().len();
             pick(round, &beliefs);
-            if round.awaited().len() == counted {
+            if round.pending().len() == counted {
                 return;
             }
         }
     }
 }
 
-impl Savings {
+impl SavingBelief {
     pub(super) fn mean(&self, portfolio: &Portfolio) -> f64 {
         self.belief.mean(portfolio)
     }
@@ -180,7 +185,7 @@ impl Savings {
         self.belief.observe(portfolio, saving, self.noise(portfolio));
     }
 
-    fn expect(&mut self, task: &Task) {
+    fn condition_on_pending(&mut self, task: &Task) {
         self.belief.observe(
             &task.portfolio,
             self.mean(&task.portfolio),
@@ -188,19 +193,22 @@ impl Savings {
         );
     }
 
-    /// Algorithm 3.2: the logarithm of each candidate's knowledge gradient on the best of `rivals`.
+    /// Algorithm 3.2: the logarithm of each candidate's knowledge gradient on the best of `alternatives`.
     pub(super) fn log_gradients(
         &self,
         candidates: &[&Portfolio],
-        rivals: &[&Portfolio],
+        alternatives: &[&Portfolio],
     ) -> Vec<f64> {
         let basis = self.belief.basis;
-        let rows = rivals.iter().map(|rival| basis.row(rival).transpose()).collect::<Vec<_>>();
+        let rows = alternatives
+            .iter()
+            .map(|alternative| basis.row(alternative).transpose())
+            .collect::<Vec<_>>();
         let (means, mut lines): (Vec<_>, _) =
-            (rivals.iter().map(|rival| self.mean(rival)).collect(), Vec::new());
+            (alternatives.iter().map(|alternative| self.mean(alternative)).collect(), Vec::new());
         let gradient = |candidate: &&Portfolio| {
-            let (gain, spread) = self.belief.foresee(candidate, self.noise(candidate));
-            let gain = gain / spread.sqrt();
+            let (gain, variance) = self.belief.predict(candidate, self.noise(candidate));
+            let gain = gain / variance.sqrt();
             lines.extend(
                 rows.iter().zip(&means).map(|(row, &mean)| Line { mean, slope: row.tr_dot(&gain) }),
             );

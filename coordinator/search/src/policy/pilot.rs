@@ -3,7 +3,7 @@
 use braess_model::{Portfolio, Sample, Tuning};
 
 use super::round::Round;
-use crate::{belief::Evidence, problem::Problem};
+use crate::{belief::Knowledge, problem::Problem};
 
 /// Some portfolios, each to be sampled a few times at random demands. The baseline is the first.
 pub(super) struct Pilot {
@@ -31,9 +31,9 @@ impl Pilot {
             }
         }
         // Named scenarios alone can give no more different samples than there are of them.
-        let endless = problem.noisy || problem.demand_cv > 0.0;
+        let continuous = problem.noisy || problem.demand_cv > 0.0;
         let replications =
-            tuning.replications.min(if endless { usize::MAX } else { problem.scenarios.len() });
+            tuning.replications.min(if continuous { usize::MAX } else { problem.scenarios.len() });
         Self { portfolios, replications }
     }
 
@@ -43,11 +43,11 @@ impl Pilot {
 
     /// Picks the pilot's tasks that are missing, every portfolio once before any twice.
     pub(super) fn ask(&self, round: &mut Round) {
-        let problem = &round.evidence().problem;
+        let problem = &round.knowledge().problem;
         for replication in 1..=self.replications {
             for portfolio in &self.portfolios {
                 let had = round.tasks_of(portfolio).filter(|task| problem.is_drawn(task)).count();
-                if had < replication && !round.evidence().history.bars(portfolio) {
+                if had < replication && !round.knowledge().history.excludes(portfolio) {
                     round.draw(portfolio);
                 }
             }
@@ -57,23 +57,23 @@ impl Pilot {
     /// The pilot's samples of `portfolio`.
     fn samples<'a>(
         &self,
-        evidence: &'a Evidence,
+        knowledge: &'a Knowledge,
         portfolio: &Portfolio,
     ) -> impl Iterator<Item = &'a Sample> {
-        let drawn = evidence
+        let drawn = knowledge
             .history
             .samples_of(portfolio)
-            .filter(|(task, _)| evidence.problem.is_drawn(task));
+            .filter(|(task, _)| knowledge.problem.is_drawn(task));
         drawn.take(self.replications).map(|(_, sample)| sample)
     }
 
     /// How many samples it holds, once no more are needed. A prior stands while this stays the same.
-    pub(super) fn finished(&self, evidence: &Evidence) -> Option<usize> {
+    pub(super) fn finished(&self, knowledge: &Knowledge) -> Option<usize> {
         let count = |portfolio: &Portfolio| {
-            let count = self.samples(evidence, portfolio).count();
-            let hopeless = evidence.history.bars(portfolio)
-                || !portfolio.is_empty() && !evidence.may_solve(portfolio);
-            (count == self.replications || hopeless).then_some(count)
+            let count = self.samples(knowledge, portfolio).count();
+            let unsolvable = knowledge.history.excludes(portfolio)
+                || !portfolio.is_empty() && !knowledge.may_solve(portfolio);
+            (count == self.replications || unsolvable).then_some(count)
         };
         self.portfolios.iter().map(count).sum()
     }
@@ -86,11 +86,11 @@ impl Pilot {
     /// `None` for a portfolio that failed before it gave a sample.
     pub(super) fn moments(
         &self,
-        evidence: &Evidence,
+        knowledge: &Knowledge,
         portfolio: &Portfolio,
         value: impl Fn(&Sample) -> f64,
     ) -> Option<Moments> {
-        let values: Vec<_> = self.samples(evidence, portfolio).map(value).collect();
+        let values: Vec<_> = self.samples(knowledge, portfolio).map(value).collect();
         let count = values.len() as f64;
         let mean = values.iter().sum::<f64>() / count;
         let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();

@@ -6,10 +6,10 @@ use rand::{
     seq::{IndexedRandom, SliceRandom},
 };
 
-use super::{interface::Policy, round::Round, tried};
+use super::{interface::Policy, round::Round, sample_means};
 use crate::{
-    belief::Evidence,
-    problem::{Goal, Problem, space},
+    belief::Knowledge,
+    problem::{Objectives, Problem, space},
 };
 
 /// Up to this many portfolios are listed, so that the last few are found too.
@@ -19,19 +19,19 @@ const LISTED: usize = 1 << 14;
 const ATTEMPTS: usize = 200;
 
 pub(super) struct Random {
-    goal: Goal,
+    objectives: Objectives,
     listed: Option<Vec<Portfolio>>,
 }
 
 impl Random {
     pub(super) fn new(problem: &Problem, settings: &Settings) -> Self {
-        Self { goal: Goal::new(settings), listed: space::list(&problem.rules, LISTED) }
+        Self { objectives: Objectives::new(settings), listed: space::list(&problem.rules, LISTED) }
     }
 }
 
 /// Fills `round` with random tasks in `scenarios`, from the `listed` portfolios if there is a list.
 pub(super) fn fill(round: &mut Round, listed: Option<&[Portfolio]>, scenarios: &[ScenarioId]) {
-    let (rules, mut rng) = (&round.evidence().problem.rules, round.rng());
+    let (rules, mut rng) = (&round.knowledge().problem.rules, round.rng());
     while round.room() > 0 {
         let mut attempt = || {
             let portfolio = match listed {
@@ -59,7 +59,7 @@ pub(super) fn draw_proposals(
     round: &mut Round,
     mut propose: impl FnMut(&Round, &mut ChaCha8Rng) -> Portfolio,
 ) {
-    let rules = &round.evidence().problem.rules;
+    let rules = &round.knowledge().problem.rules;
     while round.room() > 0 {
         let mut rng = round.rng();
         let mut attempt = |attempt: usize| {
@@ -78,12 +78,14 @@ pub(super) fn draw_proposals(
 
 impl Policy for Random {
     fn ask(&mut self, round: &mut Round) {
-        let main = round.evidence().problem.main_scenario;
+        let main = round.knowledge().problem.main_scenario;
         round.pick_once(&Portfolio::baseline(), main);
         fill(round, self.listed.as_deref(), &[main]);
     }
 
-    fn favourites(&mut self, evidence: &Evidence) -> Vec<Portfolio> {
-        tried::best(evidence, &self.goal, |task| task.scenario == evidence.problem.main_scenario)
+    fn recommendations(&mut self, knowledge: &Knowledge) -> Vec<Portfolio> {
+        sample_means::best(knowledge, &self.objectives, |task| {
+            task.scenario == knowledge.problem.main_scenario
+        })
     }
 }

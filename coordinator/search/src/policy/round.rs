@@ -5,46 +5,52 @@ use rand::{RngExt, rngs::ChaCha8Rng};
 use rand_distr::StandardNormal;
 
 use crate::{
-    belief::{Belief, Evidence},
+    belief::{GaussianProcess, Knowledge},
     problem::stream,
 };
 
 /// Collects the tasks that a policy picks, and refuses those that must not be solved.
 pub(crate) struct Round<'a> {
-    evidence: &'a Evidence,
+    knowledge: &'a Knowledge,
     seed: u64,
     /// The tasks that were pending, then those picked.
     tasks: Vec<Task>,
-    pending: usize,
+    /// How many were pending.
+    earlier: usize,
     wanted: usize,
 }
 
 impl<'a> Round<'a> {
-    pub(crate) fn new(evidence: &'a Evidence, seed: u64, wanted: usize, pending: &[Task]) -> Self {
-        Self { evidence, seed, tasks: pending.to_vec(), pending: pending.len(), wanted }
+    pub(crate) fn new(
+        knowledge: &'a Knowledge,
+        seed: u64,
+        wanted: usize,
+        pending: &[Task],
+    ) -> Self {
+        Self { knowledge, seed, tasks: pending.to_vec(), earlier: pending.len(), wanted }
     }
 
     pub(crate) fn finish(mut self) -> Vec<Task> {
-        self.tasks.split_off(self.pending)
+        self.tasks.split_off(self.earlier)
     }
 
-    pub(crate) fn evidence(&self) -> &'a Evidence {
-        self.evidence
+    pub(crate) fn knowledge(&self) -> &'a Knowledge {
+        self.knowledge
     }
 
     /// How many more tasks it takes.
     pub(crate) fn room(&self) -> usize {
-        self.wanted - (self.tasks.len() - self.pending)
+        self.wanted - (self.tasks.len() - self.earlier)
     }
 
     /// The tasks whose outcomes are not known yet, those just picked included.
-    pub(crate) fn awaited(&self) -> &[Task] {
+    pub(crate) fn pending(&self) -> &[Task] {
         &self.tasks
     }
 
-    /// The place of the next task in the whole study.
+    /// The position of the next task in the whole study.
     pub(crate) fn position(&self) -> usize {
-        self.evidence.history.told() + self.tasks.len()
+        self.knowledge.history.told() + self.tasks.len()
     }
 
     /// Random numbers for the next pick, the same after a restart.
@@ -52,28 +58,30 @@ impl<'a> Round<'a> {
         stream(self.seed, "pick", self.position())
     }
 
-    /// The tasks of `portfolio` that are solved or awaited.
+    /// The tasks of `portfolio` that are solved or pending.
     pub(crate) fn tasks_of(&self, portfolio: &Portfolio) -> impl Iterator<Item = &Task> {
-        let solved = self.evidence.history.samples_of(portfolio).map(|(task, _)| task);
+        let solved = self.knowledge.history.samples_of(portfolio).map(|(task, _)| task);
         solved.chain(self.tasks.iter().filter(move |task| task.portfolio == *portfolio))
     }
 
-    /// Whether `portfolio` is solved or awaited in `scenario`.
+    /// Whether `portfolio` is solved or pending in `scenario`.
     pub(crate) fn has(&self, portfolio: &Portfolio, scenario: ScenarioId) -> bool {
-        let problem = &self.evidence.problem;
-        self.tasks_of(portfolio).any(|task| task.scenario == scenario && problem.is_in_bank(task))
+        let problem = &self.knowledge.problem;
+        self.tasks_of(portfolio)
+            .any(|task| task.scenario == scenario && problem.is_at_scenario_demand(task))
     }
 
     /// Whether the task may be asked for: it is sound, and its sample is not known already.
     pub(crate) fn is_open(&self, portfolio: &Portfolio, scenario: ScenarioId) -> bool {
-        // The baseline is the yardstick, so it is solved whatever the rules, and wherever it can be.
-        let sound = if portfolio.is_empty() {
-            let mut lost = self.evidence.history.lost().iter();
-            !lost.any(|task| task.portfolio.is_empty() && task.scenario == scenario)
+        // Savings are measured from the baseline, so it is solved whatever the rules, and wherever
+        // it can be.
+        let solvable = if portfolio.is_empty() {
+            let mut unsolved = self.knowledge.history.unsolved().iter();
+            !unsolved.any(|task| task.portfolio.is_empty() && task.scenario == scenario)
         } else {
-            self.evidence.may_solve(portfolio)
+            self.knowledge.may_solve(portfolio)
         };
-        sound && (self.evidence.problem.noisy || !self.has(portfolio, scenario))
+        solvable && (self.knowledge.problem.noisy || !self.has(portfolio, scenario))
     }
 
     /// Picks `portfolio` in `scenario`, if that is open and there is room.
@@ -83,7 +91,7 @@ impl<'a> Round<'a> {
         scenario: ScenarioId,
         screen: bool,
     ) -> bool {
-        let demand_scale = self.evidence.problem.scenarios[scenario.index()].demand_scale;
+        let demand_scale = self.knowledge.problem.scenarios[scenario.index()].demand_scale;
         self.is_open(portfolio, scenario) && self.push(portfolio, scenario, demand_scale, screen)
     }
 
@@ -94,10 +102,10 @@ impl<'a> Round<'a> {
 
     /// Whether a random demand can still tell something about `portfolio`.
     pub(crate) fn can_draw(&self, portfolio: &Portfolio) -> bool {
-        let problem = &self.evidence.problem;
+        let problem = &self.knowledge.problem;
         if problem.demand_cv > 0.0 {
-            return !self.evidence.history.bars(portfolio)
-                && (portfolio.is_empty() || self.evidence.may_solve(portfolio));
+            return !self.knowledge.history.excludes(portfolio)
+                && (portfolio.is_empty() || self.knowledge.may_solve(portfolio));
         }
         problem.scenario_ids().any(|scenario| self.is_open(portfolio, scenario))
     }
@@ -107,15 +115,16 @@ impl<'a> Round<'a> {
         if !self.can_draw(portfolio) {
             return false;
         }
-        let problem = &self.evidence.problem;
+        let problem = &self.knowledge.problem;
         let mut rng = stream(self.seed, "demand", self.position());
         let of = |id: &ScenarioId| &problem.scenarios[id.index()];
-        // A race of exponential clocks draws by weight among the scenarios that are left.
-        let clocks = problem
+        // The least of exponential variables, each with its weight as its rate, is a draw by
+        // weight.
+        let keys = problem
             .scenario_ids()
             .filter(|&id| problem.demand_cv > 0.0 || self.is_open(portfolio, id))
             .map(|id| (-rng.random::<f64>().ln() / of(&id).weight, id));
-        let Some((_, drawn)) = clocks.min_by(|a, b| a.0.total_cmp(&b.0)) else { return false };
+        let Some((_, drawn)) = keys.min_by(|a, b| a.0.total_cmp(&b.0)) else { return false };
         let forecast = of(&drawn).forecast;
         let z: f64 = rng.sample(StandardNormal);
         let scale = problem.forecast_scales[forecast] * (1.0 + problem.demand_cv * z).max(0.0);
@@ -138,7 +147,7 @@ impl<'a> Round<'a> {
         }
         let mut rng = stream(self.seed, "task", self.position());
         let taken = |seed: u64| {
-            self.evidence.history.has_seed(seed) || self.tasks.iter().any(|task| task.seed == seed)
+            self.knowledge.history.has_seed(seed) || self.tasks.iter().any(|task| task.seed == seed)
         };
         let seed = loop {
             let seed = u64::from(rng.random::<u32>());
@@ -147,7 +156,8 @@ impl<'a> Round<'a> {
             }
         };
         let portfolio = portfolio.clone();
-        let screen = screen && Belief::would_hold_guesses(&self.evidence.problem, self.position());
+        let screen =
+            screen && GaussianProcess::would_hold_guesses(&self.knowledge.problem, self.position());
         self.tasks.push(Task { portfolio, scenario, demand_scale: scale, seed, screen });
         true
     }

@@ -3,53 +3,58 @@
 use braess_model::{Portfolio, Rules, Settings, Tuning};
 use rand::{Rng, RngExt, seq::IteratorRandom};
 
-use super::{interface::Policy, random, round::Round, tried};
+use super::{interface::Policy, random, round::Round, sample_means};
 use crate::{
-    belief::Evidence,
-    problem::{Goal, space, stream},
+    belief::Knowledge,
+    problem::{Objectives, space, stream},
 };
 
 /// How often a step is drawn again because it breaks the budget or a rule.
 const ATTEMPTS: usize = 100;
 
 pub(super) struct Sa {
-    goal: Goal,
+    objectives: Objectives,
     tuning: Tuning,
     seed: u64,
 }
 
 impl Sa {
     pub(super) fn new(settings: &Settings) -> Self {
-        Self { goal: Goal::new(settings), tuning: settings.tuning.clone(), seed: settings.seed }
+        Self {
+            objectives: Objectives::new(settings),
+            tuning: settings.tuning.clone(),
+            seed: settings.seed,
+        }
     }
 }
 
 impl Policy for Sa {
     fn ask(&mut self, round: &mut Round) {
-        let (evidence, rules) = (round.evidence(), &round.evidence().problem.rules);
+        let (knowledge, rules) = (round.knowledge(), &round.knowledge().problem.rules);
         // Each sample that came in was a proposed step.
-        let (mut walk, mut rng) = (Walk::new(&self.tuning), stream(self.seed, "annealing", 0));
+        let (mut chain, mut rng) =
+            (MarkovChain::new(&self.tuning), stream(self.seed, "annealing", 0));
         for (task, sample) in
-            tried::drawn(evidence).filter(|(task, _)| rules.allows(&task.portfolio))
+            sample_means::drawn(knowledge).filter(|(task, _)| rules.allows(&task.portfolio))
         {
-            walk.offer(&task.portfolio, self.goal.lead(sample), &mut rng);
+            chain.offer(&task.portfolio, self.objectives.primary(sample), &mut rng);
         }
-        random::draw_proposals(round, |_, rng| walk.propose(rules, rng));
+        random::draw_proposals(round, |_, rng| chain.propose(rules, rng));
     }
 
-    fn favourites(&mut self, evidence: &Evidence) -> Vec<Portfolio> {
-        tried::best_drawn(evidence, &self.goal)
+    fn recommendations(&mut self, knowledge: &Knowledge) -> Vec<Portfolio> {
+        sample_means::best_drawn(knowledge, &self.objectives)
     }
 }
 
 /// Where annealing stands.
-struct Walk<'a> {
+struct MarkovChain<'a> {
     tuning: &'a Tuning,
     temperature: f64,
     here: Option<(Portfolio, f64)>,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> MarkovChain<'a> {
     fn new(tuning: &'a Tuning) -> Self {
         Self { tuning, temperature: tuning.temperature, here: None }
     }
@@ -84,11 +89,11 @@ pub(super) fn anneal(
     loss: impl Fn(&Portfolio) -> f64,
     rng: &mut impl Rng,
 ) -> Portfolio {
-    let (mut walk, mut best) = (Walk::new(tuning), (f64::INFINITY, space::least(rules)));
+    let (mut chain, mut best) = (MarkovChain::new(tuning), (f64::INFINITY, space::least(rules)));
     for _ in 0..tuning.surrogate_steps {
-        let next = walk.propose(rules, rng);
+        let next = chain.propose(rules, rng);
         let loss = loss(&next);
-        walk.offer(&next, loss, rng);
+        chain.offer(&next, loss, rng);
         if loss < best.0 {
             best = (loss, next);
         }

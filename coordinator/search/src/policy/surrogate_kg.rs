@@ -6,20 +6,20 @@ use rand::Rng;
 
 use super::{
     interface::{Policy, Refusal},
-    parametric::{Parametric, Savings},
+    parametric::{Parametric, SavingBelief},
     round::Round,
-    sa, tried,
+    sa, sample_means,
 };
 use crate::{
-    belief::Evidence,
-    problem::{Goal, Problem, stream},
+    belief::Knowledge,
+    problem::{Objectives, Problem, stream},
 };
 
 /// A pick takes time as the square of the neighbourhood.
 const MOST_NEIGHBOURS: f64 = 6000.0;
 
 pub(super) struct SurrogateKg {
-    goal: Goal,
+    objectives: Objectives,
     tuning: Tuning,
     seed: u64,
     beliefs: Parametric,
@@ -27,8 +27,8 @@ pub(super) struct SurrogateKg {
 
 impl SurrogateKg {
     pub(super) fn new(problem: &Problem, settings: &Settings) -> Result<Self, Refusal> {
-        let (tuning, projects, goal) =
-            (settings.tuning.clone(), problem.projects(), Goal::new(settings));
+        let (tuning, projects, objectives) =
+            (settings.tuning.clone(), problem.projects(), Objectives::new(settings));
         let choices =
             |flips: usize| statrs::function::factorial::binomial(projects as u64, flips as u64);
         let neighbours: f64 = (0..=tuning.d).map(choices).sum();
@@ -37,8 +37,8 @@ impl SurrogateKg {
                 "surrogate-kg would weigh {neighbours:.0} neighbours for each pick, and takes at most {MOST_NEIGHBOURS}. Lower d under [tuning], or use the policy kg"
             )));
         }
-        let beliefs = Parametric::new(problem, &tuning, goal.objectives().take(1).collect());
-        Ok(Self { goal, tuning, seed: settings.seed, beliefs })
+        let beliefs = Parametric::new(problem, &tuning, objectives.iter().take(1).collect());
+        Ok(Self { objectives, tuning, seed: settings.seed, beliefs })
     }
 }
 
@@ -46,7 +46,7 @@ impl SurrogateKg {
 fn neighbourhood(
     rules: &Rules,
     tuning: &Tuning,
-    savings: &Savings,
+    savings: &SavingBelief,
     rng: &mut impl Rng,
 ) -> Vec<Portfolio> {
     let mut found = vec![(sa::anneal(rules, tuning, |portfolio| -savings.mean(portfolio), rng), 0)];
@@ -63,33 +63,38 @@ fn neighbourhood(
 
 impl Policy for SurrogateKg {
     fn ask(&mut self, round: &mut Round) {
-        let evidence = round.evidence();
+        let knowledge = round.knowledge();
         self.beliefs.ask(round, |round, beliefs| {
-            let near =
-                neighbourhood(&evidence.problem.rules, &self.tuning, &beliefs[0], &mut round.rng());
-            let rivals: Vec<_> =
-                near.iter().filter(|portfolio| evidence.may_answer(portfolio)).collect();
+            let near = neighbourhood(
+                &knowledge.problem.rules,
+                &self.tuning,
+                &beliefs[0],
+                &mut round.rng(),
+            );
+            let alternatives: Vec<_> =
+                near.iter().filter(|portfolio| knowledge.may_answer(portfolio)).collect();
             let candidates: Vec<_> =
                 near.iter().filter(|portfolio| round.can_draw(portfolio)).collect();
             let gradients =
-                beliefs[0].log_gradients(&candidates, &rivals).into_iter().zip(candidates);
+                beliefs[0].log_gradients(&candidates, &alternatives).into_iter().zip(candidates);
             if let Some((_, best)) = gradients.rev().max_by(|a, b| a.0.total_cmp(&b.0)) {
                 round.draw(best);
             }
         });
     }
 
-    fn is_prepared(&self, evidence: &Evidence) -> bool {
-        self.beliefs.is_prepared(evidence)
+    fn is_prepared(&self, knowledge: &Knowledge) -> bool {
+        self.beliefs.is_prepared(knowledge)
     }
 
-    fn favourites(&mut self, evidence: &Evidence) -> Vec<Portfolio> {
-        let Some([savings]) = self.beliefs.catch_up(evidence).filter(|_| self.goal.is_single())
+    fn recommendations(&mut self, knowledge: &Knowledge) -> Vec<Portfolio> {
+        let Some([savings]) =
+            self.beliefs.update(knowledge).filter(|_| self.objectives.is_single())
         else {
-            return tried::best_drawn(evidence, &self.goal);
+            return sample_means::best_drawn(knowledge, &self.objectives);
         };
-        let mut rng = stream(self.seed, "answer", evidence.history.told());
-        let mut near = neighbourhood(&evidence.problem.rules, &self.tuning, savings, &mut rng);
+        let mut rng = stream(self.seed, "answer", knowledge.history.told());
+        let mut near = neighbourhood(&knowledge.problem.rules, &self.tuning, savings, &mut rng);
         near.sort_by(|a, b| savings.mean(b).total_cmp(&savings.mean(a)));
         near
     }

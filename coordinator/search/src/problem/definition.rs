@@ -46,13 +46,13 @@ impl Problem {
     }
 
     /// Whether `task` has the demand of its scenario, as opposed to a random draw.
-    pub(crate) fn is_in_bank(&self, task: &Task) -> bool {
+    pub(crate) fn is_at_scenario_demand(&self, task: &Task) -> bool {
         task.demand_scale == self.scenarios[task.scenario.index()].demand_scale
     }
 
     /// Whether `task` could be a random draw. Confirmations, for one, are not.
     pub(crate) fn is_drawn(&self, task: &Task) -> bool {
-        self.demand_cv == 0.0 || !self.is_in_bank(task)
+        self.demand_cv == 0.0 || !self.is_at_scenario_demand(task)
     }
 
     /// Whether one sample at a random demand tells all about a portfolio.

@@ -10,8 +10,8 @@ pub(crate) struct History {
     samples: Vec<(Task, Sample)>,
     /// Positions in `samples`.
     by_portfolio: BTreeMap<Portfolio, Vec<usize>>,
-    barred: BTreeSet<Portfolio>,
-    lost: Vec<Task>,
+    excluded: BTreeSet<Portfolio>,
+    unsolved: Vec<Task>,
     seeds: BTreeSet<u64>,
 }
 
@@ -22,14 +22,14 @@ impl History {
             self.by_portfolio.entry(task.portfolio.clone()).or_default().push(self.samples.len());
             self.samples.push((task.clone(), sample.clone()));
         } else {
-            self.barred.insert(task.portfolio.clone());
-            self.lost.push(task.clone());
+            self.excluded.insert(task.portfolio.clone());
+            self.unsolved.push(task.clone());
         }
     }
 
     /// How many tasks were told, solved or not.
     pub(crate) fn told(&self) -> usize {
-        self.samples.len() + self.lost.len()
+        self.samples.len() + self.unsolved.len()
     }
 
     pub(crate) fn samples(&self) -> &[(Task, Sample)] {
@@ -37,7 +37,7 @@ impl History {
     }
 
     /// Whether some sample had any demand. A random draw may have none, and so tell nothing.
-    pub(crate) fn has_traffic(&self) -> bool {
+    pub(crate) fn has_demand(&self) -> bool {
         self.samples.iter().any(|(task, _)| task.demand_scale > 0.0)
     }
 
@@ -54,13 +54,13 @@ impl History {
     }
 
     /// Whether some task of `portfolio` failed or had no route.
-    pub(crate) fn bars(&self, portfolio: &Portfolio) -> bool {
-        self.barred.contains(portfolio)
+    pub(crate) fn excludes(&self, portfolio: &Portfolio) -> bool {
+        self.excluded.contains(portfolio)
     }
 
     /// The tasks that gave no sample.
-    pub(crate) fn lost(&self) -> &[Task] {
-        &self.lost
+    pub(crate) fn unsolved(&self) -> &[Task] {
+        &self.unsolved
     }
 
     pub(crate) fn has_seed(&self, seed: u64) -> bool {

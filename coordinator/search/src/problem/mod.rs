@@ -11,5 +11,5 @@ pub(crate) mod toy;
 
 pub use definition::Problem;
 pub(crate) use history::History;
-pub(crate) use objectives::Goal;
+pub(crate) use objectives::Objectives;
 pub(crate) use streams::stream;

@@ -4,12 +4,12 @@ use braess_model::{Objective, Sample, Settings};
 
 /// The objectives: some measures, and perhaps cost. A point lists them in that order.
 #[derive(Clone)]
-pub(crate) struct Goal {
+pub(crate) struct Objectives {
     measures: Vec<usize>,
     cost: bool,
 }
 
-impl Goal {
+impl Objectives {
     pub(crate) fn new(settings: &Settings) -> Self {
         let measure = |objective: &Objective| match *objective {
             Objective::Measure(measure) => Some(measure),
@@ -23,11 +23,11 @@ impl Goal {
         self.measures.iter().copied()
     }
 
-    pub(crate) fn objectives(&self) -> impl Iterator<Item = Objective> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Objective> {
         self.measures().map(Objective::Measure).chain(self.cost.then_some(Objective::Cost))
     }
 
-    pub(crate) fn weighs_cost(&self) -> bool {
+    pub(crate) fn include_cost(&self) -> bool {
         self.cost
     }
 
@@ -40,7 +40,7 @@ impl Goal {
     }
 
     /// The first coordinate of a sample's point: what a policy for one objective minimises.
-    pub(crate) fn lead(&self, sample: &Sample) -> f64 {
+    pub(crate) fn primary(&self, sample: &Sample) -> f64 {
         self.measures.first().map_or(sample.cost, |&measure| sample.values[measure])
     }
 }

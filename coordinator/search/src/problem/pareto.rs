@@ -36,7 +36,7 @@ pub(crate) fn best(points: &[Vec<f64>]) -> Vec<usize> {
 
 /// The positions of at most `count` points of the front. The most crowded go a few at a time, so
 /// that no stretch of it is emptied at once.
-pub(crate) fn spread_front(points: &[Vec<f64>], count: usize) -> Vec<usize> {
+pub(crate) fn thinned_front(points: &[Vec<f64>], count: usize) -> Vec<usize> {
     let mut front = non_dominated(points);
     while front.len() > count {
         let order = by_crowding(&front.iter().map(|&index| &points[index]).collect::<Vec<_>>());

@@ -17,11 +17,11 @@ pub fn list(rules: &Rules, limit: usize) -> Option<Vec<Portfolio>> {
     let mut visits = 0;
     while let Some((portfolio, next)) = stack.pop() {
         visits += 1;
-        if !rules.affords(rules.cost(&portfolio)) || clashes(rules, &portfolio) {
+        if !rules.affords(rules.cost(&portfolio)) || breaks_exclusion(rules, &portfolio) {
             continue;
         }
         for project in rules.projects().skip(next).filter(|&p| !portfolio.contains(p)) {
-            let larger = with_needs(rules, &portfolio, project);
+            let larger = with_requirements(rules, &portfolio, project);
             if larger.iter().all(|p| p >= project || portfolio.contains(p)) {
                 stack.push((larger, project.index() + 1));
             }
@@ -38,12 +38,12 @@ pub fn list(rules: &Rules, limit: usize) -> Option<Vec<Portfolio>> {
     Some(found)
 }
 
-fn clashes(rules: &Rules, portfolio: &Portfolio) -> bool {
+fn breaks_exclusion(rules: &Rules, portfolio: &Portfolio) -> bool {
     rules.exclusive.iter().any(|list| list.iter().filter(|&&p| portfolio.contains(p)).count() > 1)
 }
 
 /// `portfolio`, `project` and all that it requires.
-fn with_needs(rules: &Rules, portfolio: &Portfolio, project: ProjectId) -> Portfolio {
+fn with_requirements(rules: &Rules, portfolio: &Portfolio, project: ProjectId) -> Portfolio {
     if rules.requires.iter().any(|pair| pair.0 == project) {
         rules.completed(portfolio.iter().chain([project]))
     } else {
@@ -74,11 +74,11 @@ pub(crate) fn toggled(
         next = portfolio.clone();
         drop_with_dependants(rules, &mut next, project);
     } else {
-        next = with_needs(rules, portfolio, project);
+        next = with_requirements(rules, portfolio, project);
         for list in &rules.exclusive {
             if list.iter().any(|&p| next.contains(p) && !portfolio.contains(p)) {
-                let rivals = list.iter().filter(|&&p| portfolio.contains(p));
-                rivals.for_each(|&rival| drop_with_dependants(rules, &mut next, rival));
+                let excluded = list.iter().filter(|&&p| portfolio.contains(p));
+                excluded.for_each(|&rival| drop_with_dependants(rules, &mut next, rival));
             }
         }
     }
@@ -90,11 +90,11 @@ pub fn filled(rules: &Rules, order: impl IntoIterator<Item = ProjectId>) -> Port
     let mut portfolio = rules.completed([]);
     for project in order {
         if !portfolio.contains(project) {
-            let larger = with_needs(rules, &portfolio, project);
+            let larger = with_requirements(rules, &portfolio, project);
             // The committed projects alone may cut a route that another project restores.
             let on_the_way = !rules.keeps_routes(&portfolio)
                 && rules.affords(rules.cost(&larger))
-                && !clashes(rules, &larger);
+                && !breaks_exclusion(rules, &larger);
             if on_the_way || rules.allows(&larger) {
                 portfolio = larger;
             }
@@ -125,20 +125,20 @@ pub(crate) fn singles(rules: &Rules) -> impl Iterator<Item = (ProjectId, Portfol
         .filter(|(project, alone)| alone.contains(*project) && rules.allows(alone))
 }
 
-/// As much of `wish` as the rules and the budget allow, taken in random order.
-pub(crate) fn repaired(rules: &Rules, wish: &Portfolio, rng: &mut impl Rng) -> Portfolio {
-    if rules.allows(wish) {
-        return wish.clone();
+/// As much of `proposal` as the rules and the budget allow, taken in random order.
+pub(crate) fn repaired(rules: &Rules, proposal: &Portfolio, rng: &mut impl Rng) -> Portfolio {
+    if rules.allows(proposal) {
+        return proposal.clone();
     }
-    let mut order: Vec<_> = wish.iter().collect();
+    let mut order: Vec<_> = proposal.iter().collect();
     order.shuffle(rng);
     filled(rules, order)
 }
 
 /// A fair coin for each project, repaired.
 pub(crate) fn random(rules: &Rules, rng: &mut impl Rng) -> Portfolio {
-    let wish = rules.projects().filter(|_| rng.random()).collect();
-    repaired(rules, &wish, rng)
+    let proposal = rules.projects().filter(|_| rng.random()).collect();
+    repaired(rules, &proposal, rng)
 }
 
 #[cfg(test)]

@@ -1,16 +1,16 @@
-//! From a policy's favourites to the answer, and the answers that are worth confirming.
+//! From a policy's recommendations to the answer, and the answers that are worth confirming.
 //!
-//! A policy says which portfolios it likes. Their totals always come from the default belief, so
-//! that every policy's results are on one scale and have an honest doubt.
+//! A policy recommends portfolios. Their totals always come from the default belief, so that every
+//! policy's results are on one scale and have an honest standard deviation.
 
 use std::collections::BTreeSet;
 
 use braess_model::Portfolio;
 
 use crate::{
-    belief::{Estimate, Evidence, estimates},
+    belief::{Estimate, Knowledge, estimates},
     policy::Policy,
-    problem::{Goal, pareto, space},
+    problem::{Objectives, pareto, space},
 };
 
 /// How many runners-up follow the one best portfolio.
@@ -44,33 +44,39 @@ struct Entry<'a> {
     point: Vec<f64>,
 }
 
-/// The answer among the favourites of `policy` and the portfolios solved in every scenario.
-pub(super) fn answer(evidence: &Evidence, goal: &Goal, policy: &mut dyn Policy) -> Answer {
-    if !evidence.history.has_traffic() {
+/// The answer among the recommendations of `policy` and the portfolios solved in every scenario.
+pub(super) fn answer(
+    knowledge: &Knowledge,
+    objectives: &Objectives,
+    policy: &mut dyn Policy,
+) -> Answer {
+    if !knowledge.history.has_demand() {
         return Answer::default();
     }
-    let favourites = policy.favourites(evidence);
-    let leading = if goal.is_single() { 1 } else { usize::MAX };
-    let favourites = favourites.iter().filter(|portfolio| evidence.may_answer(portfolio));
-    let settled = evidence
+    let recommendations = policy.recommendations(knowledge);
+    let leading = if objectives.is_single() { 1 } else { usize::MAX };
+    let recommendations =
+        recommendations.iter().filter(|portfolio| knowledge.may_answer(portfolio));
+    let settled = knowledge
         .history
         .portfolios()
-        .filter(|p| evidence.is_solved_everywhere(p) && evidence.may_answer(p));
+        .filter(|p| knowledge.is_solved_everywhere(p) && knowledge.may_answer(p));
     // Building no more than is committed is always an option.
-    let least = Some(space::least(&evidence.problem.rules)).filter(|p| evidence.may_answer(p));
-    let contenders: BTreeSet<_> =
-        favourites.clone().take(leading).chain(settled).chain(&least).collect();
+    let least = Some(space::least(&knowledge.problem.rules)).filter(|p| knowledge.may_answer(p));
+    let candidates: BTreeSet<_> =
+        recommendations.clone().take(leading).chain(settled).chain(&least).collect();
     let entry = |portfolio| Entry {
         portfolio,
-        cost: evidence.cost(portfolio),
-        point: evidence.point(goal, portfolio),
+        cost: knowledge.cost(portfolio),
+        point: knowledge.point(objectives, portfolio),
     };
-    let entries: Vec<_> = contenders.iter().copied().map(entry).collect();
+    let entries: Vec<_> = candidates.iter().copied().map(entry).collect();
 
     // Totals closer than the solver can tell apart are equal, and then the cheaper portfolio wins.
-    let blur = (3.0 * evidence.problem.gap).min(1e-5);
-    let matches =
-        |a: &Entry, b: &Entry| a.point.iter().zip(&b.point).all(|(a, b)| *a <= b + blur * b.abs());
+    let tolerance = (3.0 * knowledge.problem.gap).min(1e-5);
+    let matches = |a: &Entry, b: &Entry| {
+        a.point.iter().zip(&b.point).all(|(a, b)| *a <= b + tolerance * b.abs())
+    };
     let by_cost = |a: &&Entry, b: &&Entry| {
         a.cost.total_cmp(&b.cost).then(a.portfolio.len().cmp(&b.portfolio.len()))
     };
@@ -83,10 +89,10 @@ pub(super) fn answer(evidence: &Evidence, goal: &Goal, policy: &mut dyn Policy) 
     front.dedup_by_key(|entry| entry.portfolio);
 
     let mut alternatives = Vec::new();
-    if let (true, Some(best)) = (goal.is_single(), front.first()) {
-        let others: Vec<_> = favourites
+    if let (true, Some(best)) = (objectives.is_single(), front.first()) {
+        let others: Vec<_> = recommendations
             .take(4 * ALTERNATIVES)
-            .filter(|p| !contenders.contains(p))
+            .filter(|p| !candidates.contains(p))
             .map(entry)
             .collect();
         let mut others: Vec<_> = others
@@ -96,25 +102,25 @@ pub(super) fn answer(evidence: &Evidence, goal: &Goal, policy: &mut dyn Policy) 
             .collect();
         others.sort_by(|a, b| a.point[0].total_cmp(&b.point[0]).then(by_cost(a, b)));
         alternatives =
-            choices(evidence, others.iter().take(ALTERNATIVES).map(|entry| entry.portfolio));
+            choices(knowledge, others.iter().take(ALTERNATIVES).map(|entry| entry.portfolio));
     }
     Answer {
-        baseline: choices(evidence, [&Portfolio::baseline()].into_iter()).remove(0).values,
-        portfolios: choices(evidence, front.iter().map(|entry| entry.portfolio)),
+        baseline: choices(knowledge, [&Portfolio::baseline()].into_iter()).remove(0).values,
+        portfolios: choices(knowledge, front.iter().map(|entry| entry.portfolio)),
         alternatives,
     }
 }
 
 fn choices<'a>(
-    evidence: &Evidence,
+    knowledge: &Knowledge,
     portfolios: impl Iterator<Item = &'a Portfolio>,
 ) -> Vec<Choice> {
     let portfolios: Vec<_> = portfolios.collect();
     let measures: Vec<_> =
-        (0..evidence.problem.measures).map(|m| estimates(evidence, &portfolios, m)).collect();
+        (0..knowledge.problem.measures).map(|m| estimates(knowledge, &portfolios, m)).collect();
     let choice = |(index, &portfolio): (usize, &&Portfolio)| Choice {
         portfolio: portfolio.clone(),
-        cost: evidence.cost(portfolio),
+        cost: knowledge.cost(portfolio),
         values: measures.iter().map(|estimates| estimates[index]).collect(),
     };
     portfolios.iter().enumerate().map(choice).collect()
@@ -122,8 +128,12 @@ fn choices<'a>(
 
 /// `count` portfolios of `answer`: the one that saves most, and then either its alternatives or,
 /// on a front, each time the one farthest from the baseline and from those already taken.
-pub(super) fn to_confirm<'a>(answer: &'a Answer, goal: &Goal, count: usize) -> Vec<&'a Portfolio> {
-    if goal.is_single() {
+pub(super) fn to_confirm<'a>(
+    answer: &'a Answer,
+    objectives: &Objectives,
+    count: usize,
+) -> Vec<&'a Portfolio> {
+    if objectives.is_single() {
         return answer
             .portfolios
             .iter()
@@ -132,13 +142,14 @@ pub(super) fn to_confirm<'a>(answer: &'a Answer, goal: &Goal, count: usize) -> V
             .map(|c| &c.portfolio)
             .collect();
     }
-    let point = |choice: &Choice| goal.point(|measure| choice.values[measure].mean, choice.cost);
+    let point =
+        |choice: &Choice| objectives.point(|measure| choice.values[measure].mean, choice.cost);
     let points: Vec<_> = answer.portfolios.iter().map(point).collect();
     let Some(first) = (0..points.len()).min_by(|&a, &b| points[a][0].total_cmp(&points[b][0]))
     else {
         return Vec::new();
     };
-    let origin = goal.point(|measure| answer.baseline[measure].mean, 0.0);
+    let origin = objectives.point(|measure| answer.baseline[measure].mean, 0.0);
     let range =
         |axis: usize| points.iter().map(|p| (p[axis] - origin[axis]).abs()).fold(1e-100, f64::max);
     let ranges: Vec<_> = (0..origin.len()).map(range).collect();

@@ -10,17 +10,17 @@ use braess_model::{Objective, Outcome, Portfolio, Settings, Task};
 
 pub use self::answer::{Answer, Choice};
 use crate::{
-    belief::{Evidence, Posterior},
+    belief::{Knowledge, Posterior},
     policy::{self, Policy, Refusal, Round},
-    problem::{Goal, Problem},
+    problem::{Objectives, Problem},
 };
 
 /// One study's search.
 pub struct Search {
-    pub(crate) evidence: Evidence,
+    pub(crate) knowledge: Knowledge,
     policy: Box<dyn Policy>,
     policy_name: String,
-    goal: Goal,
+    objectives: Objectives,
     settings: Settings,
 }
 
@@ -35,8 +35,8 @@ impl Search {
         Ok(Self {
             policy: policy::new(name, &problem, settings)?,
             policy_name: name.into(),
-            evidence: Evidence::new(problem),
-            goal: Goal::new(settings),
+            knowledge: Knowledge::new(problem),
+            objectives: Objectives::new(settings),
             settings: settings.clone(),
         })
     }
@@ -44,7 +44,7 @@ impl Search {
     /// At most `count` tasks to solve beside those `pending`. None at all means that the pending
     /// ones must come in first or, if there are none, that nothing more is worth solving.
     pub fn ask(&mut self, count: usize, pending: &[Task]) -> Vec<Task> {
-        let mut round = Round::new(&self.evidence, self.settings.seed, count, pending);
+        let mut round = Round::new(&self.knowledge, self.settings.seed, count, pending);
         if count > 0 {
             self.policy.ask(&mut round);
         }
@@ -54,7 +54,7 @@ impl Search {
     /// Records how `task` ended, whoever asked for it. A portfolio that gave no sample is not
     /// asked for again, and is never an answer.
     pub fn tell(&mut self, task: &Task, outcome: &Outcome) {
-        self.evidence.record(task, outcome);
+        self.knowledge.record(task, outcome);
     }
 
     /// The next tasks that confirm the answer, after `done` of the portfolios that the settings
@@ -66,12 +66,12 @@ impl Search {
             return Vec::new();
         }
         let answer = self.answer();
-        let mut wanted = answer::to_confirm(&answer, &self.goal, self.settings.confirm);
-        wanted.retain(|portfolio| !self.evidence.is_solved_everywhere(portfolio));
+        let mut wanted = answer::to_confirm(&answer, &self.objectives, self.settings.confirm);
+        wanted.retain(|portfolio| !self.knowledge.is_solved_everywhere(portfolio));
         wanted.truncate((self.settings.confirm - done - 1).max(1));
-        let mut round = Round::new(&self.evidence, self.settings.seed, usize::MAX, &[]);
+        let mut round = Round::new(&self.knowledge, self.settings.seed, usize::MAX, &[]);
         for portfolio in wanted.into_iter().chain([&Portfolio::baseline()]) {
-            for scenario in self.evidence.problem.scenario_ids() {
+            for scenario in self.knowledge.problem.scenario_ids() {
                 round.pick_once(portfolio, scenario);
             }
         }
@@ -80,30 +80,30 @@ impl Search {
 
     /// What is believed best now.
     pub fn answer(&mut self) -> Answer {
-        answer::answer(&self.evidence, &self.goal, self.policy.as_mut())
+        answer::answer(&self.knowledge, &self.objectives, self.policy.as_mut())
     }
 
     /// What the same policy would answer to other `objectives`, from the beliefs already fitted.
     pub fn answer_for(&self, objectives: &[Objective]) -> Result<Answer, Refusal> {
         let settings = Settings { objectives: objectives.into(), ..self.settings.clone() };
-        let mut policy = policy::new(&self.policy_name, &self.evidence.problem, &settings)?;
-        Ok(answer::answer(&self.evidence, &Goal::new(&settings), policy.as_mut()))
+        let mut policy = policy::new(&self.policy_name, &self.knowledge.problem, &settings)?;
+        Ok(answer::answer(&self.knowledge, &Objectives::new(&settings), policy.as_mut()))
     }
 
     /// What is believed of any portfolio, from the same fit as the answer. `None` until there is
     /// a sample to go by.
     pub fn posterior(&self) -> Option<Posterior<'_>> {
-        Posterior::new(&self.evidence)
+        Posterior::new(&self.knowledge)
     }
 
     /// Whether the policy has had the samples that it needs before it can choose.
     pub fn is_prepared(&self) -> bool {
-        self.policy.is_prepared(&self.evidence)
+        self.policy.is_prepared(&self.knowledge)
     }
 
     /// The share of the best saving, or of the front, that more solves are expected to gain.
     /// `None` from a policy that cannot say.
     pub fn left_to_gain(&self) -> Option<f64> {
-        self.policy.left_to_gain(&self.evidence)
+        self.policy.left_to_gain(&self.knowledge)
     }
 }

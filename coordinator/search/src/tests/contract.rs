@@ -95,7 +95,7 @@ fn confirmed_answers_are_exact_and_the_search_can_carry_on() {
         confirmations.iter().for_each(|task| search.tell(task, &toy.solve(task)));
 
         let (best, answer) = (&best.unwrap().portfolio, search.answer());
-        assert!(search.evidence.is_solved_everywhere(best), "{policy}");
+        assert!(search.knowledge.is_solved_everywhere(best), "{policy}");
         assert_eq!(answer.baseline[0].mean, toy.expected(&Portfolio::baseline()), "{policy}");
         for choice in answer.portfolios.iter().filter(|choice| choice.portfolio == *best) {
             assert_eq!(choice.values[0].mean, toy.expected(best), "{policy}");

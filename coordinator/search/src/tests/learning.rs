@@ -58,7 +58,7 @@ fn it_learns_a_models_noise_and_averages_it_out() {
     (toy.problem.external, toy.problem.noisy, toy.noise) = (true, true, 0.02);
     let (mut search, told) = toy.run("kg", &settings(TIME), 130, 4);
     assert_eq!(told.len(), 130);
-    let learned = search.evidence.belief(0).unwrap().noise().sqrt();
+    let learned = search.knowledge.belief(0).unwrap().noise().sqrt();
     assert!((0.015..0.025).contains(&learned), "{learned}");
     let best = search.answer().portfolios.remove(0);
     let (truth, estimate) = (toy.expected(&best.portfolio), best.values[0]);
@@ -68,7 +68,7 @@ fn it_learns_a_models_noise_and_averages_it_out() {
 /// A portfolio is solved under one forecast, and the belief is asked about it under the other.
 #[test]
 fn it_learns_how_alike_two_forecasts_are() {
-    let doubt = |alike: bool| {
+    let sd = |alike: bool| {
         let mut toy = Toy::with_forecasts(8, 0.0, &[1.0, 1.0]);
         if !alike {
             toy.shares[1].reverse();
@@ -79,7 +79,7 @@ fn it_learns_how_alike_two_forecasts_are() {
         search.tell(&task, &toy.solve(&task));
         search.posterior().unwrap().in_scenario(&task.portfolio, ScenarioId(1), 0).sd
     };
-    assert!(4.0 * doubt(true) < doubt(false));
+    assert!(4.0 * sd(true) < sd(false));
 }
 
 #[test]
@@ -117,7 +117,7 @@ fn a_difference_is_surer_than_its_parts() {
 fn a_belief_holds_a_bounded_number_of_samples() {
     let toy = Toy::new(20, 0.0);
     let (mut search, _) = toy.run("random", &settings(TIME), 2500, 500);
-    assert!(search.evidence.belief(0).unwrap().observations() < 1100);
+    assert!(search.knowledge.belief(0).unwrap().observations() < 1100);
     let best = search.answer().portfolios.remove(0);
     assert_eq!(best.values[0].mean, toy.expected(&best.portfolio));
 }

@@ -23,9 +23,9 @@ pub(super) fn subset_sums(values: &[f64]) -> Vec<[f64; 256]> {
 }
 
 /// The reverse: adds weights to sets, and reads off each project's total.
-pub(super) struct Tally(Vec<[f64; 256]>);
+pub(super) struct ProjectSums(Vec<[f64; 256]>);
 
-impl Tally {
+impl ProjectSums {
     pub(super) fn new(projects: usize) -> Self {
         Self(vec![[0.0; 256]; projects.div_ceil(8)])
     }

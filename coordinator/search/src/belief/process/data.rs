@@ -1,4 +1,4 @@
-//! Turns samples into observations on the belief's own scale.
+//! Turns samples into observations on the latent scale.
 //!
 //! A sample's value is one observation. Each of its guesses is another, of the portfolio with one
 //! project more or less, and carries the errors of a guess.
@@ -16,18 +16,18 @@ const FIRST_SIZE: f64 = 0.02;
 
 /// One demand, as the belief sees it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Place {
+pub(super) struct DemandPoint {
     pub(super) forecast: usize,
     /// The demand scale over that of the main scenario.
     ratio: f64,
     /// How far the ratio is from one: in a straight line below, and in logarithms above.
-    pub(super) load: f64,
+    pub(super) coordinate: f64,
 }
 
-impl Place {
+impl DemandPoint {
     pub(super) fn new(problem: &Problem, forecast: usize, demand_scale: f64) -> Self {
         let ratio = demand_scale / problem.scenarios[problem.main_scenario.index()].demand_scale;
-        Self { forecast, ratio, load: if ratio < 1.0 { ratio - 1.0 } else { ratio.ln() } }
+        Self { forecast, ratio, coordinate: if ratio < 1.0 { ratio - 1.0 } else { ratio.ln() } }
     }
 
     pub(super) fn of(problem: &Problem, task: &Task) -> Self {
@@ -45,18 +45,18 @@ pub(super) enum Scale {
 }
 
 impl Scale {
-    fn value(self, total: f64, place: Place) -> f64 {
+    fn value(self, total: f64, demand: DemandPoint) -> f64 {
         match self {
-            Self::Log { unit } => (total / (unit * place.ratio)).ln(),
+            Self::Log { unit } => (total / (unit * demand.ratio)).ln(),
             Self::Linear { unit, origin } => (total - origin) / unit,
         }
     }
 
     /// The total at `value`, and its derivative.
-    pub(super) fn total(self, value: f64, place: Place) -> (f64, f64) {
+    pub(super) fn total(self, value: f64, demand: DemandPoint) -> (f64, f64) {
         match self {
             Self::Log { unit } => {
-                let total = unit * place.ratio * value.min(100.0).exp();
+                let total = unit * demand.ratio * value.min(100.0).exp();
                 (total, total)
             }
             Self::Linear { unit, origin } => (origin + unit * value, unit),
@@ -66,27 +66,28 @@ impl Scale {
 
 /// A portfolio in the form that the kernel reads.
 #[derive(Clone)]
-pub(super) struct Site {
+pub(super) struct Features {
     pub(super) bytes: Box<[u8]>,
     /// The share of all projects' sizes that it builds.
-    pub(super) bulk: f64,
+    pub(super) share_built: f64,
 }
 
-/// Many sites, laid out so that the kernel can run through them all for one other.
+/// The features of many portfolios, laid out so that the kernel can run through them all for one
+/// other.
 #[derive(Default)]
-pub(super) struct Sites {
-    /// `bytes[group][site]`, for each group of eight projects.
+pub(super) struct FeatureMatrix {
+    /// `bytes[group][features]`, for each group of eight projects.
     pub(super) bytes: Vec<Vec<u8>>,
-    pub(super) bulks: Vec<f64>,
+    pub(super) shares_built: Vec<f64>,
 }
 
-impl<'a> FromIterator<&'a Site> for Sites {
-    fn from_iter<I: IntoIterator<Item = &'a Site>>(sites: I) -> Self {
+impl<'a> FromIterator<&'a Features> for FeatureMatrix {
+    fn from_iter<I: IntoIterator<Item = &'a Features>>(feature_matrix: I) -> Self {
         let mut all = Self::default();
-        for site in sites {
-            all.bytes.resize(site.bytes.len(), Vec::new());
-            all.bytes.iter_mut().zip(&site.bytes).for_each(|(group, &byte)| group.push(byte));
-            all.bulks.push(site.bulk);
+        for features in feature_matrix {
+            all.bytes.resize(features.bytes.len(), Vec::new());
+            all.bytes.iter_mut().zip(&features.bytes).for_each(|(group, &byte)| group.push(byte));
+            all.shares_built.push(features.share_built);
         }
         all
     }
@@ -112,9 +113,9 @@ impl Guess {
 
 /// One value, solved or guessed.
 pub(super) struct Observation {
-    pub(super) site: Site,
-    /// A position in [`Data::places`].
-    pub(super) place: usize,
+    pub(super) features: Features,
+    /// A position in [`TrainingData::demands`].
+    pub(super) demand: usize,
     /// The solved portfolio's value, also in a guess.
     value: f64,
     pub(super) guess: Option<Guess>,
@@ -122,7 +123,7 @@ pub(super) struct Observation {
 
 /// How the samples of one measure are read. It is fixed at each refit.
 #[derive(Clone)]
-pub(super) struct Reading {
+pub(super) struct OutcomeTransform {
     pub(super) measure: usize,
     pub(super) scale: Scale,
     /// About how much each project changes the value.
@@ -132,21 +133,22 @@ pub(super) struct Reading {
     total_size: f64,
 }
 
-impl Reading {
+impl OutcomeTransform {
     /// `samples` is not empty, and all have some demand.
     pub(super) fn new(problem: &Problem, samples: &[&(Task, Sample)], measure: usize) -> Self {
         let totals = samples.iter().map(|(_, sample)| sample.values[measure]);
         let first = samples[0].1.values[measure];
         let scale = if totals.clone().all(|total| total > 0.0) {
-            Scale::Log { unit: first / Place::of(problem, &samples[0].0).ratio }
+            Scale::Log { unit: first / DemandPoint::of(problem, &samples[0].0).ratio }
         } else {
             Scale::Linear { unit: totals.map(f64::abs).fold(1e-100, f64::max), origin: first }
         };
-        let mut reading =
+        let mut transform =
             Self { measure, scale, sizes: Vec::new(), screened: false, total_size: 0.0 };
 
         let mut squares = vec![(0.0, 0.0); problem.projects()];
-        for Guess { project, step, .. } in samples.iter().flat_map(|s| reading.guesses(problem, s))
+        for Guess { project, step, .. } in
+            samples.iter().flat_map(|s| transform.guesses(problem, s))
         {
             let (sum, count) = &mut squares[project.index()];
             (*sum, *count) = (*sum + step * step, *count + 1.0);
@@ -154,29 +156,34 @@ impl Reading {
         let guessed = squares.iter().filter(|(_, count)| *count > 0.0);
         let typical =
             guessed.clone().map(|(sum, count)| sum / count).sum::<f64>() / guessed.count() as f64;
-        reading.screened = typical > 1e-16;
-        reading.sizes = if reading.screened {
+        transform.screened = typical > 1e-16;
+        transform.sizes = if transform.screened {
             let square =
                 |&(sum, count): &(f64, f64)| if count > 0.0 { sum / count } else { typical };
             squares.iter().map(|s| (square(s) + LEAST_SIZE.powi(2) * typical).sqrt()).collect()
         } else {
-            vec![reading.common_size(problem, samples); problem.projects()]
+            vec![transform.common_size(problem, samples); problem.projects()]
         };
-        reading.total_size = reading.sizes.iter().sum();
-        reading
+        transform.total_size = transform.sizes.iter().sum();
+        transform
     }
 
     /// The root mean square change for each project, between samples at nearly the same demand.
     fn common_size(&self, problem: &Problem, samples: &[&(Task, Sample)]) -> f64 {
         let read = |(task, sample): &&(Task, Sample)| {
-            let place = Place::of(problem, task);
-            (place, self.scale.value(sample.values[self.measure], place), task.portfolio.clone())
+            let demand = DemandPoint::of(problem, task);
+            (demand, self.scale.value(sample.values[self.measure], demand), task.portfolio.clone())
         };
         let mut points: Vec<_> = samples.iter().map(read).collect();
-        points.sort_by(|a, b| a.0.forecast.cmp(&b.0.forecast).then(a.0.load.total_cmp(&b.0.load)));
+        points.sort_by(|a, b| {
+            a.0.forecast.cmp(&b.0.forecast).then(a.0.coordinate.total_cmp(&b.0.coordinate))
+        });
         let (mut squares, mut flips) = (0.0, 0);
         for [(here, value, a), (there, next, b)] in points.array_windows() {
-            if here.forecast == there.forecast && there.load - here.load < 0.01 && a != b {
+            if here.forecast == there.forecast
+                && there.coordinate - here.coordinate < 0.01
+                && a != b
+            {
                 squares += (value - next).powi(2);
                 flips +=
                     problem.rules.projects().filter(|&p| a.contains(p) != b.contains(p)).count();
@@ -187,23 +194,23 @@ impl Reading {
 
     /// The guesses of a sample that are of some use.
     pub(super) fn guesses(&self, problem: &Problem, (task, sample): &(Task, Sample)) -> Vec<Guess> {
-        let (place, total) = (Place::of(problem, task), sample.values[self.measure]);
+        let (demand, total) = (DemandPoint::of(problem, task), sample.values[self.measure]);
         let savings = sample.guesses.get(self.measure).into_iter().flatten();
         let guess = |(project, saving): (ProjectId, &f64)| {
-            let step = self.scale.value(total - saving, place) - self.scale.value(total, place);
+            let step = self.scale.value(total - saving, demand) - self.scale.value(total, demand);
             let size = self.sizes.get(project.index()).copied().unwrap_or_default();
             let out = task.portfolio.contains(project);
             // A guess that strands some trips leaves their time out.
-            let sound = !out || problem.rules.keeps_routes(&task.portfolio.flipped(project));
-            (sound && !problem.rules.committed.contains(&project) && step.is_finite())
+            let connected = !out || problem.rules.keeps_routes(&task.portfolio.flipped(project));
+            (connected && !problem.rules.committed.contains(&project) && step.is_finite())
                 .then_some(Guess { project, out, step, size })
         };
         problem.rules.projects().zip(savings).filter_map(guess).collect()
     }
 
-    pub(super) fn site(&self, portfolio: &Portfolio) -> Site {
+    pub(super) fn features(&self, portfolio: &Portfolio) -> Features {
         let size = portfolio.iter().fold(0.0, |sum, project| sum + self.sizes[project.index()]);
-        Site { bytes: bytes_of(portfolio, self.sizes.len()), bulk: self.share(size) }
+        Features { bytes: bytes_of(portfolio, self.sizes.len()), share_built: self.share(size) }
     }
 
     /// `size` as a share of all projects' sizes.
@@ -214,41 +221,41 @@ impl Reading {
 
 /// Observations, and the distinct demands that they were made at.
 #[derive(Default)]
-pub(super) struct Data {
+pub(super) struct TrainingData {
     pub(super) observations: Vec<Observation>,
-    pub(super) places: Vec<Place>,
+    pub(super) demands: Vec<DemandPoint>,
     /// How many of the observations are guesses.
     pub(super) guesses: usize,
 }
 
-impl Data {
+impl TrainingData {
     /// Adds a sample's value, and its guesses too if they keep their number within `most_guesses`.
     pub(super) fn add(
         &mut self,
         problem: &Problem,
-        reading: &Reading,
+        transform: &OutcomeTransform,
         entry: &(Task, Sample),
         most_guesses: usize,
     ) {
         let (task, sample) = entry;
-        let at = Place::of(problem, task);
-        let place = self.places.iter().position(|&place| place == at).unwrap_or_else(|| {
-            self.places.push(at);
-            self.places.len() - 1
+        let at = DemandPoint::of(problem, task);
+        let demand = self.demands.iter().position(|&demand| demand == at).unwrap_or_else(|| {
+            self.demands.push(at);
+            self.demands.len() - 1
         });
-        let value = reading.scale.value(sample.values[reading.measure], at);
+        let value = transform.scale.value(sample.values[transform.measure], at);
         self.observations.push(Observation {
-            site: reading.site(&task.portfolio),
-            place,
+            features: transform.features(&task.portfolio),
+            demand,
             value,
             guess: None,
         });
-        let guesses = reading.guesses(problem, entry);
+        let guesses = transform.guesses(problem, entry);
         if self.guesses + guesses.len() <= most_guesses {
             self.guesses += guesses.len();
             self.observations.extend(guesses.into_iter().map(|guess| Observation {
-                site: reading.site(&task.portfolio.flipped(guess.project)),
-                place,
+                features: transform.features(&task.portfolio.flipped(guess.project)),
+                demand,
                 value,
                 guess: Some(guess),
             }));
@@ -259,7 +266,7 @@ impl Data {
     /// baseline, and then the latest, which lie where the search now is.
     pub(super) fn select(
         problem: &Problem,
-        reading: &Reading,
+        transform: &OutcomeTransform,
         samples: &[&(Task, Sample)],
         values: usize,
         guesses: usize,
@@ -269,17 +276,18 @@ impl Data {
         let (early, late) = rest.split_at(rest.len().min(values / 5));
         let latest = late.iter().rev().take(values - values / 5);
         for entry in first.iter().chain(latest).chain(early.iter().rev()) {
-            data.add(problem, reading, entry, guesses);
+            data.add(problem, transform, entry, guesses);
         }
         data
     }
 
-    /// What was observed, if the truth is one of `gains` times a guess.
-    pub(super) fn values(&self, gains: [f64; 2]) -> Vec<f64> {
+    /// What was observed, if the truth is one of `guess_scales` times a guess.
+    pub(super) fn values(&self, guess_scales: [f64; 2]) -> Vec<f64> {
         self.observations
             .iter()
             .map(|o| {
-                o.value + o.guess.map_or(0.0, |guess| gains[usize::from(guess.out)] * guess.step)
+                o.value
+                    + o.guess.map_or(0.0, |guess| guess_scales[usize::from(guess.out)] * guess.step)
             })
             .collect()
     }

@@ -6,104 +6,126 @@ use braess_model::{Portfolio, ProjectId};
 use nalgebra::DMatrix;
 
 use super::{
-    data::{Observation, Sites},
+    data::{FeatureMatrix, Observation},
+    functional::Functional,
     kernel::{Terms, combine},
-    posterior::Belief,
-    query::Query,
+    posterior::GaussianProcess,
 };
 
-impl Belief {
-    /// The prior covariance of two queries, given the first one's factors to every scenario.
-    fn prior(&self, a: &Query, blend: &[Terms], b: &Query) -> f64 {
-        let sites = self.kernel.between_sites(&a.site, &b.site);
-        b.weights.iter().map(|&(scenario, weight)| weight * combine(&sites, &blend[scenario])).sum()
+impl GaussianProcess {
+    /// The prior covariance of two functionals, given the first one's factors to every scenario.
+    fn prior(&self, a: &Functional, demand_factors: &[Terms], b: &Functional) -> f64 {
+        let portfolios = self.kernel.portfolio_factors(&a.features, &b.features);
+        b.weights
+            .iter()
+            .map(|&(scenario, weight)| weight * combine(&portfolios, &demand_factors[scenario]))
+            .sum()
     }
 
-    /// The prior covariance of each query, a row, with each observation.
-    fn with_data(&self, queries: &[Query]) -> DMatrix<f64> {
-        let sites: Sites = queries.iter().map(|query| &query.site).collect();
-        let mut blends = vec![Vec::with_capacity(queries.len()); self.data.places.len()];
-        for query in queries {
-            blends.iter_mut().zip(query.blend(&self.to_data)).for_each(|(all, own)| all.push(own));
+    /// The prior covariance of each functional, a row, with each observation.
+    fn data_covariances(&self, functionals: &[Functional]) -> DMatrix<f64> {
+        let feature_matrix: FeatureMatrix =
+            functionals.iter().map(|functional| &functional.features).collect();
+        let mut demand_factors =
+            vec![Vec::with_capacity(functionals.len()); self.data.demands.len()];
+        for functional in functionals {
+            demand_factors
+                .iter_mut()
+                .zip(functional.demand_factors(&self.to_data))
+                .for_each(|(all, own)| all.push(own));
         }
         let observations = &self.data.observations;
-        let mut entries = Vec::with_capacity(queries.len() * observations.len());
-        for Observation { site, place, .. } in observations {
-            let factors = self.kernel.along(site, &sites).zip(&blends[*place]);
-            entries.extend(factors.map(|(sites, places)| combine(&sites, places)));
+        let mut entries = Vec::with_capacity(functionals.len() * observations.len());
+        for Observation { features, demand, .. } in observations {
+            let factors = self
+                .kernel
+                .portfolio_factors_to(features, &feature_matrix)
+                .zip(&demand_factors[*demand]);
+            entries.extend(factors.map(|(portfolios, demands)| combine(&portfolios, demands)));
         }
-        DMatrix::from_vec(queries.len(), observations.len(), entries)
+        DMatrix::from_vec(functionals.len(), observations.len(), entries)
     }
 
     /// The standard deviation of what flipping each project does to `portfolio`'s expected total.
-    pub(crate) fn doubts(&self, portfolio: &Portfolio) -> Vec<f64> {
-        let (projects, (_, here)) = (self.reading.sizes.len(), self.expected(portfolio));
-        let flipped = |index| Query {
-            site: self.reading.site(&portfolio.flipped(ProjectId::new(index))),
+    pub(crate) fn flip_sds(&self, portfolio: &Portfolio) -> Vec<f64> {
+        let (projects, (_, here)) = (self.transform.sizes.len(), self.expected(portfolio));
+        let flipped = |index| Functional {
+            features: self.transform.features(&portfolio.flipped(ProjectId::new(index))),
             weights: here.weights.clone(),
         };
-        let joint = Joint::new(self, (0..projects).map(flipped).chain([here.clone()]).collect());
+        let joint =
+            JointPosterior::new(self, (0..projects).map(flipped).chain([here.clone()]).collect());
         let (own, shared) = (joint.variances(), joint.covariances(0..projects, &[projects]));
         (0..projects).map(|i| (own[i] + own[projects] - 2.0 * shared[i]).max(0.0).sqrt()).collect()
     }
 
-    /// The posterior variance of a weighted sum of queries.
-    pub(crate) fn variance_of_sum(&self, terms: &[(Query, f64)]) -> f64 {
+    /// The posterior variance of a weighted sum of functionals.
+    pub(crate) fn variance_of_sum(&self, terms: &[(Functional, f64)]) -> f64 {
         let mut explained = DMatrix::zeros(1, self.data.observations.len());
-        for (query, weight) in terms {
-            let blend = query.blend(&self.to_data);
-            let factors = self.kernel.along(&query.site, &self.sites).zip(&self.data.observations);
-            for (sum, (sites, observation)) in explained.as_mut_slice().iter_mut().zip(factors) {
-                *sum += weight * combine(&sites, &blend[observation.place]);
+        for (functional, weight) in terms {
+            let demand_factors = functional.demand_factors(&self.to_data);
+            let factors = self
+                .kernel
+                .portfolio_factors_to(&functional.features, &self.feature_matrix)
+                .zip(&self.data.observations);
+            for (sum, (portfolios, observation)) in explained.as_mut_slice().iter_mut().zip(factors)
+            {
+                *sum += weight * combine(&portfolios, &demand_factors[observation.demand]);
             }
         }
-        self.factor.whiten(&mut explained);
-        let row = |(a, weight): &(Query, f64)| {
-            let blend = a.blend(&self.to_bank);
-            weight * terms.iter().map(|(b, weight)| weight * self.prior(a, &blend, b)).sum::<f64>()
+        self.cholesky.whiten(&mut explained);
+        let row = |(a, weight): &(Functional, f64)| {
+            let demand_factors = a.demand_factors(&self.to_scenarios);
+            weight
+                * terms
+                    .iter()
+                    .map(|(b, weight)| weight * self.prior(a, &demand_factors, b))
+                    .sum::<f64>()
         };
         (terms.iter().map(row).sum::<f64>() - explained.norm_squared()).max(0.0)
     }
 }
 
-/// The joint posterior of some queries, which are known by their positions.
-pub(crate) struct Joint<'a> {
-    belief: &'a Belief,
+/// The joint posterior of some functionals, which are known by their positions.
+pub(crate) struct JointPosterior<'a> {
+    belief: &'a GaussianProcess,
     /// Each with its factors to every scenario.
-    queries: Vec<(Query, Vec<Terms>)>,
-    /// A row a query. The posterior covariance is the prior's less the product of two rows.
+    functionals: Vec<(Functional, Vec<Terms>)>,
+    /// A row a functional. The posterior covariance is the prior's less the product of two rows.
     explained: DMatrix<f64>,
 }
 
-impl<'a> Joint<'a> {
-    pub(crate) fn new(belief: &'a Belief, queries: Vec<Query>) -> Self {
-        let mut explained = belief.with_data(&queries);
-        belief.factor.whiten(&mut explained);
-        let blended = |query: Query| {
-            let blend = query.blend(&belief.to_bank);
-            (query, blend)
+impl<'a> JointPosterior<'a> {
+    pub(crate) fn new(belief: &'a GaussianProcess, functionals: Vec<Functional>) -> Self {
+        let mut explained = belief.data_covariances(&functionals);
+        belief.cholesky.whiten(&mut explained);
+        let with_factors = |functional: Functional| {
+            let demand_factors = functional.demand_factors(&belief.to_scenarios);
+            (functional, demand_factors)
         };
-        Self { belief, queries: queries.into_iter().map(blended).collect(), explained }
+        Self { belief, functionals: functionals.into_iter().map(with_factors).collect(), explained }
     }
 
-    /// The queries at `kept`, followed by `more`. Nothing may have been awaited yet.
-    pub(crate) fn followed_by(&self, kept: &[usize], more: Vec<Query>) -> Self {
+    /// The functionals at `kept`, followed by `more`. It must not have been conditioned on pending
+    /// samples yet.
+    pub(crate) fn followed_by(&self, kept: &[usize], more: Vec<Functional>) -> Self {
         let more = Self::new(self.belief, more);
-        let rows = kept.len() + more.queries.len();
-        let (height, width) = (self.queries.len(), self.explained.ncols());
+        let rows = kept.len() + more.functionals.len();
+        let (height, width) = (self.functionals.len(), self.explained.ncols());
         let mut entries = Vec::with_capacity(rows * width);
         for column in 0..width {
             entries.extend(kept.iter().map(|row| self.explained.as_slice()[column * height + row]));
             entries.extend_from_slice(more.explained.column(column).as_slice());
         }
         let explained = DMatrix::from_vec(rows, width, entries);
-        let queries = kept.iter().map(|&index| self.queries[index].clone()).chain(more.queries);
-        Self { belief: self.belief, queries: queries.collect(), explained }
+        let functionals =
+            kept.iter().map(|&index| self.functionals[index].clone()).chain(more.functionals);
+        Self { belief: self.belief, functionals: functionals.collect(), explained }
     }
 
     fn prior(&self, a: usize, b: usize) -> f64 {
-        let ((a, blend), (b, _)) = (&self.queries[a], &self.queries[b]);
-        self.belief.prior(a, blend, b)
+        let ((a, demand_factors), (b, _)) = (&self.functionals[a], &self.functionals[b]);
+        self.belief.prior(a, demand_factors, b)
     }
 
     /// The covariance of each of `rows` with each of `columns`.
@@ -118,30 +140,31 @@ impl<'a> Joint<'a> {
         block
     }
 
-    /// The variance of each query.
+    /// The variance of each functional.
     pub(crate) fn variances(&self) -> Vec<f64> {
-        let mut variances: Vec<_> = (0..self.queries.len()).map(|i| self.prior(i, i)).collect();
+        let mut variances: Vec<_> = (0..self.functionals.len()).map(|i| self.prior(i, i)).collect();
         for column in self.explained.as_slice().chunks(variances.len().max(1)) {
             variances.iter_mut().zip(column).for_each(|(variance, part)| *variance -= part * part);
         }
         variances.iter().map(|variance| variance.max(0.0)).collect()
     }
 
-    /// The variance of a sample about its query.
+    /// The variance of a sample about its functional.
     pub(crate) fn noise(&self) -> f64 {
         self.belief.noise()
     }
 
-    /// Conditions the covariances on samples of the queries at `samples`, whatever they will show.
-    /// Returns how each query moves with each sample's standardised surprise, a column a sample.
-    pub(crate) fn await_samples(&mut self, samples: &[usize]) -> DMatrix<f64> {
-        let mut moves = self.covariances(0..self.queries.len(), samples);
+    /// Conditions the covariances on samples of the functionals at `samples`, whatever they will
+    /// show. Returns how each functional moves with each sample's standardised residual, a column a
+    /// sample.
+    pub(crate) fn condition_on_pending(&mut self, samples: &[usize]) -> DMatrix<f64> {
+        let mut updates = self.covariances(0..self.functionals.len(), samples);
         for (index, &sample) in samples.iter().enumerate() {
-            let (done, mut column) = moves.columns_range_pair_mut(..index, index);
+            let (done, mut column) = updates.columns_range_pair_mut(..index, index);
             column.gemv(-1.0, &done, &done.row(sample).transpose(), 1.0);
             column /= (column[sample].max(0.0) + self.noise()).sqrt();
         }
-        self.explained.extend(moves.iter().copied());
-        moves
+        self.explained.extend(updates.iter().copied());
+        updates
     }
 }

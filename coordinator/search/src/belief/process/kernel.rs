@@ -11,7 +11,7 @@
 
 use super::{
     bits::{differing, subset_sums},
-    data::{Guess, Observation, Place, Site, Sites},
+    data::{DemandPoint, FeatureMatrix, Features, Guess, Observation},
 };
 
 /// A number for each of the four terms.
@@ -38,7 +38,7 @@ pub(super) fn combine(a: &Terms, b: &Terms) -> f64 {
 
 /// The hyperparameters. Every one but `growth` is positive.
 #[derive(Clone, Debug)]
-pub(super) struct Shape {
+pub(super) struct Hyperparameters {
     /// `σᵢ²`.
     pub(super) effects: Vec<f64>,
     /// `θᵢ`.
@@ -48,25 +48,25 @@ pub(super) struct Shape {
     pub(super) variances: Terms,
     /// The change in load over which each term forgets itself.
     pub(super) lengths: Terms,
-    /// Projects' effects grow as `exp(growth * load)`.
+    /// Projects' effects grow as `exp(growth * coordinate)`.
     pub(super) growth: f64,
-    /// Projects' effects under two forecasts correlate as `exp(-estrangement)`.
-    pub(super) estrangement: f64,
+    /// Projects' effects under two forecasts correlate as `exp(-forecast_decorrelation)`.
+    pub(super) forecast_decorrelation: f64,
     /// The variance of a sample.
     pub(super) noise: f64,
     /// A true step over its guess: for a project put in, and for one taken out.
-    pub(super) gains: [f64; 2],
+    pub(super) guess_scales: [f64; 2],
     /// The variances of a guess's error. Relative to its project's size: a part that stays with
     /// the project, a part that nearby portfolios share and a part of its own. Last, a part of its
     /// own that is relative to the guess. Again for a project put in, and for one taken out.
     pub(super) guess_errors: [[f64; 4]; 2],
 }
 
-/// A [`Shape`] with the tables that make it quick.
+/// A [`Hyperparameters`] with the tables that make it quick.
 pub(super) struct Kernel {
-    pub(super) shape: Shape,
+    pub(super) hyperparameters: Hyperparameters,
     effects: Vec<[f64; 256]>,
-    likeness: Vec<[f64; 256]>,
+    correlation: Vec<[f64; 256]>,
 }
 
 /// The Matérn 5/2 correlation at `distance` lengths, and its logarithm's derivative by the
@@ -78,16 +78,17 @@ pub(super) fn matern(distance: f64) -> (f64, f64) {
 }
 
 impl Kernel {
-    pub(super) fn new(shape: Shape) -> Self {
-        let mut likeness = subset_sums(&shape.interactions);
-        likeness.iter_mut().flatten().for_each(|sum| *sum = (-*sum).exp());
-        Self { effects: subset_sums(&shape.effects), likeness, shape }
+    pub(super) fn new(hyperparameters: Hyperparameters) -> Self {
+        let mut correlation = subset_sums(&hyperparameters.interactions);
+        correlation.iter_mut().flatten().for_each(|sum| *sum = (-*sum).exp());
+        Self { effects: subset_sums(&hyperparameters.effects), correlation, hyperparameters }
     }
 
-    /// The smooth term's factor between `site` and each of `others`.
-    pub(super) fn likenesses(&self, site: &Site, others: &Sites) -> Vec<f64> {
-        let mut products = vec![1.0; others.bulks.len()];
-        for ((table, own), bytes) in self.likeness.iter().zip(&site.bytes).zip(&others.bytes) {
+    /// The smooth term's factor between `features` and each of `others`.
+    pub(super) fn correlations(&self, features: &Features, others: &FeatureMatrix) -> Vec<f64> {
+        let mut products = vec![1.0; others.shares_built.len()];
+        for ((table, own), bytes) in self.correlation.iter().zip(&features.bytes).zip(&others.bytes)
+        {
             let factors = bytes.iter().map(|byte| table[usize::from(byte ^ own)]);
             products.iter_mut().zip(factors).for_each(|(product, factor)| *product *= factor);
         }
@@ -95,70 +96,84 @@ impl Kernel {
     }
 
     #[inline]
-    fn terms(&self, effects: f64, bulk: f64, likeness: f64) -> Terms {
-        let [straight, curved] = self.shape.trends;
-        [1.0, effects + bulk * (straight + curved * bulk), likeness, likeness.powi(ROUGHNESS)]
+    fn terms(&self, effects: f64, share_built: f64, correlation: f64) -> Terms {
+        let [straight, curved] = self.hyperparameters.trends;
+        [
+            1.0,
+            effects + share_built * (straight + curved * share_built),
+            correlation,
+            correlation.powi(ROUGHNESS),
+        ]
     }
 
     /// Each term's factor over portfolios.
     #[inline]
-    pub(super) fn between_sites(&self, a: &Site, b: &Site) -> Terms {
-        let (mut effects, mut likeness) = (0.0, 1.0);
-        let tables = self.effects.iter().zip(&self.likeness);
+    pub(super) fn portfolio_factors(&self, a: &Features, b: &Features) -> Terms {
+        let (mut effects, mut correlation) = (0.0, 1.0);
+        let tables = self.effects.iter().zip(&self.correlation);
         for ((sums, products), (a, b)) in tables.zip(a.bytes.iter().zip(&b.bytes)) {
             effects += sums[usize::from(a & b)];
-            likeness *= products[usize::from(a ^ b)];
+            correlation *= products[usize::from(a ^ b)];
         }
-        self.terms(effects, a.bulk * b.bulk, likeness)
+        self.terms(effects, a.share_built * b.share_built, correlation)
     }
 
-    /// The same between `site` and each of `others`.
-    pub(super) fn along(&self, site: &Site, others: &Sites) -> impl Iterator<Item = Terms> {
-        let mut sums = vec![0.0; others.bulks.len()];
-        for ((table, own), bytes) in self.effects.iter().zip(&site.bytes).zip(&others.bytes) {
+    /// The same between `features` and each of `others`.
+    pub(super) fn portfolio_factors_to(
+        &self,
+        features: &Features,
+        others: &FeatureMatrix,
+    ) -> impl Iterator<Item = Terms> {
+        let mut sums = vec![0.0; others.shares_built.len()];
+        for ((table, own), bytes) in self.effects.iter().zip(&features.bytes).zip(&others.bytes) {
             let effects = bytes.iter().map(|byte| table[usize::from(byte & own)]);
             sums.iter_mut().zip(effects).for_each(|(sum, effects)| *sum += effects);
         }
-        let parts = sums.into_iter().zip(&others.bulks).zip(self.likenesses(site, others));
-        parts.map(|((effects, bulk), likeness)| self.terms(effects, site.bulk * bulk, likeness))
+        let parts =
+            sums.into_iter().zip(&others.shares_built).zip(self.correlations(features, others));
+        parts.map(|((effects, share_built), correlation)| {
+            self.terms(effects, features.share_built * share_built, correlation)
+        })
     }
 
     /// The part of the level's factor that its variance scales: a slope in load, and a bend.
-    pub(super) fn level_trend(&self, a: Place, b: Place) -> f64 {
-        let bend = matern((a.load - b.load) / self.shape.lengths[0]).0;
-        self.shape.variances[0] * (a.load * b.load + bend)
+    pub(super) fn level_trend(&self, a: DemandPoint, b: DemandPoint) -> f64 {
+        let bend = matern((a.coordinate - b.coordinate) / self.hyperparameters.lengths[0]).0;
+        self.hyperparameters.variances[0] * (a.coordinate * b.coordinate + bend)
     }
 
     /// Each term's factor over demands.
-    pub(super) fn between_places(&self, a: Place, b: Place) -> Terms {
-        let shape = &self.shape;
+    pub(super) fn demand_factors(&self, a: DemandPoint, b: DemandPoint) -> Terms {
+        let hyperparameters = &self.hyperparameters;
         let (own, apart) = if a.forecast == b.forecast {
             (FORECAST_LEVEL, 0.0)
         } else {
-            (0.0, shape.estrangement)
+            (0.0, hyperparameters.forecast_decorrelation)
         };
-        let strength = (shape.growth * (a.load + b.load) - apart).exp();
+        let strength = (hyperparameters.growth * (a.coordinate + b.coordinate) - apart).exp();
         std::array::from_fn(|term| match term {
             0 => LEVEL + own + self.level_trend(a, b),
             _ => {
-                strength * shape.variances[term] * matern((a.load - b.load) / shape.lengths[term]).0
+                strength
+                    * hyperparameters.variances[term]
+                    * matern((a.coordinate - b.coordinate) / hyperparameters.lengths[term]).0
             }
         })
     }
 
     /// The covariance of the errors of two observations, which are one and the same if `same`.
     #[inline]
-    pub(super) fn between_errors(&self, a: &Observation, b: &Observation, same: bool) -> f64 {
+    pub(super) fn error_covariance(&self, a: &Observation, b: &Observation, same: bool) -> f64 {
         match (a.guess, b.guess) {
             (Some(x), Some(y)) if x.is_like(y) => {
                 PROJECT_BIAS * x.step * y.step + self.guess_parts(x, a, b, same).iter().sum::<f64>()
             }
-            _ if same => self.shape.noise,
+            _ if same => self.hyperparameters.noise,
             _ => 0.0,
         }
     }
 
-    /// What each of [`Shape::guess_errors`] adds between `guess`, made in `a`, and a guess at the
+    /// What each of [`Hyperparameters::guess_errors`] adds between `guess`, made in `a`, and a guess at the
     /// same project in `b`.
     pub(super) fn guess_parts(
         &self,
@@ -167,19 +182,19 @@ impl Kernel {
         b: &Observation,
         same: bool,
     ) -> [f64; 4] {
-        let flips: u32 = differing(&a.site.bytes, &b.site.bytes).map(u8::count_ones).sum();
-        let distance = 3.0 * f64::from(flips) / self.shape.effects.len() as f64;
-        let near = (-distance - f64::from(a.place != b.place)).exp();
+        let flips: u32 = differing(&a.features.bytes, &b.features.bytes).map(u8::count_ones).sum();
+        let distance = 3.0 * f64::from(flips) / self.hyperparameters.effects.len() as f64;
+        let near = (-distance - f64::from(a.demand != b.demand)).exp();
         let (size, step, own) = (guess.size.powi(2), guess.step.powi(2), f64::from(same));
         let scales = [size, size * near, size * own, step * own];
         std::array::from_fn(|part| {
-            self.shape.guess_errors[usize::from(guess.out)][part] * scales[part]
+            self.hyperparameters.guess_errors[usize::from(guess.out)][part] * scales[part]
         })
     }
 
-    /// [`Self::between_places`] for each of `rows` with each of `columns`.
-    pub(super) fn table(&self, rows: &[Place], columns: &[Place]) -> Vec<Vec<Terms>> {
-        let row = |&a: &Place| columns.iter().map(|&b| self.between_places(a, b)).collect();
+    /// [`Self::demand_factors`] for each of `rows` with each of `columns`.
+    pub(super) fn table(&self, rows: &[DemandPoint], columns: &[DemandPoint]) -> Vec<Vec<Terms>> {
+        let row = |&a: &DemandPoint| columns.iter().map(|&b| self.demand_factors(a, b)).collect();
         rows.iter().map(row).collect()
     }
 }

@@ -1,20 +1,21 @@
 //! The default belief: a Gaussian process on one measure, over portfolios and demands.
 //!
-//! `data` reads samples and guesses, `kernel` is the prior and `fit` chooses its shape. `joint`
-//! gives posterior covariances, and `surface` the posterior mean in a form that is quick to search.
+//! `data` reads samples and guesses, and `kernel` is their covariance. `fit` chooses its
+//! `hyperparameters` under their `prior`. `posterior` conditions on the data, `joint` gives
+//! posterior covariances, and `mean` the posterior mean in a form that is quick to search.
 
 mod bits;
+mod cholesky;
 mod data;
-mod factor;
 mod fit;
+mod functional;
 mod joint;
 mod kernel;
+mod mean;
 mod posterior;
-mod query;
-mod surface;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use joint::Joint;
-pub(crate) use posterior::Belief;
-pub(crate) use surface::Surface;
+pub(crate) use joint::JointPosterior;
+pub(crate) use mean::PosteriorMean;
+pub(crate) use posterior::GaussianProcess;

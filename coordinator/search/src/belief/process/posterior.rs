@@ -4,11 +4,11 @@ use braess_model::{Portfolio, Sample, ScenarioId, Task};
 use nalgebra::DVector;
 
 use super::{
-    data::{Data, Place, Reading, Scale, Site, Sites},
-    factor::Factor,
+    cholesky::Cholesky,
+    data::{DemandPoint, FeatureMatrix, Features, OutcomeTransform, Scale, TrainingData},
     fit,
+    functional::Functional,
     kernel::{Kernel, Terms, combine},
-    query::Query,
 };
 use crate::problem::Problem;
 
@@ -20,40 +20,41 @@ const GUESSES_A_PROJECT: usize = 15;
 const FEWEST_GUESSES: usize = 200;
 const MOST_GUESSES: usize = 900;
 
-/// The shape is fitted to this many observations, and two more for each project.
-const FITTED: usize = 180;
+/// The hyperparameters are fitted to this many observations, and two more for each project.
+const FIT_OBSERVATIONS: usize = 180;
 
-/// The shape is refitted when the samples have grown by this share.
+/// The hyperparameters are refitted when the samples have grown by this share.
 const REFIT_PERCENT: usize = 40;
 
 /// The most samples between two refits.
-const LONGEST_WAIT: usize = 256;
+const LONGEST_REFIT_INTERVAL: usize = 256;
 
 /// The posterior for one measure.
-pub(crate) struct Belief {
-    pub(super) reading: Reading,
+pub(crate) struct GaussianProcess {
+    pub(super) transform: OutcomeTransform,
     pub(super) kernel: Kernel,
-    pub(super) data: Data,
+    pub(super) data: TrainingData,
     /// Those of the observations.
-    pub(super) sites: Sites,
-    pub(super) factor: Factor,
+    pub(super) feature_matrix: FeatureMatrix,
+    pub(super) cholesky: Cholesky,
     /// `K⁻¹ y`.
     pub(super) alpha: DVector<f64>,
     /// Each scenario, with its weight.
-    pub(super) bank: Vec<(Place, f64)>,
-    /// The kernel's factors between each scenario and each of the data's places.
+    pub(super) scenarios: Vec<(DemandPoint, f64)>,
+    /// The kernel's factors between each scenario and each of the data's demands.
     pub(super) to_data: Vec<Vec<Terms>>,
     /// The same between scenarios.
-    pub(super) to_bank: Vec<Vec<Terms>>,
-    /// How many samples the shape was fitted to, and how many have been taken in since.
+    pub(super) to_scenarios: Vec<Vec<Terms>>,
+    /// How many samples the hyperparameters were fitted to, and how many have been taken in since.
     fitted: usize,
     seen: usize,
 }
 
-/// The sample count at which the shape is refitted, after it was at `count`. The schedule is fixed,
-/// so that a belief depends on the samples alone and not on when it was looked at.
+/// The sample count at which the hyperparameters are refitted, after they were at `count`. The
+/// schedule is fixed, so that a belief depends on the samples alone and not on when it was looked
+/// at.
 fn next_refit(count: usize) -> usize {
-    count + (count * REFIT_PERCENT / 100).clamp(1, LONGEST_WAIT)
+    count + (count * REFIT_PERCENT / 100).clamp(1, LONGEST_REFIT_INTERVAL)
 }
 
 /// The last refit up to `count` samples.
@@ -69,7 +70,7 @@ fn most_guesses(problem: &Problem) -> usize {
         .max(problem.projects())
 }
 
-impl Belief {
+impl GaussianProcess {
     /// The belief about `measure` after `samples`, reusing what it can of the `earlier` one.
     /// `None` until some sample has any demand.
     pub(crate) fn after(
@@ -88,13 +89,14 @@ impl Belief {
             _ => Self::fit(problem, &samples[..fitted], measure),
         };
         for entry in &samples[belief.seen..] {
-            belief.data.add(problem, &belief.reading, entry, most_guesses(problem));
-            belief.absorb();
+            belief.data.add(problem, &belief.transform, entry, most_guesses(problem));
+            belief.extend_cholesky();
         }
         belief.seen = samples.len();
-        belief.alpha = belief.factor.solve(belief.data.values(belief.kernel.shape.gains));
-        belief.sites = belief.data.observations.iter().map(|o| &o.site).collect();
-        belief.to_data = belief.kernel.table(&belief.bank_places(), &belief.data.places);
+        belief.alpha =
+            belief.cholesky.solve(belief.data.values(belief.kernel.hyperparameters.guess_scales));
+        belief.feature_matrix = belief.data.observations.iter().map(|o| &o.features).collect();
+        belief.to_data = belief.kernel.table(&belief.scenario_demands(), &belief.data.demands);
         Some(belief)
     }
 
@@ -107,112 +109,124 @@ impl Belief {
     }
 
     fn fit(problem: &Problem, samples: &[&(Task, Sample)], measure: usize) -> Self {
-        let reading = Reading::new(problem, samples, measure);
-        let select = |values, guesses| Data::select(problem, &reading, samples, values, guesses);
-        // The shape is fitted to fewer observations than the posterior holds.
-        let room = FITTED + 2 * problem.projects().min(150);
-        let values = samples.len().min(if reading.screened { room * 2 / 3 } else { room });
-        let kernel = fit::fit(problem, &reading, &select(values, room - values));
+        let transform = OutcomeTransform::new(problem, samples, measure);
+        let select =
+            |values, guesses| TrainingData::select(problem, &transform, samples, values, guesses);
+        // The hyperparameters are fitted to fewer observations than the posterior holds.
+        let room = FIT_OBSERVATIONS + 2 * problem.projects().min(150);
+        let values = samples.len().min(if transform.screened { room * 2 / 3 } else { room });
+        let kernel = fit::fit(problem, &transform, &select(values, room - values));
         let data = select(MOST_SAMPLES, (most_guesses(problem) * 3 / 4).max(problem.projects()));
-        let place = |s: &braess_model::Scenario| {
-            (Place::new(problem, s.forecast, s.demand_scale), s.weight)
+        let demand = |s: &braess_model::Scenario| {
+            (DemandPoint::new(problem, s.forecast, s.demand_scale), s.weight)
         };
         let mut belief = Self {
-            reading,
+            transform,
             kernel,
             data,
-            sites: Sites::default(),
-            factor: Factor::default(),
+            feature_matrix: FeatureMatrix::default(),
+            cholesky: Cholesky::default(),
             alpha: DVector::zeros(0),
-            bank: problem.scenarios.iter().map(place).collect(),
+            scenarios: problem.scenarios.iter().map(demand).collect(),
             to_data: Vec::new(),
-            to_bank: Vec::new(),
+            to_scenarios: Vec::new(),
             fitted: samples.len(),
             seen: samples.len(),
         };
-        belief.to_bank = belief.kernel.table(&belief.bank_places(), &belief.bank_places());
-        belief.absorb();
+        belief.to_scenarios =
+            belief.kernel.table(&belief.scenario_demands(), &belief.scenario_demands());
+        belief.extend_cholesky();
         belief
     }
 
-    fn bank_places(&self) -> Vec<Place> {
-        self.bank.iter().map(|&(place, _)| place).collect()
+    fn scenario_demands(&self) -> Vec<DemandPoint> {
+        self.scenarios.iter().map(|&(demand, _)| demand).collect()
     }
 
     /// Extends the factor to the observations that it lacks.
-    fn absorb(&mut self) {
-        let Self { kernel, data: Data { observations, places, .. }, factor, .. } = self;
-        let rows = vec![std::cell::OnceCell::new(); places.len()];
-        factor.grow(observations.len(), |i, j| {
+    fn extend_cholesky(&mut self) {
+        let Self { kernel, data: TrainingData { observations, demands, .. }, cholesky, .. } = self;
+        let rows = vec![std::cell::OnceCell::new(); demands.len()];
+        cholesky.grow(observations.len(), |i, j| {
             let (a, b) = (&observations[i], &observations[j]);
-            let row =
-                rows[a.place].get_or_init(|| kernel.table(&[places[a.place]], places).remove(0));
-            combine(&kernel.between_sites(&a.site, &b.site), &row[b.place])
-                + kernel.between_errors(a, b, i == j)
+            let row = rows[a.demand]
+                .get_or_init(|| kernel.table(&[demands[a.demand]], demands).remove(0));
+            combine(&kernel.portfolio_factors(&a.features, &b.features), &row[b.demand])
+                + kernel.error_covariance(a, b, i == j)
         });
     }
 
-    /// The posterior mean at `site` in each scenario, on the belief's own scale.
-    fn values(&self, site: &Site) -> impl Iterator<Item = f64> {
-        let mut sums = vec![Terms::default(); self.data.places.len()];
+    /// The posterior mean at `features` in each scenario, on the latent scale.
+    fn values(&self, features: &Features) -> impl Iterator<Item = f64> {
+        let mut sums = vec![Terms::default(); self.data.demands.len()];
         let observations = self.data.observations.iter().zip(self.alpha.as_slice());
-        for ((observation, alpha), terms) in observations.zip(self.kernel.along(site, &self.sites))
+        for ((observation, alpha), terms) in
+            observations.zip(self.kernel.portfolio_factors_to(features, &self.feature_matrix))
         {
-            sums[observation.place]
+            sums[observation.demand]
                 .iter_mut()
                 .zip(terms)
                 .for_each(|(sum, term)| *sum += alpha * term);
         }
         // The mean of a log-normal sample lies above its median.
-        let skew =
-            if let Scale::Log { .. } = self.reading.scale { self.noise() / 2.0 } else { 0.0 };
-        self.to_data
-            .iter()
-            .map(move |row| skew + row.iter().zip(&sums).map(|(a, b)| combine(a, b)).sum::<f64>())
+        let log_normal_shift =
+            if let Scale::Log { .. } = self.transform.scale { self.noise() / 2.0 } else { 0.0 };
+        self.to_data.iter().map(move |row| {
+            log_normal_shift + row.iter().zip(&sums).map(|(a, b)| combine(a, b)).sum::<f64>()
+        })
     }
 
-    /// The sum of `portfolio`'s totals with a weight for each scenario, and that sum as a query:
-    /// it is taken as linear in the belief's own values, around their means.
-    fn weighted(&self, portfolio: &Portfolio, weight: impl Fn(usize) -> f64) -> (f64, Query) {
-        let site = self.reading.site(portfolio);
+    /// The sum of `portfolio`'s totals with a weight for each scenario, and that sum as a
+    /// functional: it is taken as linear in the latent values, around their means.
+    fn weighted(&self, portfolio: &Portfolio, weight: impl Fn(usize) -> f64) -> (f64, Functional) {
+        let features = self.transform.features(portfolio);
         let (mut mean, mut weights) = (0.0, Vec::new());
-        for (scenario, value) in self.values(&site).enumerate().filter(|&(s, _)| weight(s) > 0.0) {
-            let (total, slope) = self.reading.scale.total(value, self.bank[scenario].0);
+        for (scenario, value) in
+            self.values(&features).enumerate().filter(|&(s, _)| weight(s) > 0.0)
+        {
+            let (total, slope) = self.transform.scale.total(value, self.scenarios[scenario].0);
             mean += weight(scenario) * total;
             weights.push((scenario, weight(scenario) * slope));
         }
-        (mean, Query { site, weights })
+        (mean, Functional { features, weights })
     }
 
     /// The expected total over scenarios.
-    pub(crate) fn expected(&self, portfolio: &Portfolio) -> (f64, Query) {
-        self.weighted(portfolio, |scenario| self.bank[scenario].1)
+    pub(crate) fn expected(&self, portfolio: &Portfolio) -> (f64, Functional) {
+        self.weighted(portfolio, |scenario| self.scenarios[scenario].1)
     }
 
     /// The total in one scenario.
-    pub(crate) fn in_scenario(&self, portfolio: &Portfolio, scenario: ScenarioId) -> (f64, Query) {
+    pub(crate) fn in_scenario(
+        &self,
+        portfolio: &Portfolio,
+        scenario: ScenarioId,
+    ) -> (f64, Functional) {
         self.weighted(portfolio, |other| f64::from(other == scenario.index()))
     }
 
     /// What a sample would observe, but for its noise.
-    pub(crate) fn sample(&self, portfolio: &Portfolio, scenario: ScenarioId) -> Query {
-        Query { site: self.reading.site(portfolio), weights: vec![(scenario.index(), 1.0)] }
+    pub(crate) fn sample(&self, portfolio: &Portfolio, scenario: ScenarioId) -> Functional {
+        Functional {
+            features: self.transform.features(portfolio),
+            weights: vec![(scenario.index(), 1.0)],
+        }
     }
 
     /// The variance of a sample about [`Self::sample`].
     pub(crate) fn noise(&self) -> f64 {
-        self.kernel.shape.noise
+        self.kernel.hyperparameters.noise
     }
 
     /// About how much one project changes the total.
     pub(crate) fn typical_effect(&self) -> f64 {
-        let sizes = &self.reading.sizes;
+        let sizes = &self.transform.sizes;
         let slope: f64 = self.expected(&Portfolio::baseline()).1.weights.iter().map(|w| w.1).sum();
         slope * sizes.iter().sum::<f64>() / sizes.len().max(1) as f64
     }
 
     /// Whether guesses have told it something of each project.
     pub(crate) fn is_screened(&self) -> bool {
-        self.reading.screened
+        self.transform.screened
     }
 }

@@ -4,7 +4,8 @@ use braess_model::{Outcome, Portfolio, ProjectId, Sample, ScenarioId, Task};
 use nalgebra::{DMatrix, DVector};
 
 use super::{
-    data::Observation, joint::Joint, kernel::combine, posterior::Belief, surface::Surface,
+    data::Observation, joint::JointPosterior, kernel::combine, mean::PosteriorMean,
+    posterior::GaussianProcess,
 };
 use crate::problem::toy::Toy;
 
@@ -30,7 +31,7 @@ pub(super) fn samples(toy: &Toy, count: u32) -> Vec<(Task, Sample)> {
     (0..count).map(sample).collect()
 }
 
-impl Belief {
+impl GaussianProcess {
     pub(crate) fn observations(&self) -> usize {
         self.data.observations.len()
     }
@@ -39,54 +40,59 @@ impl Belief {
 #[test]
 fn the_posterior_agrees_with_a_direct_solve() {
     let toy = Toy::new(10, 0.2);
-    let belief = Belief::after(None, &toy.problem, &samples(&toy, 26), 0).unwrap();
+    let belief = GaussianProcess::after(None, &toy.problem, &samples(&toy, 26), 0).unwrap();
     let (kernel, data) = (&belief.kernel, &belief.data);
     let targets: Vec<_> =
         (0..8).map(|index| (set(113 * index + 5), ScenarioId(index % 5))).collect();
     let target = |(portfolio, scenario): &(Portfolio, ScenarioId)| {
-        (belief.reading.site(portfolio), belief.bank[scenario.index()].0)
+        (belief.transform.features(portfolio), belief.scenarios[scenario.index()].0)
     };
-    let observed = data.observations.iter().map(|o| (o.site.clone(), data.places[o.place]));
+    let observed = data.observations.iter().map(|o| (o.features.clone(), data.demands[o.demand]));
     let points: Vec<_> = observed.chain(targets.iter().map(target)).collect();
     let prior = DMatrix::from_fn(points.len(), points.len(), |i, j| {
         combine(
-            &kernel.between_sites(&points[i].0, &points[j].0),
-            &kernel.between_places(points[i].1, points[j].1),
+            &kernel.portfolio_factors(&points[i].0, &points[j].0),
+            &kernel.demand_factors(points[i].1, points[j].1),
         )
     });
     let (count, of) =
         (data.observations.len(), |index: usize| -> &Observation { &data.observations[index] });
-    let errors = DMatrix::from_fn(count, count, |i, j| kernel.between_errors(of(i), of(j), i == j));
+    let errors =
+        DMatrix::from_fn(count, count, |i, j| kernel.error_covariance(of(i), of(j), i == j));
     let solver = (prior.view_range(..count, ..count) + errors).lu();
     let cross = prior.view_range(count.., ..count);
-    let means = cross * solver.solve(&DVector::from(data.values(kernel.shape.gains))).unwrap();
+    let means = cross
+        * solver.solve(&DVector::from(data.values(kernel.hyperparameters.guess_scales))).unwrap();
     let direct =
         prior.view_range(count.., count..) - cross * solver.solve(&cross.transpose()).unwrap();
 
     for ((portfolio, scenario), mean) in targets.iter().zip(&means) {
-        let total = belief.reading.scale.total(*mean, belief.bank[scenario.index()].0).0;
+        let total = belief.transform.scale.total(*mean, belief.scenarios[scenario.index()].0).0;
         assert!((belief.in_scenario(portfolio, *scenario).0 / total - 1.0).abs() < 1e-6);
     }
     let mut joint =
-        Joint::new(&belief, targets.iter().map(|(p, s)| belief.sample(p, *s)).collect());
+        JointPosterior::new(&belief, targets.iter().map(|(p, s)| belief.sample(p, *s)).collect());
     let (all, tolerance) = (Vec::from_iter(0..8), 1e-5 * direct.amax());
     assert!((joint.covariances(0..8, &all) - &direct).amax() < tolerance);
 
-    // Awaiting the first three leaves the Schur complement.
-    joint.await_samples(&[0, 1]);
-    joint.await_samples(&[2]);
-    let awaited = direct.view_range(..3, ..3) + DMatrix::identity(3, 3) * belief.noise();
-    let left = &direct - direct.columns(0, 3) * awaited.try_inverse().unwrap() * direct.rows(0, 3);
+    // Conditioning on the first three leaves the Schur complement.
+    joint.condition_on_pending(&[0, 1]);
+    joint.condition_on_pending(&[2]);
+    let pending = direct.view_range(..3, ..3) + DMatrix::identity(3, 3) * belief.noise();
+    let left = &direct - direct.columns(0, 3) * pending.try_inverse().unwrap() * direct.rows(0, 3);
     assert!((DVector::from(joint.variances()) - left.diagonal()).amax() < tolerance);
 }
 
 #[test]
-fn the_surface_is_the_mean_and_its_rises_are_its_differences() {
+fn the_quick_mean_is_the_mean_and_its_flip_effects_are_its_differences() {
     let toy = Toy::new(10, 0.0);
-    let belief = Belief::after(None, &toy.problem, &samples(&toy, 20), 0).unwrap();
-    let (surface, here) = (Surface::new(&belief, &set(3)), set(0b10_0110_1001));
-    assert!((surface.at(&here) - belief.expected(&here).0).abs() < 1e-6);
-    for (project, rise) in toy.problem.rules.projects().zip(surface.rises(&here)) {
-        assert!((surface.at(&here.flipped(project)) - surface.at(&here) - rise).abs() < 1e-6);
+    let belief = GaussianProcess::after(None, &toy.problem, &samples(&toy, 20), 0).unwrap();
+    let (mean_function, here) = (PosteriorMean::new(&belief, &set(3)), set(0b10_0110_1001));
+    assert!((mean_function.at(&here) - belief.expected(&here).0).abs() < 1e-6);
+    for (project, effect) in toy.problem.rules.projects().zip(mean_function.flip_effects(&here)) {
+        assert!(
+            (mean_function.at(&here.flipped(project)) - mean_function.at(&here) - effect).abs()
+                < 1e-6
+        );
     }
 }

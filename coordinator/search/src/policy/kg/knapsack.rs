@@ -10,7 +10,7 @@ struct Item {
 }
 
 /// Depth-first branch and bound, with Dantzig's bound.
-struct Packer {
+struct BranchAndBound {
     /// By falling gain for the cost.
     items: Vec<Item>,
     taken: Vec<usize>,
@@ -19,7 +19,7 @@ struct Packer {
 }
 
 /// The positions of the items to take, best value for money first.
-pub(super) fn pack(gains: &[f64], costs: &[f64], budget: f64) -> Vec<usize> {
+pub(super) fn solve(gains: &[f64], costs: &[f64], budget: f64) -> Vec<usize> {
     let items = gains.iter().zip(costs).enumerate().map(|(index, (&gain, &cost))| Item {
         index,
         gain,
@@ -28,12 +28,12 @@ pub(super) fn pack(gains: &[f64], costs: &[f64], budget: f64) -> Vec<usize> {
     let mut items: Vec<_> = items.filter(|item| item.gain > 0.0 && item.cost <= budget).collect();
     items.sort_by(|a, b| (b.gain / b.cost).total_cmp(&(a.gain / a.cost)));
     let nodes = NODES + items.len();
-    let mut packer = Packer { items, taken: Vec::new(), best: (0.0, Vec::new()), nodes };
-    packer.branch(0, 0.0, budget);
-    packer.best.1
+    let mut tree = BranchAndBound { items, taken: Vec::new(), best: (0.0, Vec::new()), nodes };
+    tree.branch(0, 0.0, budget);
+    tree.best.1
 }
 
-impl Packer {
+impl BranchAndBound {
     fn branch(&mut self, first: usize, gain: f64, room: f64) {
         if gain > self.best.0 {
             self.best = (gain, self.taken.clone());
@@ -73,8 +73,8 @@ mod tests {
     #[test]
     fn it_beats_the_greedy_choice_and_takes_what_is_free() {
         let (gains, costs) = ([60.0, 100.0, 120.0, 1.0, -5.0], [10.0, 20.0, 30.0, 0.0, 0.0]);
-        assert_eq!(pack(&gains, &costs, 50.0), [3, 1, 2]);
-        assert_eq!(pack(&gains, &costs, 0.0), [3]);
-        assert_eq!(pack(&gains, &costs, f64::INFINITY), [3, 0, 1, 2]);
+        assert_eq!(solve(&gains, &costs, 50.0), [3, 1, 2]);
+        assert_eq!(solve(&gains, &costs, 0.0), [3]);
+        assert_eq!(solve(&gains, &costs, f64::INFINITY), [3, 0, 1, 2]);
     }
 }

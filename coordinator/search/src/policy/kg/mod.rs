@@ -1,33 +1,33 @@
 //! `kg`, the default policy: the knowledge gradient on a Gaussian process.
 //!
-//! A pick draws some aims, each a weighting of the objectives and a budget (`landscape`); finds
-//! the portfolios that might be best for each (`shortlist`); and takes the task whose sample is
-//! expected to improve those choices most (`pick`).
+//! A pick draws some scalarisations, each a weighting of the objectives and a budget (`optimiser`);
+//! finds the portfolios that might be best for each (`shortlist`); and takes the task whose sample
+//! is expected to improve those choices most (`pick`).
 
 mod front;
+mod initial_design;
 mod knapsack;
-mod landscape;
+mod optimiser;
 mod pick;
 mod shortlist;
-mod start;
 
 use std::cell::Cell;
 
 use braess_model::{Portfolio, Settings};
 use rand::Rng;
 
-use self::{landscape::Landscape, shortlist::Shortlist, start::Knowledge};
+use self::{initial_design::Information, optimiser::MeanOptimiser, shortlist::Shortlist};
 use super::{interface::Policy, random, round::Round};
 use crate::{
-    belief::{Belief, Evidence},
-    problem::{Goal, Problem, space, stream},
+    belief::{GaussianProcess, Knowledge},
+    problem::{Objectives, Problem, space, stream},
 };
 
 /// Up to this many portfolios are all looked at; more are searched.
 const LISTED: usize = 1100;
 
-/// The aims that one pick serves.
-const AIMS: usize = 12;
+/// The scalarisations that one pick serves.
+const SCALARISATIONS: usize = 12;
 
 /// The picks that share one shortlist.
 const PICKS_A_SHORTLIST: usize = 24;
@@ -36,7 +36,7 @@ const PICKS_A_SHORTLIST: usize = 24;
 const FEWEST_SAMPLES: usize = 10;
 
 pub(super) struct Kg {
-    goal: Goal,
+    objectives: Objectives,
     seed: u64,
     screen: bool,
     tolerance: f64,
@@ -48,7 +48,7 @@ pub(super) struct Kg {
 impl Kg {
     pub(super) fn new(problem: &Problem, settings: &Settings) -> Self {
         Self {
-            goal: Goal::new(settings),
+            objectives: Objectives::new(settings),
             seed: settings.seed,
             screen: settings.screening && !problem.external,
             tolerance: settings.tolerance,
@@ -58,16 +58,16 @@ impl Kg {
     }
 
     /// Calls `work` with the belief about each objective and their means. `None` without beliefs.
-    fn survey<T>(
+    fn with_optimiser<T>(
         &self,
-        evidence: &Evidence,
-        work: impl FnOnce(&[&Belief], &mut Landscape) -> T,
+        knowledge: &Knowledge,
+        work: impl FnOnce(&[&GaussianProcess], &mut MeanOptimiser) -> T,
     ) -> Option<T> {
         let held: Vec<_> =
-            self.goal.measures().map(|m| evidence.belief(m)).collect::<Option<_>>()?;
-        let beliefs: Vec<&Belief> = held.iter().map(|belief| &**belief).collect();
+            self.objectives.measures().map(|m| knowledge.belief(m)).collect::<Option<_>>()?;
+        let beliefs: Vec<&GaussianProcess> = held.iter().map(|belief| &**belief).collect();
         (!beliefs.is_empty()).then(|| {
-            work(&beliefs, &mut Landscape::new(evidence, &beliefs, self.listed.as_deref()))
+            work(&beliefs, &mut MeanOptimiser::new(knowledge, &beliefs, self.listed.as_deref()))
         })
     }
 
@@ -75,12 +75,14 @@ impl Kg {
         if round.room() == 0 {
             return;
         }
-        self.survey(round.evidence(), |beliefs, landscape| {
+        self.with_optimiser(round.knowledge(), |beliefs, optimiser| {
             while round.room() > 0 {
                 let (room, count) = (round.room(), round.room().min(PICKS_A_SHORTLIST));
-                let depth = (1.0 + (round.awaited().len() + count) as f64 / 128.0).min(3.0);
-                let aims = landscape.aims(&self.goal, AIMS, rng);
-                let shortlist = Shortlist::new(beliefs, landscape, aims, depth, rng);
+                let length_factor = (1.0 + (round.pending().len() + count) as f64 / 128.0).min(3.0);
+                let scalarisations =
+                    optimiser.scalarisations(&self.objectives, SCALARISATIONS, rng);
+                let shortlist =
+                    Shortlist::new(beliefs, optimiser, scalarisations, length_factor, rng);
                 pick::pick(round, beliefs, &shortlist, count, self.screen, rng);
                 if round.room() == room {
                     return;
@@ -92,65 +94,79 @@ impl Kg {
 
 impl Policy for Kg {
     fn ask(&mut self, round: &mut Round) {
-        let evidence = round.evidence();
-        start::anchor(round, self.screen);
-        let Some(measure) = self.goal.measures().next() else {
-            round.pick_once(&space::least(&evidence.problem.rules), evidence.problem.main_scenario);
+        let knowledge = round.knowledge();
+        initial_design::pick_baselines(round, self.screen);
+        let Some(measure) = self.objectives.measures().next() else {
+            round.pick_once(
+                &space::least(&knowledge.problem.rules),
+                knowledge.problem.main_scenario,
+            );
             return;
         };
-        start::try_suspects(round, self.screen);
-        let knowledge = match evidence.belief(measure) {
-            None => Knowledge::Nothing,
-            Some(belief) if belief.is_screened() => Knowledge::Guesses,
-            Some(_) => Knowledge::Samples,
+        initial_design::try_suspects(round, self.screen);
+        let information = match knowledge.belief(measure) {
+            None => Information::Nothing,
+            Some(belief) if belief.is_screened() => Information::Guesses,
+            Some(_) => Information::Samples,
         };
-        while round.room() > 0 && start::cover(round, knowledge, self.screen) {}
+        while round.room() > 0 && initial_design::cover_projects(round, information, self.screen) {}
         let trusted = self.tolerance > 0.0
-            && evidence.history.samples().len() >= FEWEST_SAMPLES + evidence.problem.projects();
+            && knowledge.history.samples().len() >= FEWEST_SAMPLES + knowledge.problem.projects();
         if round.room() == 0
-            || trusted && self.left_to_gain(evidence).is_some_and(|left| left < self.tolerance)
+            || trusted && self.left_to_gain(knowledge).is_some_and(|left| left < self.tolerance)
         {
             return;
         }
-        if let Some(belief) = evidence.belief(measure) {
-            start::level(round, &belief, self.screen);
+        if let Some(belief) = knowledge.belief(measure) {
+            initial_design::refine_baseline(round, &belief, self.screen);
         }
         self.pick_by_gradient(round, &mut round.rng());
-        // Every rival is solved or awaited, so what is left of the budget goes to the outsiders.
-        let scenarios: Vec<_> = evidence.problem.scenario_ids().collect();
+        // Every alternative is solved or pending, so the remaining solves go to portfolios off the
+        // shortlist.
+        let scenarios: Vec<_> = knowledge.problem.scenario_ids().collect();
         random::fill(round, self.listed.as_deref(), &scenarios);
     }
 
-    fn favourites(&mut self, evidence: &Evidence) -> Vec<Portfolio> {
-        let mut rng = stream(self.seed, "answer", evidence.history.told());
-        let found = self.survey(evidence, |_, landscape| {
-            if landscape.complete {
-                return landscape.spots.keys().cloned().collect();
+    fn recommendations(&mut self, knowledge: &Knowledge) -> Vec<Portfolio> {
+        let mut rng = stream(self.seed, "answer", knowledge.history.told());
+        let found = self.with_optimiser(knowledge, |_, optimiser| {
+            if optimiser.complete {
+                return optimiser.predictions.keys().cloned().collect();
             }
-            let aims = landscape.aims(&self.goal, 5 * AIMS, &mut rng);
-            for aim in aims.iter().cycle().take(aims.len().max(AIMS)) {
-                landscape.climb(aim, &[], space::random(&landscape.rules, &mut rng));
-                landscape.explore(aim);
+            let scalarisations =
+                optimiser.scalarisations(&self.objectives, 5 * SCALARISATIONS, &mut rng);
+            for scalarisation in
+                scalarisations.iter().cycle().take(scalarisations.len().max(SCALARISATIONS))
+            {
+                optimiser.local_search(
+                    scalarisation,
+                    &[],
+                    space::random(&optimiser.rules, &mut rng),
+                );
+                optimiser.optimise(scalarisation);
             }
-            match &aims[..] {
-                [aim] => landscape.best(aim, &[], 64).into_iter().cloned().collect(),
-                _ => front::trace(landscape, &self.goal),
+            match &scalarisations[..] {
+                [scalarisation] => {
+                    optimiser.best(scalarisation, &[], 64).into_iter().cloned().collect()
+                }
+                _ => front::trace(optimiser, &self.objectives),
             }
         });
-        evidence.by_belief(
-            &self.goal,
-            found.unwrap_or_else(|| vec![space::least(&evidence.problem.rules)]),
+        knowledge.by_belief(
+            &self.objectives,
+            found.unwrap_or_else(|| vec![space::least(&knowledge.problem.rules)]),
         )
     }
 
-    fn left_to_gain(&self, evidence: &Evidence) -> Option<f64> {
-        let told = evidence.history.told();
+    fn left_to_gain(&self, knowledge: &Knowledge) -> Option<f64> {
+        let told = knowledge.history.told();
         if self.left.get().is_none_or(|(at, _)| at != told) {
             let mut rng = stream(self.seed, "left to gain", told);
-            let left = self.survey(evidence, |beliefs, landscape| {
-                let aims = landscape.aims(&self.goal, 4 * AIMS, &mut rng);
-                Shortlist::new(beliefs, landscape, aims, 1.5, &mut rng)
-                    .left_to_gain(evidence, &mut rng)
+            let left = self.with_optimiser(knowledge, |beliefs, optimiser| {
+                let scalarisations =
+                    optimiser.scalarisations(&self.objectives, 4 * SCALARISATIONS, &mut rng);
+                Shortlist::new(beliefs, optimiser, scalarisations, 1.5, &mut rng)
+                    .left_to_gain(knowledge, &mut rng)
             });
             self.left.set(Some((told, left)));
         }

@@ -18,7 +18,7 @@ const LEAST_PIVOT: f64 = 1e-13;
 
 /// The lower triangular `L` with `L L' = K`.
 #[derive(Clone, Default)]
-pub(super) struct Factor {
+pub(super) struct Cholesky {
     /// `L'`, with room to grow.
     upper: DMatrix<f64>,
     size: usize,
@@ -34,7 +34,7 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     lanes.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
-impl Factor {
+impl Cholesky {
     /// Row `index` of `L`, up to its diagonal.
     fn row(&self, index: usize) -> &[f64] {
         &self.upper.as_slice()[index * self.upper.nrows()..][..=index]
@@ -151,14 +151,14 @@ mod tests {
     fn growing_in_any_steps_agrees_with_a_direct_solve() {
         let entry = |i: usize, j: usize| 0.9_f64.powi(i.abs_diff(j) as i32) + 0.01 * (i * j) as f64;
         let direct = DMatrix::from_fn(100, 100, entry);
-        let mut factor = Factor::default();
+        let mut cholesky = Cholesky::default();
         for size in [1, 3, 40, 41, 100] {
-            factor.grow(size, entry);
+            cholesky.grow(size, entry);
         }
         let inverse = direct.clone().try_inverse().unwrap();
         let values = DVector::from_fn(100, |i, _| (i as f64).sin());
-        assert!((factor.solve(values.as_slice().into()) - &inverse * values).amax() < 1e-9);
-        assert!((factor.inverse() - inverse).lower_triangle().amax() < 1e-9);
-        assert!((2.0 * factor.half_log_determinant() - direct.determinant().ln()).abs() < 1e-9);
+        assert!((cholesky.solve(values.as_slice().into()) - &inverse * values).amax() < 1e-9);
+        assert!((cholesky.inverse() - inverse).lower_triangle().amax() < 1e-9);
+        assert!((2.0 * cholesky.half_log_determinant() - direct.determinant().ln()).abs() < 1e-9);
     }
 }

@@ -21,9 +21,9 @@ pub(super) fn child(
     let (mother, father) = (tournament(), tournament());
     let [a, b] = [(); 2].map(|()| rng.random_range(0..=rules.costs.len()));
     let crossed = if rng.random_bool(tuning.crossover) { a.min(b)..a.max(b) } else { 0..0 };
-    let wish = rules.projects().filter(|&project| {
+    let proposal = rules.projects().filter(|&project| {
         let parent = if crossed.contains(&project.index()) { father } else { mother };
         parent.contains(project) != rng.random_bool(tuning.mutation)
     });
-    space::repaired(rules, &wish.collect(), rng)
+    space::repaired(rules, &proposal.collect(), rng)
 }

@@ -3,12 +3,13 @@
 use braess_model::{Portfolio, ProjectId, ScenarioId};
 use rand::seq::SliceRandom;
 
-use crate::{belief::Belief, policy::round::Round, problem::space};
+use crate::{belief::GaussianProcess, policy::round::Round, problem::space};
 
 /// Without guesses, this many portfolios are solved before the belief takes over.
-const BLIND_START: usize = 4;
+const UNSCREENED_DESIGN: usize = 4;
 
-/// With guesses, what is still untried waits until fewer than one portfolio in this many is a venture.
+/// With guesses, what is still untried waits until fewer than one portfolio in this many is the
+/// first to build some project.
 const COVER_EVERY: usize = 4;
 
 /// The most forecasts whose baselines are solved at the start.
@@ -17,13 +18,14 @@ const FORECASTS: usize = 6;
 /// After the start, at most one task in this many is the baseline in another scenario.
 const BASELINE_EVERY: usize = 8;
 
-/// The baseline is not solved in a scenario that leaves less than this share of its total in doubt.
-const SETTLED: f64 = 5e-4;
+/// The baseline is not solved in a scenario that adds a standard deviation of less than this share
+/// of its total.
+const SETTLED_SD: f64 = 5e-4;
 
 /// Picks the baseline where it says most about how demand matters: at the mean of each forecast,
 /// and at the highest demand, so that the congested scenarios lie between two that are known.
-pub(super) fn anchor(round: &mut Round, screen: bool) {
-    let problem = &round.evidence().problem;
+pub(super) fn pick_baselines(round: &mut Round, screen: bool) {
+    let problem = &round.knowledge().problem;
     let of = |id: &ScenarioId| &problem.scenarios[id.index()];
     let mut heaviest: Vec<_> = problem.scenario_ids().collect();
     heaviest.sort_by(|a, b| of(b).weight.total_cmp(&of(a).weight));
@@ -37,34 +39,34 @@ pub(super) fn anchor(round: &mut Round, screen: bool) {
     }
 }
 
-/// Now and then picks the baseline in the scenario whose level is most in doubt. No choice between
+/// Now and then picks the baseline in the scenario whose level is least certain. No choice between
 /// portfolios hangs on that level, so the knowledge gradient neglects it, but every total does.
-pub(super) fn level(round: &mut Round, belief: &Belief, screen: bool) {
-    let (problem, baseline) = (&round.evidence().problem, Portfolio::baseline());
+pub(super) fn refine_baseline(round: &mut Round, belief: &GaussianProcess, screen: bool) {
+    let (problem, baseline) = (&round.knowledge().problem, Portfolio::baseline());
     if round.tasks_of(&baseline).count() * BASELINE_EVERY > round.position() + BASELINE_EVERY {
         return;
     }
-    let doubt = |id: ScenarioId| {
+    let sd = |id: ScenarioId| {
         let weight = problem.scenarios[id.index()].weight;
         (belief.variance_of_sum(&[(belief.in_scenario(&baseline, id).1, weight)]).sqrt(), id)
     };
     let open = problem
         .scenario_ids()
         .filter(|&id| round.is_open(&baseline, id) && !round.has(&baseline, id));
-    let most = open.map(doubt).max_by(|a, b| a.0.total_cmp(&b.0));
+    let most = open.map(sd).max_by(|a, b| a.0.total_cmp(&b.0));
     if let Some((_, scenario)) =
-        most.filter(|most| most.0 > SETTLED * belief.expected(&baseline).0.abs())
+        most.filter(|most| most.0 > SETTLED_SD * belief.expected(&baseline).0.abs())
     {
         round.pick(&baseline, scenario, screen);
     }
 }
 
-/// Picks each suspect project by itself, which clears it if it only kept bad company.
+/// Picks each suspect project by itself, which clears it if another project caused the failures.
 pub(super) fn try_suspects(round: &mut Round, screen: bool) {
-    let evidence = round.evidence();
-    for project in evidence.suspects().iter() {
+    let knowledge = round.knowledge();
+    for project in knowledge.suspects().iter() {
         let (alone, main) =
-            (evidence.problem.rules.completed([project]), evidence.problem.main_scenario);
+            (knowledge.problem.rules.completed([project]), knowledge.problem.main_scenario);
         if !round.has(&alone, main) {
             round.pick(&alone, main, screen);
         }
@@ -73,7 +75,7 @@ pub(super) fn try_suspects(round: &mut Round, screen: bool) {
 
 /// What the belief has to go by.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Knowledge {
+pub(super) enum Information {
     Nothing,
     Samples,
     Guesses,
@@ -84,26 +86,31 @@ pub(super) enum Knowledge {
 /// It goes on until every project that can be built has been. A belief without guesses might
 /// otherwise never try a good one, and no guess shows a pair that helps only together until one of
 /// the two is built.
-pub(super) fn cover(round: &mut Round, knowledge: Knowledge, screen: bool) -> bool {
-    let evidence = round.evidence();
-    let (problem, rules) = (&evidence.problem, &evidence.problem.rules);
-    let history = &evidence.history;
-    let tasks =
-        history.samples().iter().map(|(task, _)| task).chain(history.lost()).chain(round.awaited());
-    // A venture is a portfolio that was the first to build some project.
-    let (mut built, mut portfolios, mut ventures) = (vec![0; problem.projects()], 0, 0);
+pub(super) fn cover_projects(round: &mut Round, information: Information, screen: bool) -> bool {
+    let knowledge = round.knowledge();
+    let (problem, rules) = (&knowledge.problem, &knowledge.problem.rules);
+    let history = &knowledge.history;
+    let tasks = history
+        .samples()
+        .iter()
+        .map(|(task, _)| task)
+        .chain(history.unsolved())
+        .chain(round.pending());
+    // `first_builds` counts the portfolios that were the first to build some project.
+    let (mut built, mut portfolios, mut first_builds) = (vec![0; problem.projects()], 0, 0);
     for task in tasks.filter(|task| !task.portfolio.is_empty()) {
         portfolios += 1;
-        ventures += usize::from(task.portfolio.iter().any(|project| built[project.index()] == 0));
+        first_builds +=
+            usize::from(task.portfolio.iter().any(|project| built[project.index()] == 0));
         task.portfolio.iter().for_each(|project| built[project.index()] += 1);
     }
-    let repeats = match knowledge {
-        Knowledge::Nothing => true,
-        Knowledge::Samples => portfolios < BLIND_START,
-        Knowledge::Guesses => false,
+    let repeats = match information {
+        Information::Nothing => true,
+        Information::Samples => portfolios < UNSCREENED_DESIGN,
+        Information::Guesses => false,
     };
-    if knowledge == Knowledge::Guesses
-        && portfolios < (ventures * COVER_EVERY).saturating_sub(1).max(1)
+    if information == Information::Guesses
+        && portfolios < (first_builds * COVER_EVERY).saturating_sub(1).max(1)
     {
         return false;
     }
