@@ -5,7 +5,7 @@
 
 mod cluster;
 mod deprecated;
-mod fault;
+mod diagnostics;
 mod formats;
 mod limits;
 mod study;
@@ -21,6 +21,6 @@ pub use braess_model::{
 pub use cluster::Cluster;
 #[expect(deprecated, reason = "released names stay at their paths")]
 pub use deprecated::Lifelines;
-pub use fault::Faults;
+pub use diagnostics::Faults;
 pub use formats::{cells::DemandIds, omx::write_omx, write_network};
 pub use study::{FileOptions, InputFile, Study, StudyReader};

@@ -1,6 +1,6 @@
 //! The largest inputs that are read. Each is checked before memory is taken for it.
 
-use crate::fault::{Findings, Place};
+use crate::diagnostics::{Diagnostics, Location};
 
 /// The most that there may be of something.
 #[derive(Clone, Copy)]
@@ -28,11 +28,16 @@ pub(crate) const MAGNITUDE: f64 = 1e50;
 
 impl Limit {
     /// `count`, if it is within the limit.
-    pub(crate) fn admit(self, count: usize, place: &Place, findings: &Findings) -> Option<usize> {
+    pub(crate) fn admit(
+        self,
+        count: usize,
+        location: &Location,
+        diagnostics: &Diagnostics,
+    ) -> Option<usize> {
         if count <= self.most {
             return Some(count);
         }
         let cause = format!("{count} {} are more than the limit of {}", self.of, self.most);
-        findings.stop(place, cause, "Correct the number, or use a smaller input")
+        diagnostics.stop(location, cause, "Correct the number, or use a smaller input")
     }
 }

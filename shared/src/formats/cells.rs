@@ -2,12 +2,12 @@
 
 use std::{collections::BTreeSet, fmt, str::FromStr};
 
+use braess_model::{Network, ZoneId};
 use serde::{Deserialize, de::value};
 
 use super::names::{self, Names};
 use crate::{
-    Network, ZoneId,
-    fault::{Findings, Place},
+    diagnostics::{Diagnostics, Location},
     limits,
     wording::{counted, listed, quoted, rounded},
 };
@@ -72,7 +72,7 @@ impl<'a> Ends<'a> {
         self.network.zones.len()
     }
 
-    fn explain(&self, unknown: &Unknown, findings: &Findings) {
+    fn explain(&self, unknown: &Unknown, diagnostics: &Diagnostics) {
         let mut ids: Vec<_> = unknown.ids.iter().collect();
         ids.sort_by_key(|id| names::order(id));
         let nodes: Names = self.network.nodes.iter().map(|node| &node.name).collect();
@@ -95,7 +95,7 @@ impl<'a> Ends<'a> {
             counted(ids.len(), &format!("unknown {kind}")),
             listed(ids.iter().map(|id| quoted(id))),
         );
-        findings.fault(&unknown.first, cause, remedy);
+        diagnostics.fault(&unknown.first, cause, remedy);
     }
 }
 
@@ -112,7 +112,7 @@ pub(crate) struct Cells {
 }
 
 struct Unknown {
-    first: Place,
+    first: Location,
     ids: BTreeSet<String>,
     trips: f64,
 }
@@ -125,7 +125,7 @@ impl Cells {
         ends: &Ends,
         pair: [&str; 2],
         trips: f64,
-        place: impl FnOnce() -> Place,
+        location: impl FnOnce() -> Location,
     ) {
         if trips == 0.0 {
             return;
@@ -133,7 +133,7 @@ impl Cells {
         if let (Some(origin), Some(destination)) = (ends.find(pair[0]), ends.find(pair[1])) {
             return self.push(origin, destination, trips);
         }
-        let start = || Unknown { first: place(), ids: BTreeSet::new(), trips: 0.0 };
+        let start = || Unknown { first: location(), ids: BTreeSet::new(), trips: 0.0 };
         let unknown = self.unknown.get_or_insert_with(start);
         unknown.trips += trips;
         if unknown.ids.len() < limits::ZONES.most {
@@ -168,22 +168,22 @@ impl Cells {
     }
 
     /// Ends a table that lists each pair once.
-    pub(crate) fn close_matrix(&mut self, ends: &Ends, file: &Place, findings: &Findings) {
-        self.close(ends, file, findings);
+    pub(crate) fn close_matrix(&mut self, ends: &Ends, file: &Location, diagnostics: &Diagnostics) {
+        self.close(ends, file, diagnostics);
         if self.repeats > 0 {
             let repeats = counted(self.repeats, "time");
             let text =
                 format!("a pair of zones is listed again {repeats}; its trips were added up");
-            findings.warn(file, text);
+            diagnostics.warn(file, text);
         }
     }
 
     /// Ends a table, and reports the ids that it could not place.
-    pub(crate) fn close(&mut self, ends: &Ends, file: &Place, findings: &Findings) {
+    pub(crate) fn close(&mut self, ends: &Ends, file: &Location, diagnostics: &Diagnostics) {
         self.merge();
-        limits::PAIRS.admit(self.merged, file, findings);
+        limits::PAIRS.admit(self.merged, file, diagnostics);
         if let Some(unknown) = self.unknown.take() {
-            ends.explain(&unknown, findings);
+            ends.explain(&unknown, diagnostics);
         }
     }
 }

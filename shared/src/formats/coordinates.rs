@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use braess_model::Node;
+
 use super::{
     geojson,
     names::Names,
@@ -11,8 +13,7 @@ use super::{
     tntp,
 };
 use crate::{
-    Node,
-    fault::{Findings, Place},
+    diagnostics::{Diagnostics, Location},
     wording::counted,
 };
 
@@ -24,8 +25,8 @@ const NORTH: [&str; 4] = ["y_coord", "y", "latitude", "lat"];
 pub(super) type Point = (String, [f64; 2]);
 
 /// Gives `nodes` the positions in the file at `path`.
-pub(crate) fn read(path: &Path, nodes: &mut [Node], findings: &Findings) -> Option<()> {
-    let text = Text::open(path, findings)?;
+pub(crate) fn read(path: &Path, nodes: &mut [Node], diagnostics: &Diagnostics) -> Option<()> {
+    let text = Text::open(path, diagnostics)?;
     let points = if text.peek().trim_start().starts_with('{') {
         geojson::points(text)
     } else if tntp::nodes::is_node_file(text.peek()) {
@@ -34,7 +35,7 @@ pub(crate) fn read(path: &Path, nodes: &mut [Node], findings: &Findings) -> Opti
         from_table(text)
     };
     let (file, names): (_, Names) =
-        (Place::file(path), nodes.iter().map(|node| &node.name).collect());
+        (Location::file(path), nodes.iter().map(|node| &node.name).collect());
     let mut placed = vec![false; nodes.len()];
     for (id, position) in points? {
         if let Some(node) = names.find(&id) {
@@ -44,13 +45,13 @@ pub(crate) fn read(path: &Path, nodes: &mut [Node], findings: &Findings) -> Opti
     }
     let lacking = placed.iter().filter(|&&placed| !placed).count();
     if lacking == nodes.len() {
-        findings.fault(
+        diagnostics.fault(
             &file,
             "no point has the id of a node",
             "Use the coordinates of this network",
         );
     } else if lacking > 0 {
-        findings.warn(&file, format!("there is no point for {}", counted(lacking, "node")));
+        diagnostics.warn(&file, format!("there is no point for {}", counted(lacking, "node")));
     }
     Some(())
 }

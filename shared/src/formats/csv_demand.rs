@@ -85,9 +85,9 @@ pub(super) fn read(mut table: Table, selections: &[&Selection], ends: &Ends) -> 
         vec![square(&mut table, ends)?]
     } else {
         let cause = "a square matrix has no matrices or columns to choose from";
-        return table.findings.stop(&table.file, cause, "Leave out matrix and column");
+        return table.diagnostics.stop(&table.file, cause, "Leave out matrix and column");
     };
-    tables.iter_mut().for_each(|cells| cells.close_matrix(ends, &table.file, table.findings));
+    tables.iter_mut().for_each(|cells| cells.close_matrix(ends, &table.file, table.diagnostics));
     Some(tables)
 }
 
@@ -99,7 +99,8 @@ fn long(table: &mut Table, selections: &[&Selection], ends: &Ends) -> Option<Vec
     while table.advance() {
         for (cells, columns) in tables.iter_mut().zip(&columns) {
             let trips = columns.iter().filter_map(|&column| table.number(column, Range::FromZero));
-            cells.add(ends, pair.map(|column| table.text(column)), trips.sum(), || table.place());
+            cells
+                .add(ends, pair.map(|column| table.text(column)), trips.sum(), || table.location());
         }
     }
     Some(tables)
@@ -114,7 +115,7 @@ fn trip_columns(table: &Table, selection: &Selection, pair: [Column; 2]) -> Opti
         let find = |name: &String| {
             table.column(&[name]).map(Some).or_else(|| {
                 let cause = format!("there is no column {}", quoted(name));
-                table.findings.stop(&table.place(), cause, choose(name, names.clone()))
+                table.diagnostics.stop(&table.location(), cause, choose(name, names.clone()))
             })
         };
         return selection.matrices.iter().map(find).collect();
@@ -123,11 +124,13 @@ fn trip_columns(table: &Table, selection: &Selection, pair: [Column; 2]) -> Opti
         others.clone().filter(|&i| table::is_among(&table.header[i], &TRIPS)).collect();
     match (&usual[..], &others.collect::<Vec<_>>()[..]) {
         (&[column], _) | (_, &[column]) => Some(vec![Some(column)]),
-        (_, []) => table.findings.stop(&table.place(), "there is no column of trips", "Add one"),
+        (_, []) => {
+            table.diagnostics.stop(&table.location(), "there is no column of trips", "Add one")
+        }
         _ => {
             let cause = format!("any of these columns could hold the trips: {}", listed(names));
-            table.findings.stop(
-                &table.place(),
+            table.diagnostics.stop(
+                &table.location(),
                 cause,
                 "Choose with column under [demand], or --matrix",
             )
@@ -137,7 +140,7 @@ fn trip_columns(table: &Table, selection: &Selection, pair: [Column; 2]) -> Opti
 
 fn square(table: &mut Table, ends: &Ends) -> Option<Cells> {
     let is_total = |name: &str| ends.find(name).is_none() && table::is_total(name);
-    let header = table.place();
+    let header = table.location();
     let destinations: Vec<_> =
         (1..table.header.len()).filter(|&i| !is_total(&table.header[i])).collect();
     let (mut cells, mut origins) = (Cells::default(), Vec::new());
@@ -158,7 +161,7 @@ fn square(table: &mut Table, ends: &Ends) -> Option<Cells> {
         origins.push(names::bare(origin).to_owned());
         for &column in &destinations {
             let trips = table.optional(Some(column), Range::FromZero).unwrap_or(0.0);
-            cells.add(ends, [origin, &table.header[column]], trips, || table.place());
+            cells.add(ends, [origin, &table.header[column]], trips, || table.location());
         }
     }
     let (rows, columns) = (origins.len(), destinations.len());
@@ -176,5 +179,5 @@ fn square(table: &mut Table, ends: &Ends) -> Option<Cells> {
     };
     let remedy = "Put each zone's id above its column and before its row; copy the file again if it \
         is cut short; or, if it lists pairs, add the header origin,destination,trips";
-    table.findings.stop(&header, format!("read as a square matrix, {cause}"), remedy)
+    table.diagnostics.stop(&header, format!("read as a square matrix, {cause}"), remedy)
 }

@@ -41,12 +41,12 @@ impl Feature {
 }
 
 pub(super) fn points(text: Text) -> Option<Vec<Point>> {
-    let (findings, file) = (text.findings, text.file.clone());
+    let (diagnostics, file) = (text.diagnostics, text.file.clone());
     match serde_json::from_str::<Collection>(&text.whole()?) {
         Ok(collection) => Some(collection.features.iter().filter_map(Feature::point).collect()),
         Err(error) => {
             let cause = format!("this is not a GeoJSON feature collection: {error}");
-            findings.stop(
+            diagnostics.stop(
                 &file.line(error.line()),
                 cause,
                 "Export the nodes again, as points with a node_id",

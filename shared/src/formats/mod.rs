@@ -20,14 +20,13 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use braess_model::{LengthUnit, Link, LinkId, Network, SpeedUnit, TimeUnit, Units};
+
 use self::{
     cells::{Cells, Ends},
     text::Text,
 };
-use crate::{
-    LengthUnit, Link, LinkId, Network, SpeedUnit, TimeUnit, Units,
-    fault::{Findings, Place},
-};
+use crate::diagnostics::{Diagnostics, Location};
 
 /// The type of a link that is given none.
 const NO_TYPE: &str = "none";
@@ -38,7 +37,7 @@ const USUAL_CURVE: (f64, f64) = (0.15, 4.0);
 /// A network, and what else its file says.
 pub(crate) struct Roads {
     pub(crate) network: Network,
-    pub(crate) file: Place,
+    pub(crate) file: Location,
     pub(crate) factors: Factors,
     /// Links that are projects of their own, with their costs.
     pub(crate) candidates: Vec<(LinkId, f64)>,
@@ -51,7 +50,7 @@ pub(crate) struct Roads {
 }
 
 impl Roads {
-    fn new(file: Place) -> Self {
+    fn new(file: Location) -> Self {
         Self {
             network: Network::default(),
             file,
@@ -107,10 +106,10 @@ pub(crate) struct DemandOptions {
 }
 
 /// Reads a network in any format.
-pub(crate) fn network(path: &Path, units: StatedUnits, findings: &Findings) -> Option<Roads> {
+pub(crate) fn network(path: &Path, units: StatedUnits, diagnostics: &Diagnostics) -> Option<Roads> {
     let mut roads = match gmns::folder(path) {
-        Some(folder) => gmns::read(folder, units, findings)?,
-        None => tntp::network::read(Text::open(path, findings)?)?,
+        Some(folder) => gmns::read(folder, units, diagnostics)?,
+        None => tntp::network::read(Text::open(path, diagnostics)?)?,
     };
     let length = units.length.or(roads.length_unit).unwrap_or_default();
     roads.network.units = Units { time: units.time.unwrap_or_default(), length };
@@ -124,9 +123,9 @@ pub(crate) fn demand(
     selections: &[&Selection],
     options: &DemandOptions,
     ends: &Ends,
-    findings: &Findings,
+    diagnostics: &Diagnostics,
 ) -> Option<Vec<Cells>> {
-    let file = Place::file(path);
+    let file = Location::file(path);
     // A period's `depart` is for the trip lists beside this file, unless nothing else parts its trips.
     let no_trip_list = || {
         let alike = |a: &Selection| selections.iter().filter(|b| b.matrices == a.matrices).count();
@@ -134,18 +133,18 @@ pub(crate) fn demand(
             return Some(());
         }
         let cause = "this is no trip list, so modes and depart cannot choose its trips";
-        findings.stop(&file, cause, "Give each class and period a file or a matrix of its own")
+        diagnostics.stop(&file, cause, "Give each class and period a file or a matrix of its own")
     };
-    text::open(path, findings)?;
+    text::open(path, diagnostics)?;
     if omx::is_omx(path) {
         no_trip_list()?;
-        return omx::read(path, selections, options.lookup.as_deref(), ends, findings);
+        return omx::read(path, selections, options.lookup.as_deref(), ends, diagnostics);
     }
-    let text = Text::open(path, findings)?;
+    let text = Text::open(path, diagnostics)?;
     if tntp::is_tntp(text.peek()) {
         no_trip_list()?;
         if selections.iter().any(|selection| !selection.matrices.is_empty()) {
-            return findings.stop(
+            return diagnostics.stop(
                 &file,
                 "a TNTP file has one table of trips",
                 "Leave out matrix and column",

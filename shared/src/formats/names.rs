@@ -2,9 +2,8 @@
 
 use std::{borrow::Cow, collections::HashMap};
 
+use braess_model::{LinkTypeId, Network};
 use unicode_normalization::UnicodeNormalization;
-
-use crate::{LinkTypeId, Network};
 
 /// Whole numbers below this are looked up in an array, which is most of a trip table's speed.
 const DENSE: usize = 1 << 20;

@@ -1,7 +1,7 @@
 //! Numbers as people write them, and the ranges that they must be in.
 
 use crate::{
-    fault::{Findings, Place},
+    diagnostics::{Diagnostics, Location},
     limits,
     wording::quoted,
 };
@@ -45,12 +45,16 @@ impl Range {
         what: &str,
         text: &str,
         value: Option<f64>,
-        place: &Place,
-        findings: &Findings,
+        location: &Location,
+        diagnostics: &Diagnostics,
     ) {
         let why = match value {
             _ if text.is_empty() => {
-                return findings.fault(place, format_args!("{what} is missing"), self.remedy());
+                return diagnostics.fault(
+                    location,
+                    format_args!("{what} is missing"),
+                    self.remedy(),
+                );
             }
             None if text.contains(',') => "not a number (check its commas)",
             None => "not a number",
@@ -60,7 +64,7 @@ impl Range {
             Some(_) => "out of range",
         };
         let cause = format_args!("{what} is {}, which is {why}", quoted(text));
-        findings.fault(place, cause, self.remedy());
+        diagnostics.fault(location, cause, self.remedy());
     }
 }
 

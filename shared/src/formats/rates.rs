@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use braess_model::{LengthUnit, SpeedUnit};
+
 use super::{
     names::bare,
     number::Range,
@@ -9,8 +11,7 @@ use super::{
     text::Text,
 };
 use crate::{
-    LengthUnit, SpeedUnit,
-    fault::Findings,
+    diagnostics::Diagnostics,
     wording::{listed, quoted},
 };
 
@@ -41,10 +42,10 @@ struct Row {
 
 impl RateTable {
     /// `(miles an hour, grams a vehicle-mile)` by rising speed.
-    pub(crate) fn read(&self, findings: &Findings) -> Option<Vec<(f64, f64)>> {
+    pub(crate) fn read(&self, diagnostics: &Diagnostics) -> Option<Vec<(f64, f64)>> {
         let is_header = |cells: &[String]| cells.len() > 1 && table::matches(cells, &SPEEDS) > 0;
         let mut table = Table::find(
-            Text::open(&self.file, findings)?,
+            Text::open(&self.file, diagnostics)?,
             is_header,
             "Name the columns speed and rate",
         )?;
@@ -91,7 +92,7 @@ impl RateTable {
         }
         if rows.is_empty() {
             let cause = format!("no row gives a rate for {}", quoted(&self.pollutant));
-            return findings.stop(
+            return diagnostics.stop(
                 &table.file,
                 cause,
                 "Check pollutant and where under [[emissions.rates]]",
@@ -102,7 +103,7 @@ impl RateTable {
             && rows.iter().any(|row| row.cells[id] != rows[0].cells[id])
         {
             let cause = format!("the rows differ in {}", table.header[id]);
-            return findings.stop(
+            return diagnostics.stop(
                 &table.file,
                 cause,
                 "Choose with where under [[emissions.rates]]",
@@ -131,7 +132,7 @@ fn total(rows: &[Row], rate: Column, table: &Table) -> Option<(f64, f64)> {
         names if names.is_empty() => "Keep one row for each speed".into(),
         names => format!("They differ in {names}: choose with where under [[emissions.rates]]"),
     };
-    table.findings.stop(
+    table.diagnostics.stop(
         &table.file,
         format!("{} rows give a rate at {} miles an hour", rows.len(), rows[0].speed),
         remedy,

@@ -7,7 +7,7 @@ use super::{
     text::Text,
 };
 use crate::{
-    fault::{Findings, Place},
+    diagnostics::{Diagnostics, Location},
     wording::{listed, quoted},
 };
 
@@ -19,8 +19,8 @@ pub(crate) type Column = Option<usize>;
 
 /// A CSV file, read a row at a time.
 pub(crate) struct Table<'a> {
-    pub(crate) findings: &'a Findings,
-    pub(crate) file: Place,
+    pub(crate) diagnostics: &'a Diagnostics,
+    pub(crate) file: Location,
     /// The header's cells as they are written.
     pub(crate) header: Vec<String>,
     header_line: usize,
@@ -37,7 +37,7 @@ pub(crate) struct Table<'a> {
 #[derive(Default)]
 struct MarkUse {
     as_decimal: OnceCell<()>,
-    doubtfully: OnceCell<(Place, String)>,
+    doubtfully: OnceCell<(Location, String)>,
 }
 
 /// Whether `cell` is one of `names`, whatever its letter case and the marks between its words.
@@ -71,9 +71,9 @@ fn trim(cell: &str) -> &str {
 
 impl<'a> Table<'a> {
     /// Opens a table whose header is the first line with two of `names`.
-    pub(crate) fn open(path: &Path, names: &[&str], findings: &'a Findings) -> Option<Self> {
+    pub(crate) fn open(path: &Path, names: &[&str], diagnostics: &'a Diagnostics) -> Option<Self> {
         let remedy = format!("Start the table with its column names, such as {}", listed(names));
-        Self::find(Text::open(path, findings)?, |cells| matches(cells, names) >= 2, &remedy)
+        Self::find(Text::open(path, diagnostics)?, |cells| matches(cells, names) >= 2, &remedy)
     }
 
     /// Skips to the first line that `is_header` under some separator.
@@ -82,7 +82,7 @@ impl<'a> Table<'a> {
         is_header: impl Fn(&[String]) -> bool,
         remedy: &str,
     ) -> Option<Self> {
-        let (findings, file) = (text.findings, text.file.clone());
+        let (diagnostics, file) = (text.diagnostics, text.file.clone());
         while let Some((header_line, line)) = text.line().filter(|line| line.0 <= TITLE_LINES) {
             let split = |separator: u8| {
                 let cells = reader(line.as_bytes(), separator).into_records().next()?.ok()?;
@@ -94,7 +94,7 @@ impl<'a> Table<'a> {
             let splits = b"|\t;,".iter().copied().filter_map(split);
             if let Some((separator, header)) = splits.max_by_key(|(_, cells)| cells.len()) {
                 return Some(Self {
-                    findings,
+                    diagnostics,
                     file,
                     header,
                     header_line,
@@ -107,7 +107,7 @@ impl<'a> Table<'a> {
                 });
             }
         }
-        findings.stop(&file.line(1), "no header with the columns needed was found", remedy)
+        diagnostics.stop(&file.line(1), "no header with the columns needed was found", remedy)
     }
 
     /// The column with the first of `names` that the header has.
@@ -117,7 +117,7 @@ impl<'a> Table<'a> {
             let first = found.next()?;
             if found.next().is_some() {
                 let cause = format!("two columns are named {name}");
-                self.findings.fault(&self.file.line(self.header_line), cause, "Rename one");
+                self.diagnostics.fault(&self.file.line(self.header_line), cause, "Rename one");
             }
             Some(first)
         })
@@ -127,7 +127,7 @@ impl<'a> Table<'a> {
     pub(crate) fn require(&self, names: &[&str]) -> Column {
         self.column(names).or_else(|| {
             let cause = format!("there is no column {}, only {}", names[0], listed(&self.header));
-            self.findings.stop(&self.file.line(self.header_line), cause, "Add or rename one")
+            self.diagnostics.stop(&self.file.line(self.header_line), cause, "Add or rename one")
         })
     }
 
@@ -192,12 +192,12 @@ impl<'a> Table<'a> {
         let point_is_decimal = points || !(commas || self.separator == b';');
         let comma_is_decimal = commas || (self.separator == b';' && !points);
         for (mark, settled) in [(point, point_is_decimal), (comma, comma_is_decimal)] {
-            if let Some((place, text)) = mark.doubtfully.get().filter(|_| !settled) {
+            if let Some((location, text)) = mark.doubtfully.get().filter(|_| !settled) {
                 let cause =
                     format!("{} may have a decimal mark or a thousands separator", quoted(text));
                 let remedy =
                     "Write numbers without thousands separators, or add a zero to a decimal";
-                self.findings.fault(place, cause, remedy);
+                self.diagnostics.fault(location, cause, remedy);
             }
         }
     }
@@ -208,13 +208,13 @@ impl<'a> Table<'a> {
     }
 
     /// The current row.
-    pub(crate) fn place(&self) -> Place {
+    pub(crate) fn location(&self) -> Location {
         self.file.line(self.line)
     }
 
     /// Records a fault in the current row.
     pub(crate) fn fault(&self, cause: impl Display, remedy: impl Display) {
-        self.findings.fault(&self.place(), cause, remedy);
+        self.diagnostics.fault(&self.location(), cause, remedy);
     }
 
     /// A cell of the current row.
@@ -234,7 +234,7 @@ impl<'a> Table<'a> {
         let read = number::localised(text);
         let Some((value, mark)) = read.filter(|&(value, _)| range.holds(value)) else {
             let what = self.name(column);
-            range.refuse(&what, text, read.map(|read| read.0), &self.place(), self.findings);
+            range.refuse(&what, text, read.map(|read| read.0), &self.location(), self.diagnostics);
             return None;
         };
         let used = |mark: char| &self.marks[usize::from(mark == ',')];
@@ -242,7 +242,7 @@ impl<'a> Table<'a> {
             Mark::None => {}
             Mark::Certain(mark) => _ = used(mark).as_decimal.set(()),
             Mark::Doubtful(mark) => {
-                used(mark).doubtfully.get_or_init(|| (self.place(), text.to_owned()));
+                used(mark).doubtfully.get_or_init(|| (self.location(), text.to_owned()));
             }
         }
         Some(value)
@@ -271,7 +271,7 @@ impl<'a> Table<'a> {
             _ if self.is_blank(column) => None,
             _ => {
                 let cause = format!("{} is {}", self.name(column), quoted(self.text(column)));
-                self.findings.stop(&self.place(), cause, "Write yes or no")
+                self.diagnostics.stop(&self.location(), cause, "Write yes or no")
             }
         }
     }

@@ -12,7 +12,7 @@ use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use memchr::{memchr, memchr_iter};
 
 use crate::{
-    fault::{Findings, Place},
+    diagnostics::{Diagnostics, Location},
     limits,
 };
 
@@ -28,32 +28,36 @@ const BINARY: [(&[u8], &str); 5] = [
 ];
 
 /// Opens an input file, and records that the study depends on it.
-pub(crate) fn open(path: &Path, findings: &Findings) -> Option<File> {
+pub(crate) fn open(path: &Path, diagnostics: &Diagnostics) -> Option<File> {
     let cause = match path.metadata() {
         Ok(kind) if kind.is_dir() => "this is a folder, where a file is needed".to_owned(),
         Ok(kind) if !kind.is_file() => "this is not an ordinary file".to_owned(),
         Err(error) if error.kind() == io::ErrorKind::NotFound => "there is no such file".to_owned(),
         _ => match File::open(path) {
             Ok(file) => {
-                findings.opened(path);
+                diagnostics.opened(path);
                 return Some(file);
             }
             Err(error) => format!("the file cannot be opened: {error}"),
         },
     };
-    match findings.naming(path) {
-        Some(place) => {
+    match diagnostics.naming(path) {
+        Some(location) => {
             let cause = format!("{}: {cause}", path.display());
-            findings.stop(&place, cause, "Check the path, which is relative to the study file")
+            diagnostics.stop(
+                &location,
+                cause,
+                "Check the path, which is relative to the study file",
+            )
         }
-        None => findings.stop(&Place::file(path), cause, "Check the path"),
+        None => diagnostics.stop(&Location::file(path), cause, "Check the path"),
     }
 }
 
 /// A file as UTF-8 in which every line, the last too, ends with a line feed.
 pub(crate) struct Text<'a> {
-    pub(crate) findings: &'a Findings,
-    pub(crate) file: Place,
+    pub(crate) diagnostics: &'a Diagnostics,
+    pub(crate) file: Location,
     source: File,
     /// `None` while every byte has been ASCII, which all encodings but UTF-16 agree on.
     decoder: Option<Decoder>,
@@ -78,11 +82,11 @@ enum State {
 }
 
 impl<'a> Text<'a> {
-    pub(crate) fn open(path: &Path, findings: &'a Findings) -> Option<Self> {
+    pub(crate) fn open(path: &Path, diagnostics: &'a Diagnostics) -> Option<Self> {
         let mut text = Self {
-            findings,
-            file: Place::file(path),
-            source: open(path, findings)?,
+            diagnostics,
+            file: Location::file(path),
+            source: open(path, diagnostics)?,
             decoder: None,
             bytes: Vec::with_capacity(CHUNK),
             decoded: String::new(),
@@ -95,7 +99,7 @@ impl<'a> Text<'a> {
         };
         text.fill();
         if !text.failed() && text.decoded.is_empty() {
-            return findings.stop(&text.file, "the file is empty", "Save or copy it again");
+            return diagnostics.stop(&text.file, "the file is empty", "Save or copy it again");
         }
         (!text.failed()).then_some(text)
     }
@@ -103,7 +107,7 @@ impl<'a> Text<'a> {
     /// All of the text.
     pub(crate) fn whole(mut self) -> Option<String> {
         while self.fill() {
-            limits::TEXT.admit(self.decoded.len(), &self.file, self.findings)?;
+            limits::TEXT.admit(self.decoded.len(), &self.file, self.diagnostics)?;
         }
         (!self.failed()).then_some(self.decoded)
     }
@@ -132,7 +136,7 @@ impl<'a> Text<'a> {
     }
 
     /// The line that [`Self::line`] gave last.
-    pub(crate) fn place(&self) -> Place {
+    pub(crate) fn location(&self) -> Location {
         self.file.line(self.lines)
     }
 
@@ -166,9 +170,9 @@ impl<'a> Text<'a> {
         self.decoded.drain(..whole_characters);
         self.taken -= whole_characters;
         if let Err(cause) = self.decode() {
-            self.findings.fault(&self.file, cause, "Save it as plain text in UTF-8");
+            self.diagnostics.fault(&self.file, cause, "Save it as plain text in UTF-8");
             self.state = State::Failed;
-        } else if limits::TEXT.admit(self.open_line, &self.file, self.findings).is_none() {
+        } else if limits::TEXT.admit(self.open_line, &self.file, self.diagnostics).is_none() {
             self.state = State::Failed;
         }
         !self.failed()
@@ -235,7 +239,7 @@ impl<'a> Text<'a> {
         }
         let guess = "the file is not UTF-8, so it was read as Windows-1252; \
             if names look wrong, save it as UTF-8";
-        self.findings.warn(&self.file, guess);
+        self.diagnostics.warn(&self.file, guess);
         Ok(Some(WINDOWS_1252))
     }
 

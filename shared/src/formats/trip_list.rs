@@ -13,7 +13,7 @@ use super::{
     table::{Column, Table},
 };
 use crate::{
-    fault::{Findings, Place},
+    diagnostics::{Diagnostics, Location},
     wording::{choose, counted, listed, quoted, rounded},
 };
 
@@ -49,9 +49,9 @@ pub(super) fn read(
     options: &DemandOptions,
     ends: &Ends,
 ) -> Option<Vec<Cells>> {
-    let (findings, file) = (table.findings, table.file.clone());
+    let (diagnostics, file) = (table.diagnostics, table.file.clone());
     if selections.iter().any(|selection| !selection.matrices.is_empty()) {
-        return findings.stop(
+        return diagnostics.stop(
             &file,
             "a trip list has no matrices or columns of trips",
             "Choose with modes and depart",
@@ -70,7 +70,7 @@ pub(super) fn read(
     };
     pair[0].and(pair[1])?;
     let microzones = match &options.microzones {
-        Some(path) => Some(Microzones::read(path, findings)?),
+        Some(path) => Some(Microzones::read(path, diagnostics)?),
         None => None,
     };
     let rates = SampleRates::find(&table, path, options)?;
@@ -103,7 +103,7 @@ pub(super) fn read(
             if wanted
                 && selection.depart.is_none_or(|span| time.is_some_and(|time| within(span, time)))
             {
-                cells.add(ends, [origin, destination], vehicles, || table.place());
+                cells.add(ends, [origin, destination], vehicles, || table.location());
                 takers += 1;
             }
         }
@@ -113,16 +113,16 @@ pub(super) fn read(
             _ => reused += vehicles,
         }
     }
-    account(&mut modes, selections, &file, findings);
+    account(&mut modes, selections, &file, diagnostics);
     for (vehicles, fate) in [
         (unclaimed, "no class and period, and are left out"),
         (reused, "several classes or periods"),
     ] {
         if vehicles > 0.0 {
-            findings.warn(&file, format!("{} vehicle trips fall in {fate}", rounded(vehicles)));
+            diagnostics.warn(&file, format!("{} vehicle trips fall in {fate}", rounded(vehicles)));
         }
     }
-    tables.iter_mut().for_each(|cells| cells.close(ends, &file, findings));
+    tables.iter_mut().for_each(|cells| cells.close(ends, &file, diagnostics));
     Some(tables)
 }
 
@@ -155,21 +155,27 @@ impl Mode {
 }
 
 /// Says what became of every row.
-fn account(modes: &mut [Mode], selections: &[&Selection], file: &Place, findings: &Findings) {
+fn account(
+    modes: &mut [Mode],
+    selections: &[&Selection],
+    file: &Location,
+    diagnostics: &Diagnostics,
+) {
     modes.sort_by(|a, b| a.name.cmp(&b.name));
     let (driven, other): (Vec<_>, Vec<_>) = modes.iter().partition(|mode| mode.occupancy > 0.0);
     let rows = |modes: &[&Mode]| counted(modes.iter().map(|mode| mode.rows).sum(), "row");
     let people = listed(driven.iter().map(|mode| format!("{} {}", mode.name, mode.occupancy)));
-    findings
+    diagnostics
         .note(format!("{file}: driven, with these people a vehicle ({}): {people}", rows(&driven)));
     if !other.is_empty() {
         let names = listed(other.iter().map(|mode| &mode.name));
-        findings.note(format!("{file}: not driven, so on no road ({}): {names}", rows(&other)));
+        diagnostics.note(format!("{file}: not driven, so on no road ({}): {names}", rows(&other)));
     }
     for name in selections.iter().flat_map(|selection| &selection.modes) {
         if !driven.iter().any(|mode| mode.name.eq_ignore_ascii_case(name)) {
             let hint = choose(name, driven.iter().map(|mode| mode.name.as_str()));
-            findings.warn(file, format!("no trip is driven by the mode {}. {hint}", quoted(name)));
+            diagnostics
+                .warn(file, format!("no trip is driven by the mode {}. {hint}", quoted(name)));
         }
     }
 }
@@ -183,7 +189,7 @@ enum SampleRates {
 
 impl SampleRates {
     fn find(table: &Table, path: &Path, options: &DemandOptions) -> Option<Self> {
-        let findings = table.findings;
+        let diagnostics = table.diagnostics;
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let beside = Some(path.with_file_name(name.replace("trips", "households")));
         let beside = beside.filter(|file| {
@@ -194,24 +200,24 @@ impl SampleRates {
             (_, None, column @ Some(_), _) => Some(Self::InRow(column)),
             (_, Some(households), ..) | (.., Some(households)) => {
                 let column = Some(table.require(&["household_id"])?);
-                findings.note(format!(
+                diagnostics.note(format!(
                     "{}: sample rates are from {}",
                     table.file,
                     households.display()
                 ));
-                Some(Self::ByHousehold(column, Self::read(households, findings)?))
+                Some(Self::ByHousehold(column, Self::read(households, diagnostics)?))
             }
             _ => {
                 let text = "no sample rate is given, so each row counts as one person trip; if it \
                     is a sample, set sample_rate or households under [demand]";
-                findings.warn(&table.file, text);
+                diagnostics.warn(&table.file, text);
                 Some(Self::Same(1.0))
             }
         }
     }
 
-    fn read(path: &Path, findings: &Findings) -> Option<HashMap<Box<str>, f64>> {
-        let mut table = Table::open(path, &["household_id", "sample_rate"], findings)?;
+    fn read(path: &Path, diagnostics: &Diagnostics) -> Option<HashMap<Box<str>, f64>> {
+        let mut table = Table::open(path, &["household_id", "sample_rate"], diagnostics)?;
         let (id, rate) = (table.column(&["household_id"]), table.column(&["sample_rate"]));
         let mut rates = HashMap::new();
         while table.advance() {
@@ -233,7 +239,11 @@ impl SampleRates {
             Self::ByHousehold(column, rates) => {
                 rates.get(names::bare(table.text(*column))).copied().or_else(|| {
                     let cause = format!("household {} is unknown", quoted(table.text(*column)));
-                    table.findings.stop(&table.place(), cause, "Use the households of the same run")
+                    table.diagnostics.stop(
+                        &table.location(),
+                        cause,
+                        "Use the households of the same run",
+                    )
                 })
             }
         }
@@ -247,11 +257,11 @@ struct Microzones {
 }
 
 impl Microzones {
-    fn read(path: &Path, findings: &Findings) -> Option<Self> {
+    fn read(path: &Path, diagnostics: &Diagnostics) -> Option<Self> {
         let mut table = Table::open(
             path,
             &["maz", "taz", "zone_id", "maz_id", "taz_id", "microzone", "zone"],
-            findings,
+            diagnostics,
         )?;
         let small = table.require(&["maz", "maz_id", "microzone", "zone_id"]);
         let large = table.require(&["taz", "taz_id", "zone"]);
@@ -274,7 +284,11 @@ impl Microzones {
         self.positions.find(table.text(column)).map(|position| &*self.zones[position]).or_else(
             || {
                 let cause = format!("microzone {} is unknown", quoted(table.text(column)));
-                table.findings.stop(&table.place(), cause, "Add it to the table of microzones")
+                table.diagnostics.stop(
+                    &table.location(),
+                    cause,
+                    "Add it to the table of microzones",
+                )
             },
         )
     }

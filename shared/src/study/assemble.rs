@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use braess_model::{Forecast, Inputs, Labels, Model, Scenario, VehicleClass};
+
 use super::{
     FileOptions, Purpose, Study,
     candidates::ProjectKeys,
@@ -14,14 +16,13 @@ use super::{
     trips,
 };
 use crate::{
-    Forecast, Inputs, Labels, Model, Scenario, VehicleClass,
-    fault::{Findings, Place},
+    diagnostics::{Diagnostics, Location},
     formats::{self, DemandOptions, Factors, Roads, StatedUnits, number::Range},
 };
 
 /// Everything that a study says, before any other file is read.
 pub(super) struct Description {
-    file: Place,
+    file: Location,
     folder: PathBuf,
     network: NetworkKeys,
     travel: TravelKeys,
@@ -66,7 +67,7 @@ impl Description {
         let mut labels = Labels::default();
         (labels.title, labels.cost_unit) = (report.text("title"), report.text("cost_unit"));
         Self {
-            file: root.place.clone(),
+            file: root.location.clone(),
             folder: folder.to_owned(),
             network: NetworkKeys::read(&root.table("network"), folder),
             travel: TravelKeys::read(root, folder),
@@ -83,10 +84,10 @@ impl Description {
         let layer = Layer {
             file: Some(Given {
                 value: demand.to_string_lossy().into_owned(),
-                place: Place::file(demand),
+                location: Location::file(demand),
             }),
             matrices: options.matrix.clone().map(|name| vec![name]),
-            ..Layer::named("", &Place::file(demand))
+            ..Layer::named("", &Location::file(demand))
         };
         let demand_options = DemandOptions {
             lookup: options.lookup.clone(),
@@ -94,7 +95,7 @@ impl Description {
             ..DemandOptions::default()
         };
         Self {
-            file: Place::file(network),
+            file: Location::file(network),
             folder: PathBuf::new(),
             network: NetworkKeys {
                 file: Some(network.to_owned()),
@@ -118,44 +119,46 @@ impl Description {
     }
 
     /// Reads all that can be read, whatever faults come first.
-    pub(super) fn assemble(self, purpose: Purpose, findings: &Findings) -> Option<Study> {
-        let before = findings.count();
+    pub(super) fn assemble(self, purpose: Purpose, diagnostics: &Diagnostics) -> Option<Study> {
+        let before = diagnostics.count();
         let mut roads = self
             .network
             .file
             .as_ref()
-            .and_then(|file| formats::network(file, self.network.units, findings));
+            .and_then(|file| formats::network(file, self.network.units, diagnostics));
         // Routes that a broken network lacks would only be an echo of its faults.
-        let sound = findings.count() == before;
-        let plan = trips::plan(&self.travel, &self.folder, findings);
+        let sound = diagnostics.count() == before;
+        let plan = trips::plan(&self.travel, &self.folder, diagnostics);
         let tables = plan.as_ref().and_then(|(_, sources)| match &mut roads {
-            Some(roads) => trips::read(sources, &self.travel, roads, findings),
+            Some(roads) => trips::read(sources, &self.travel, roads, diagnostics),
             None => {
-                sources.iter().for_each(|source| drop(formats::text::open(&source.file, findings)));
+                sources
+                    .iter()
+                    .for_each(|source| drop(formats::text::open(&source.file, diagnostics)));
                 None
             }
         });
-        let projects = self.projects.list(roads.as_mut(), findings);
+        let projects = self.projects.list(roads.as_mut(), diagnostics);
         if purpose == Purpose::Search && projects.as_ref().is_some_and(Vec::is_empty) {
             let remedy = "List some in a file, and add file = \"projects.csv\" under [projects]";
-            findings.fault(&self.file, "the study has no projects", remedy);
+            diagnostics.fault(&self.file, "the study has no projects", remedy);
         }
         let network = roads.as_ref().map(|roads| &roads.network);
         let rules = projects
             .as_ref()
             .zip(network)
-            .map(|(list, network)| self.projects.rules(list, network, findings));
-        let mut measures = self.emissions.measures(network, &self.travel, findings);
+            .map(|(list, network)| self.projects.rules(list, network, diagnostics));
+        let mut measures = self.emissions.measures(network, &self.travel, diagnostics);
         if self.search.external.is_some() {
-            measures = measures::external(&self.search.objectives, findings);
+            measures = measures::external(&self.search.objectives, diagnostics);
         }
-        let objectives = measures::objectives(&self.search.objectives, &measures, findings);
+        let objectives = measures::objectives(&self.search.objectives, &measures, diagnostics);
 
         let (mut roads, (forecasts, sources)) = (roads?, plan?);
-        self.finish_network(&mut roads, purpose, findings);
+        self.finish_network(&mut roads, purpose, diagnostics);
         let (trips, factors) = tables?;
         let model = Model {
-            classes: self.classes(&roads, &forecasts, &factors, findings),
+            classes: self.classes(&roads, &forecasts, &factors, diagnostics),
             network: roads.network,
             periods: self.travel.periods.into_iter().map(|keys| keys.period).collect(),
             scenarios: Scenario::bank(&forecasts, self.demand_cv),
@@ -170,20 +173,20 @@ impl Description {
         };
         let mut inputs = Inputs { model, trips };
         if sound {
-            routes::check(&inputs, &sources, findings);
+            routes::check(&inputs, &sources, diagnostics);
         }
-        if findings.count() == 0 {
-            trips::check_presence(&inputs.trips, &sources, purpose != Purpose::Files, findings);
+        if diagnostics.count() == 0 {
+            trips::check_presence(&inputs.trips, &sources, purpose != Purpose::Files, diagnostics);
             inputs.model.rules.lifelines = inputs.connectivity();
-            self.projects.check_committed_routes(&inputs.model, findings);
+            self.projects.check_committed_routes(&inputs.model, diagnostics);
         }
         Some(Study {
             inputs,
-            settings: crate::Settings { objectives, ..self.search.settings },
+            settings: braess_model::Settings { objectives, ..self.search.settings },
             added_policy: None,
             cluster: self.search.cluster,
             labels: self.labels,
-            opened: findings.files(),
+            opened: diagnostics.files(),
             trip_sources: sources.iter().map(|source| source.describe(&self.folder)).collect(),
             folder: self.folder,
             text: String::new(),
@@ -193,7 +196,7 @@ impl Description {
         })
     }
 
-    fn finish_network(&self, roads: &mut Roads, purpose: Purpose, findings: &Findings) {
+    fn finish_network(&self, roads: &mut Roads, purpose: Purpose, diagnostics: &Diagnostics) {
         let (keys, network) = (&self.network, &mut roads.network);
         if let Some(through) = keys.through_zones {
             network
@@ -202,25 +205,26 @@ impl Description {
                 .for_each(|zone| network.nodes[zone.node.index()].through = through);
         }
         if let Some(file) = &keys.coordinates {
-            formats::coordinates::read(file, &mut network.nodes, findings);
+            formats::coordinates::read(file, &mut network.nodes, diagnostics);
         }
-        lengths::check_unit(roads, keys.units.length.is_some(), findings);
+        lengths::check_unit(roads, keys.units.length.is_some(), diagnostics);
         if purpose == Purpose::Files {
             return;
         }
-        lengths::check_speeds(roads, findings);
+        lengths::check_speeds(roads, diagnostics);
         if keys.units.time.is_none() && !roads.derived_times {
-            findings.note("Times are taken to be in minutes; time_unit under [network] sets that");
+            diagnostics
+                .note("Times are taken to be in minutes; time_unit under [network] sets that");
         }
         if keys.units.length.or(roads.length_unit).is_none() {
-            findings
+            diagnostics
                 .note("Lengths are taken to be in miles; length_unit under [network] sets that");
         }
         if purpose == Purpose::Search
             && self.emissions.has_one_road_class()
             && self.search.external.is_none()
         {
-            findings.note("No road counts as a freeway for PM10; freeways under [emissions] lists those link types");
+            diagnostics.note("No road counts as a freeway for PM10; freeways under [emissions] lists those link types");
         }
     }
 
@@ -230,7 +234,7 @@ impl Description {
         roads: &Roads,
         forecasts: &[Forecast],
         factors: &[Factors],
-        findings: &Findings,
+        diagnostics: &Diagnostics,
     ) -> Vec<VehicleClass> {
         let class = |(index, keys): (usize, &travel::ClassKeys)| {
             let loads =
@@ -246,7 +250,7 @@ impl Description {
                 barred: keys
                     .barred
                     .iter()
-                    .filter_map(|name| link_type(&roads.network, name, findings))
+                    .filter_map(|name| link_type(&roads.network, name, diagnostics))
                     .collect(),
             }
         };

@@ -5,10 +5,11 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use braess_model::{LinkChange, Model, Network, Portfolio, Project, ProjectId, Rules};
+
 use super::keys::{Given, Keys};
 use crate::{
-    LinkChange, Model, Network, Portfolio, Project, ProjectId, Rules,
-    fault::{Findings, Place},
+    diagnostics::{Diagnostics, Location},
     formats::{
         Roads,
         names::folded,
@@ -42,11 +43,11 @@ impl ProjectKeys {
         };
         if read.budget.is_some() && read.budget_share.is_some() {
             let cause = "both budget and budget_share are given";
-            keys.findings.fault(&keys.place_of("budget_share"), cause, "Keep one");
+            keys.diagnostics.fault(&keys.location_of("budget_share"), cause, "Keep one");
         }
         for pair in read.requires.iter().filter(|pair| pair.value.len() != 2) {
             let remedy = "Write [\"ramp\", \"bypass\"] where the first needs the second, a pair for each need";
-            keys.findings.fault(&pair.place, "an entry of requires is not a pair", remedy);
+            keys.diagnostics.fault(&pair.location, "an entry of requires is not a pair", remedy);
         }
         read
     }
@@ -55,11 +56,11 @@ impl ProjectKeys {
     pub(super) fn list(
         &self,
         roads: Option<&mut Roads>,
-        findings: &Findings,
+        diagnostics: &Diagnostics,
     ) -> Option<Vec<Listed>> {
         let mut all = roads.as_deref().map(projects::from_cost_column);
         let Some(file) = &self.file else { return all };
-        let from_file = projects::read(file, roads.map(|roads| &mut roads.network), findings)?;
+        let from_file = projects::read(file, roads.map(|roads| &mut roads.network), diagnostics)?;
         for twin in from_file
             .iter()
             .filter(|new| all.iter().flatten().any(|old| old.project.name == new.project.name))
@@ -68,7 +69,7 @@ impl ProjectKeys {
                 "the network's cost column has a project {} too",
                 quoted(&twin.project.name)
             );
-            findings.fault(&twin.place, cause, "Rename this one");
+            diagnostics.fault(&twin.location, cause, "Rename this one");
         }
         all.as_mut()?.extend(from_file);
         all
@@ -79,7 +80,7 @@ impl ProjectKeys {
         &self,
         projects: &[Listed],
         network: &Network,
-        findings: &Findings,
+        diagnostics: &Diagnostics,
     ) -> Rules {
         let known = projects.iter().map(|listed| listed.project.name.as_str());
         let find = |name: &Given<String>| {
@@ -89,7 +90,7 @@ impl ProjectKeys {
                 .map(ProjectId::new)
                 .or_else(|| {
                     let cause = format!("there is no project {}", quoted(&name.value));
-                    findings.stop(&name.place, cause, choose(&name.value, known.clone()))
+                    diagnostics.stop(&name.location, cause, choose(&name.value, known.clone()))
                 })
         };
         let set = |names: &[Given<String>]| -> Vec<_> {
@@ -107,14 +108,14 @@ impl ProjectKeys {
             exclusive: self.exclusive.iter().map(|list| set(&list.value)).collect(),
             ..Rules::default()
         };
-        let checker = Checker { keys: self, rules: &rules, projects, findings };
+        let checker = Checker { keys: self, rules: &rules, projects, diagnostics };
         checker.contradictions();
         checker.clashes(network);
         rules
     }
 
     /// Committed projects that cut trips off leave no portfolio, unless another could give a route.
-    pub(super) fn check_committed_routes(&self, model: &Model, findings: &Findings) {
+    pub(super) fn check_committed_routes(&self, model: &Model, diagnostics: &Diagnostics) {
         let least = model.rules.completed([]);
         let Some(first) = self.committed.first().filter(|_| !model.rules.keeps_routes(&least))
         else {
@@ -127,10 +128,11 @@ impl ProjectKeys {
         let others = model.rules.projects().filter(|&project| !least.contains(project));
         let mut changes = others.flat_map(|project| &model.projects[project.index()].changes);
         if changes.any(|change| change.open == Some(true) || change.link_type.is_some()) {
-            findings.warn(&first.place, format!("{cause}, unless other projects give them one"));
+            diagnostics
+                .warn(&first.location, format!("{cause}, unless other projects give them one"));
         } else {
-            findings.fault(
-                &first.place,
+            diagnostics.fault(
+                &first.location,
                 cause,
                 "Commit less, or add a project that gives them one",
             );
@@ -142,7 +144,7 @@ struct Checker<'a> {
     keys: &'a ProjectKeys,
     rules: &'a Rules,
     projects: &'a [Listed],
-    findings: &'a Findings,
+    diagnostics: &'a Diagnostics,
 }
 
 impl Checker<'_> {
@@ -151,22 +153,22 @@ impl Checker<'_> {
     }
 
     /// An exclusive list that `portfolio` breaks, and the projects that do so.
-    fn broken(&self, portfolio: &Portfolio) -> Option<(&Place, String)> {
+    fn broken(&self, portfolio: &Portfolio) -> Option<(&Location, String)> {
         self.rules.exclusive.iter().zip(&self.keys.exclusive).find_map(|(list, given)| {
             let built = list.iter().filter(|&&project| portfolio.contains(project));
             (built.clone().count() > 1)
-                .then(|| (&given.place, listed(built.map(|&p| self.name(p)))))
+                .then(|| (&given.location, listed(built.map(|&p| self.name(p)))))
         })
     }
 
     fn contradictions(&self) {
-        let (rules, findings) = (self.rules, self.findings);
+        let (rules, diagnostics) = (self.rules, self.diagnostics);
         let least = rules.completed([]);
         let budget = rounded(rules.budget.unwrap_or(0.0));
-        if let Some((place, names)) = self.broken(&least) {
+        if let Some((location, names)) = self.broken(&least) {
             let cause =
                 format!("{names} are exclusive, but committed or required by what is committed");
-            return findings.fault(place, cause, "Drop one of these rules");
+            return diagnostics.fault(location, cause, "Drop one of these rules");
         }
         if let Some(first) =
             self.keys.committed.first().filter(|_| !rules.affords(rules.cost(&least)))
@@ -176,18 +178,19 @@ impl Checker<'_> {
             let cause = format!(
                 "the committed projects, with what they require ({names}), cost {cost}, over the budget of {budget}"
             );
-            return findings.fault(&first.place, cause, "Raise the budget, or commit less");
+            return diagnostics.fault(&first.location, cause, "Raise the budget, or commit less");
         }
         let mut too_dear = Vec::new();
         for project in rules.projects() {
             let (name, with_it) = (self.name(project), rules.completed([project]));
-            if let Some((place, names)) = self.broken(&rules.with_required([project])) {
+            if let Some((location, names)) = self.broken(&rules.with_required([project])) {
                 let cause = format!(
                     "{name} can never be built: by requires it takes {names}, which are exclusive"
                 );
-                findings.fault(place, cause, "Drop one of these rules");
-            } else if let Some((place, _)) = self.broken(&with_it) {
-                findings.warn(place, format!("{name} can never be built beside what is committed"));
+                diagnostics.fault(location, cause, "Drop one of these rules");
+            } else if let Some((location, _)) = self.broken(&with_it) {
+                diagnostics
+                    .warn(location, format!("{name} can never be built beside what is committed"));
             } else if !rules.affords(rules.cost(&with_it)) {
                 too_dear.push(project);
             }
@@ -195,7 +198,7 @@ impl Checker<'_> {
         if let Some(first) = too_dear.first() {
             let names = listed(too_dear.iter().map(|&project| self.name(project)));
             let text = format!("no portfolio within the budget of {budget} can hold {names}");
-            findings.warn(&self.projects[first.index()].place, text);
+            diagnostics.warn(&self.projects[first.index()].location, text);
         }
     }
 
@@ -203,7 +206,7 @@ impl Checker<'_> {
     fn clashes(&self, network: &Network) {
         let mut setters: BTreeMap<_, Vec<(ProjectId, f64)>> = BTreeMap::new();
         for (project, listed) in self.rules.projects().zip(self.projects) {
-            self.warn_of_repeated_factors(&listed.project, &listed.place, network);
+            self.warn_of_repeated_factors(&listed.project, &listed.location, network);
             for change in &listed.project.changes {
                 for (field, value) in values(change) {
                     setters.entry((change.link, field)).or_default().push((project, value));
@@ -230,19 +233,19 @@ impl Checker<'_> {
                         let remedy = format!("Add [{a}, {b}] to exclusive under [projects]");
                         (format!("{a} and {b} set the {field} of link {link} differently"), remedy)
                     };
-                    self.findings.fault(&self.projects[second.index()].place, cause, remedy);
+                    self.diagnostics.fault(&self.projects[second.index()].location, cause, remedy);
                 }
             }
         }
     }
 
-    fn warn_of_repeated_factors(&self, project: &Project, place: &Place, network: &Network) {
+    fn warn_of_repeated_factors(&self, project: &Project, location: &Location, network: &Network) {
         let mut seen = BTreeSet::new();
         let mut factors = project.changes.iter().filter(|change| change.capacity_factor.is_some());
         if let Some(again) = factors.find(|change| !seen.insert(change.link)) {
             let (name, link) = (quoted(&project.name), network.describe(again.link));
-            self.findings
-                .warn(place, format!("{name} multiplies the capacity of link {link} twice"));
+            self.diagnostics
+                .warn(location, format!("{name} multiplies the capacity of link {link} twice"));
         }
     }
 }

@@ -13,7 +13,7 @@ use toml::{
 };
 
 use crate::{
-    fault::{Findings, Place},
+    diagnostics::{Diagnostics, Location},
     formats::number::Range,
     limits::Limit,
     wording::{choose, nearest, quoted},
@@ -23,17 +23,17 @@ use crate::{
 #[derive(Clone)]
 pub(super) struct Given<T> {
     pub(super) value: T,
-    pub(super) place: Place,
+    pub(super) location: Location,
 }
 
 impl Given<String> {
     /// The file of this name, for a study in `folder`. Windows' separators work everywhere.
-    pub(super) fn locate(&self, folder: &Path, findings: &Findings) -> PathBuf {
+    pub(super) fn locate(&self, folder: &Path, diagnostics: &Diagnostics) -> PathBuf {
         let (path, portable) =
             (folder.join(&self.value), folder.join(self.value.replace('\\', "/")));
         let path = if !path.exists() && portable.exists() { portable } else { path };
-        if self.place.is_line() {
-            findings.named(&path, &self.place);
+        if self.location.is_line() {
+            diagnostics.named(&path, &self.location);
         }
         path
     }
@@ -42,8 +42,8 @@ impl Given<String> {
 /// A study file being read. It remembers which keys were asked for; all others are unknown.
 pub(super) struct Document<'a> {
     text: &'a str,
-    file: Place,
-    findings: &'a Findings,
+    file: Location,
+    diagnostics: &'a Diagnostics,
     /// Each table's heading and a key that it may hold.
     known: RefCell<Vec<(String, String)>>,
     /// Each table's heading and a key that it does hold.
@@ -54,17 +54,22 @@ impl<'a> Document<'a> {
     /// Parses `text`, hands its top level to `read`, and then reports the keys left over.
     pub(super) fn read<T>(
         text: &'a str,
-        file: Place,
-        findings: &'a Findings,
+        file: Location,
+        diagnostics: &'a Diagnostics,
         read: impl FnOnce(&Keys) -> T,
     ) -> Option<T> {
-        let document =
-            Self { text, file, findings, known: RefCell::default(), present: RefCell::default() };
+        let document = Self {
+            text,
+            file,
+            diagnostics,
+            known: RefCell::default(),
+            present: RefCell::default(),
+        };
         let root = DeTable::parse(text).map_err(|error| {
             let start = error.span().map_or(0, |span| span.start);
             let remedy = "Write key = value, with text in straight quotes and / in paths";
-            findings.fault(
-                &document.place(start),
+            diagnostics.fault(
+                &document.location(start),
                 format!("this is not TOML: {}", error.message()),
                 remedy,
             );
@@ -76,22 +81,29 @@ impl<'a> Document<'a> {
         Some(value)
     }
 
-    fn place(&self, offset: usize) -> Place {
+    fn location(&self, offset: usize) -> Location {
         self.file.line(1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count())
     }
 
-    fn keys(&'a self, heading: String, table: Option<&'a DeTable<'a>>, place: Place) -> Keys<'a> {
+    fn keys(
+        &'a self,
+        heading: String,
+        table: Option<&'a DeTable<'a>>,
+        location: Location,
+    ) -> Keys<'a> {
         for key in table.into_iter().flat_map(DeTable::keys) {
-            let key =
-                Given { value: key.get_ref().to_string(), place: self.place(key.span().start) };
+            let key = Given {
+                value: key.get_ref().to_string(),
+                location: self.location(key.span().start),
+            };
             self.present.borrow_mut().push((heading.clone(), key));
         }
-        Keys { document: self, findings: self.findings, heading, table, place }
+        Keys { document: self, diagnostics: self.diagnostics, heading, table, location }
     }
 
     fn report_unknown_keys(&self) {
         let known = self.known.borrow();
-        for (heading, Given { value: key, place }) in &*self.present.borrow() {
+        for (heading, Given { value: key, location }) in &*self.present.borrow() {
             let here =
                 known.iter().filter(|known| known.0 == *heading).map(|known| known.1.as_str());
             if here.clone().any(|known| known == key) {
@@ -107,8 +119,8 @@ impl<'a> Document<'a> {
             };
             let within =
                 if heading.is_empty() { String::new() } else { format!(" under [{heading}]") };
-            self.findings.fault(
-                place,
+            self.diagnostics.fault(
+                location,
                 format!("the key {} is unknown{within}", quoted(key)),
                 remedy,
             );
@@ -121,10 +133,10 @@ impl<'a> Document<'a> {
 /// Each getter gives `None` for a key that is absent, or whose value it has refused.
 pub(super) struct Keys<'a> {
     document: &'a Document<'a>,
-    pub(super) findings: &'a Findings,
+    pub(super) diagnostics: &'a Diagnostics,
     heading: String,
     table: Option<&'a DeTable<'a>>,
-    pub(super) place: Place,
+    pub(super) location: Location,
 }
 
 impl<'a> Keys<'a> {
@@ -144,29 +156,32 @@ impl<'a> Keys<'a> {
     }
 
     /// The line of `key`, or else of the table.
-    pub(super) fn place_of(&self, key: &str) -> Place {
+    pub(super) fn location_of(&self, key: &str) -> Location {
         let value = self.table.and_then(|table| table.get(key));
-        value.map_or_else(|| self.place.clone(), |value| self.document.place(value.span().start))
+        value.map_or_else(
+            || self.location.clone(),
+            |value| self.document.location(value.span().start),
+        )
     }
 
     /// The line that holds the byte at `offset`.
-    pub(super) fn place_at(&self, offset: usize) -> Place {
-        self.document.place(offset)
+    pub(super) fn location_at(&self, offset: usize) -> Location {
+        self.document.location(offset)
     }
 
     /// Records a fault in the value of `key`.
     pub(super) fn refuse<T>(&self, key: &str, remedy: impl Display) -> Option<T> {
         let written = &self.document.text[self.raw(key)?.span()];
         let shown: String = written.lines().next().unwrap_or("").chars().take(60).collect();
-        self.findings.stop(&self.place_of(key), format!("{key} cannot be {shown}"), remedy)
+        self.diagnostics.stop(&self.location_of(key), format!("{key} cannot be {shown}"), remedy)
     }
 
     /// Records a fault if `key` is absent.
     pub(super) fn require(&self, key: &str) {
         if self.raw(key).is_none() {
             let cause = format!("[{}] has no {key}", self.heading);
-            self.findings.fault(
-                &self.place,
+            self.diagnostics.fault(
+                &self.location,
                 cause,
                 format!("Add {key} = ... under [{}]", self.heading),
             );
@@ -185,11 +200,11 @@ impl<'a> Keys<'a> {
     }
 
     pub(super) fn given_text(&self, key: &str) -> Option<Given<String>> {
-        Some(Given { value: self.text(key)?, place: self.place_of(key) })
+        Some(Given { value: self.text(key)?, location: self.location_of(key) })
     }
 
     pub(super) fn file(&self, key: &str, folder: &Path) -> Option<PathBuf> {
-        Some(self.given_text(key)?.locate(folder, self.findings))
+        Some(self.given_text(key)?.locate(folder, self.diagnostics))
     }
 
     pub(super) fn flag(&self, key: &str) -> Option<bool> {
@@ -215,8 +230,8 @@ impl<'a> Keys<'a> {
     /// A list of lists of names.
     pub(super) fn name_lists(&self, key: &str) -> Vec<Given<Vec<Given<String>>>> {
         let list = |list: &Spanned<DeValue>| {
-            let place = self.document.place(list.span().start);
-            Some(Given { value: self.names_in(key, list)?, place })
+            let location = self.document.location(list.span().start);
+            Some(Given { value: self.names_in(key, list)?, location })
         };
         let lists = self.raw(key).and_then(|value| match value.get_ref().as_array() {
             Some(lists) if lists.iter().all(|list| list.get_ref().is_array()) => {
@@ -234,7 +249,7 @@ impl<'a> Keys<'a> {
                 DeValue::Integer(number) => number.to_string(),
                 _ => return self.refuse(key, "Write names in quotes, such as [\"a\", \"b\"]"),
             };
-            Some(Given { value, place: self.document.place(item.span().start) })
+            Some(Given { value, location: self.document.location(item.span().start) })
         };
         let items = value.get_ref().as_array().map_or(std::slice::from_ref(value), |items| items);
         items.iter().map(name).collect()
@@ -248,7 +263,10 @@ impl<'a> Keys<'a> {
     ) -> Vec<(Given<String>, T)> {
         let keys = self.table(key);
         let entry = |name: &str| {
-            Some((Given { value: name.to_owned(), place: keys.place_of(name) }, read(&keys, name)?))
+            Some((
+                Given { value: name.to_owned(), location: keys.location_of(name) },
+                read(&keys, name)?,
+            ))
         };
         keys.table
             .into_iter()
@@ -263,21 +281,21 @@ impl<'a> Keys<'a> {
             let remedy = format!("Write a table, [{}], with its keys below", self.below(key));
             value.get_ref().as_table().or_else(|| self.refuse(key, remedy))
         });
-        self.document.keys(self.below(key), table, self.place_of(key))
+        self.document.keys(self.below(key), table, self.location_of(key))
     }
 
     /// The tables `[[key]]`.
     pub(super) fn tables(&self, key: &str, limit: Limit) -> Vec<Self> {
         let keys = |item: &'a Spanned<DeValue>| {
-            let place = self.document.place(item.span().start);
-            Some(self.document.keys(self.below(key), Some(item.get_ref().as_table()?), place))
+            let location = self.document.location(item.span().start);
+            Some(self.document.keys(self.below(key), Some(item.get_ref().as_table()?), location))
         };
         let tables = self.raw(key).and_then(|value| {
             let items = value.get_ref().as_array();
             limit.admit(
                 items.map_or(0, |items| items.len()),
-                &self.place_of(key),
-                self.findings,
+                &self.location_of(key),
+                self.diagnostics,
             )?;
             let remedy = format!("Start each with [[{}]], in double brackets", self.below(key));
             items

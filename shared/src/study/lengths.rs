@@ -1,6 +1,8 @@
 //! Whether a network's units can be right, going by its speeds and its coordinates.
 
-use crate::{LengthUnit, Link, Network, fault::Findings, formats::Roads, wording::rounded};
+use braess_model::{LengthUnit, Link, Network};
+
+use crate::{diagnostics::Diagnostics, formats::Roads, wording::rounded};
 
 /// The median road is at least about as long as the straight line, and not much longer.
 const DETOUR: std::ops::Range<f64> = 0.9..1.4;
@@ -17,7 +19,7 @@ fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
 }
 
 /// Warns if lengths over times are no road's speed.
-pub(super) fn check_speeds(roads: &Roads, findings: &Findings) {
+pub(super) fn check_speeds(roads: &Roads, diagnostics: &Diagnostics) {
     let network = &roads.network;
     let speeds = network.links.iter().filter_map(|link| network.free_flow_mph(link));
     if let Some(speed) = median(speeds).filter(|speed| !SPEEDS.contains(speed)) {
@@ -27,13 +29,13 @@ pub(super) fn check_speeds(roads: &Roads, findings: &Findings) {
             "with lengths in {length} and times in {time}, the median free-flow speed is {speed} \
              miles an hour; check length_unit and time_unit under [network]"
         );
-        findings.warn(&roads.file, text);
+        diagnostics.warn(&roads.file, text);
     }
 }
 
 /// Compares lengths with the distances between nodes. A unit that is wrong a hundredfold is a fault
 /// if times follow from it, unless the user insists on it.
-pub(super) fn check_unit(roads: &Roads, insisted: bool, findings: &Findings) {
+pub(super) fn check_unit(roads: &Roads, insisted: bool, diagnostics: &Diagnostics) {
     let (network, unit) = (&roads.network, roads.network.units.length);
     let Some((likely, evidence)) =
         likely_units(network).filter(|(likely, _)| !likely.contains(&unit))
@@ -52,9 +54,9 @@ pub(super) fn check_unit(roads: &Roads, insisted: bool, findings: &Findings) {
     let remedy = format!("Set length_unit = {} under [network], or --length-unit", names("\""));
     let far_off = !(0.01..100.0).contains(&(unit.miles() / likely[0].miles()));
     if far_off && roads.derived_times && !insisted {
-        findings.fault(&roads.file, cause, remedy);
+        diagnostics.fault(&roads.file, cause, remedy);
     } else if far_off || !insisted {
-        findings.warn(&roads.file, format!("{cause}. {remedy}"));
+        diagnostics.warn(&roads.file, format!("{cause}. {remedy}"));
     }
 }
 

@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
+use braess_model::{Measure, MeasureKind, Network, Objective, Source};
+
 use super::{
     keys::{Given, Keys},
     link_type,
     travel::TravelKeys,
 };
 use crate::{
-    Measure, MeasureKind, Network, Objective, Source,
-    fault::Findings,
+    diagnostics::Diagnostics,
     formats::{number::Range, rates::RateTable},
     limits,
     wording::{choose, quoted},
@@ -82,7 +83,7 @@ impl RateKeys {
         let per = keys.get("length_unit", "\"miles\" or \"kilometres\"");
         let (classes, link_types) = (keys.names("classes"), keys.names("link_types"));
         let name = pollutant?;
-        check_name(&name, keys.findings);
+        check_name(&name, keys.diagnostics);
         if matches!(name.value.as_str(), "travel_time" | "distance") {
             return keys.refuse("pollutant", "That is another measure's name: choose another");
         }
@@ -95,12 +96,12 @@ impl RateKeys {
         &self,
         network: Option<&Network>,
         travel: &TravelKeys,
-        findings: &Findings,
+        diagnostics: &Diagnostics,
     ) -> Option<Source> {
         let classes: Vec<_> =
-            self.classes.iter().filter_map(|name| travel.class(name, findings)).collect();
-        let (curve, network) = self.table.read(findings).zip(network)?;
-        let types = self.link_types.iter().filter_map(|name| link_type(network, name, findings));
+            self.classes.iter().filter_map(|name| travel.class(name, diagnostics)).collect();
+        let (curve, network) = self.table.read(diagnostics).zip(network)?;
+        let types = self.link_types.iter().filter_map(|name| link_type(network, name, diagnostics));
         let types: Vec<_> = types.map(|link_type| link_type.index()).collect();
         let among = |chosen: &[usize], index| chosen.is_empty() || chosen.contains(&index);
         let curve = |class, kind| {
@@ -128,9 +129,9 @@ impl EmissionKeys {
         &self,
         network: Option<&Network>,
         travel: &TravelKeys,
-        findings: &Findings,
+        diagnostics: &Diagnostics,
     ) -> Vec<Measure> {
-        let dust = network.map(|network| self.road_dust(network, travel, findings));
+        let dust = network.map(|network| self.road_dust(network, travel, diagnostics));
         let measure = |name: &str, kind| Measure { name: name.to_owned(), kind };
         let mut measures = vec![
             measure("travel_time", MeasureKind::TravelTime),
@@ -138,7 +139,8 @@ impl EmissionKeys {
             measure("distance", MeasureKind::Distance),
         ];
         for rates in &self.rates {
-            let (name, source) = (&rates.table.pollutant, rates.source(network, travel, findings));
+            let (name, source) =
+                (&rates.table.pollutant, rates.source(network, travel, diagnostics));
             match measures.iter_mut().find(|known| known.name.eq_ignore_ascii_case(name)) {
                 Some(Measure { kind: MeasureKind::Pollutant(sources), .. }) => {
                     sources.extend(source)
@@ -155,13 +157,18 @@ impl EmissionKeys {
         self.freeways.is_empty() && self.silt_loading.is_empty()
     }
 
-    fn road_dust(&self, network: &Network, travel: &TravelKeys, findings: &Findings) -> Source {
+    fn road_dust(
+        &self,
+        network: &Network,
+        travel: &TravelKeys,
+        diagnostics: &Diagnostics,
+    ) -> Source {
         let mut silt_loading = vec![OTHER_SILT; network.link_types.len()];
         let freeways = self.freeways.iter().map(|name| (name, FREEWAY_SILT));
         for (name, silt) in
             freeways.chain(self.silt_loading.iter().map(|(name, silt)| (name, *silt)))
         {
-            if let Some(link_type) = link_type(network, name, findings) {
+            if let Some(link_type) = link_type(network, name, diagnostics) {
                 silt_loading[link_type.index()] = silt;
             }
         }
@@ -172,28 +179,32 @@ impl EmissionKeys {
 }
 
 /// Refuses a name that results could not hold as a field or a column of its own.
-fn check_name(name: &Given<String>, findings: &Findings) {
-    let Given { value, place } = name;
+fn check_name(name: &Given<String>, diagnostics: &Diagnostics) {
+    let Given { value, location } = name;
     let cause = format!("a measure cannot be named {}", quoted(value));
     if RESERVED.contains(&value.to_lowercase().as_str()) || value.ends_with("_sd") {
-        findings.fault(place, cause, "Results use that name for something else: choose another");
+        diagnostics.fault(
+            location,
+            cause,
+            "Results use that name for something else: choose another",
+        );
     } else if !value.starts_with(char::is_alphabetic) || value.contains(char::is_control) {
-        findings.fault(place, cause, "Start the name with a letter");
+        diagnostics.fault(location, cause, "Start the name with a letter");
     }
 }
 
 /// What an external model returns: every objective but cost.
-pub(super) fn external(objectives: &[Given<String>], findings: &Findings) -> Vec<Measure> {
+pub(super) fn external(objectives: &[Given<String>], diagnostics: &Diagnostics) -> Vec<Measure> {
     objectives
         .iter()
         .filter(|name| name.value != "cost")
-        .for_each(|name| check_name(name, findings));
+        .for_each(|name| check_name(name, diagnostics));
     let measure = |name: &str| Measure { name: name.to_owned(), kind: MeasureKind::External };
     let measures: Vec<_> =
         names(objectives).into_iter().filter(|&name| name != "cost").map(measure).collect();
     if let Some(cost) = objectives.first().filter(|_| measures.is_empty()) {
-        findings.fault(
-            &cost.place,
+        diagnostics.fault(
+            &cost.location,
             "the external model has nothing to measure",
             "Name an objective besides cost",
         );
@@ -205,20 +216,24 @@ pub(super) fn external(objectives: &[Given<String>], findings: &Findings) -> Vec
 pub(super) fn objectives(
     given: &[Given<String>],
     measures: &[Measure],
-    findings: &Findings,
+    diagnostics: &Diagnostics,
 ) -> Vec<Objective> {
     let known = measures.iter().map(|measure| measure.name.as_str());
     let find = |name: &str| match name {
         "cost" => Some(Objective::Cost),
         _ => known.clone().position(|known| known == name).map(Objective::Measure),
     };
-    for (index, Given { value: name, place }) in given.iter().enumerate() {
+    for (index, Given { value: name, location }) in given.iter().enumerate() {
         if find(name).is_none() {
             let remedy = choose(name, known.clone().chain(["cost"]));
-            findings.fault(place, format!("the objective {} is unknown", quoted(name)), remedy);
+            diagnostics.fault(
+                location,
+                format!("the objective {} is unknown", quoted(name)),
+                remedy,
+            );
         } else if given[..index].iter().any(|earlier| earlier.value == *name) {
-            findings.fault(
-                place,
+            diagnostics.fault(
+                location,
                 format!("the objective {} is named twice", quoted(name)),
                 "Name it once",
             );

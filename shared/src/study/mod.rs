@@ -16,6 +16,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use braess_model::{Inputs, Labels, LengthUnit, LinkTypeId, Network, Settings, TimeUnit};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -24,9 +25,10 @@ use self::{
     keys::{Document, Given},
 };
 use crate::{
-    Cluster, DemandIds, Faults, Inputs, Labels, LengthUnit, LinkTypeId, Network, Settings,
-    TimeUnit,
-    fault::{Findings, Place},
+    cluster::Cluster,
+    diagnostics::Faults,
+    diagnostics::{Diagnostics, Location},
+    formats::cells::DemandIds,
     formats::{names, text::Text},
     wording::{choose, quoted},
 };
@@ -75,12 +77,14 @@ impl StudyReader {
 
     /// As [`Study::load`].
     pub fn load(&self, path: &Path) -> Result<Study, Faults> {
-        Study::gather(|findings| Study::read(path, Purpose::Search, &self.policies, findings))
+        Study::gather(|diagnostics| Study::read(path, Purpose::Search, &self.policies, diagnostics))
     }
 
     /// As [`Study::load_for_assignment`].
     pub fn load_for_assignment(&self, path: &Path) -> Result<Study, Faults> {
-        Study::gather(|findings| Study::read(path, Purpose::Assignment, &self.policies, findings))
+        Study::gather(|diagnostics| {
+            Study::read(path, Purpose::Assignment, &self.policies, diagnostics)
+        })
     }
 }
 
@@ -140,7 +144,7 @@ impl Study {
         options: &FileOptions,
     ) -> Result<Self, Faults> {
         let description = Description::of_files(network, demand, options);
-        Self::gather(|findings| description.assemble(Purpose::Files, findings))
+        Self::gather(|diagnostics| description.assemble(Purpose::Files, diagnostics))
     }
 
     /// The name of the policy that searches it.
@@ -155,31 +159,36 @@ impl Study {
         self.added_policy = listed.is_none().then(|| name.to_owned());
     }
 
-    fn gather(read: impl FnOnce(&Findings) -> Option<Self>) -> Result<Self, Faults> {
-        let findings = Findings::default();
-        let study = read(&findings);
-        let (study, notes, warnings) = findings.finish(study)?;
+    fn gather(read: impl FnOnce(&Diagnostics) -> Option<Self>) -> Result<Self, Faults> {
+        let diagnostics = Diagnostics::default();
+        let study = read(&diagnostics);
+        let (study, notes, warnings) = diagnostics.finish(study)?;
         let folder = Path::new(".").join(&study.folder);
         Ok(Self { notes, warnings, folder: folder.canonicalize().unwrap_or(folder), ..study })
     }
 
-    fn read(path: &Path, purpose: Purpose, policies: &[&str], findings: &Findings) -> Option<Self> {
-        let text = Text::open(path, findings)?.whole()?;
+    fn read(
+        path: &Path,
+        purpose: Purpose,
+        policies: &[&str],
+        diagnostics: &Diagnostics,
+    ) -> Option<Self> {
+        let text = Text::open(path, diagnostics)?.whole()?;
         let folder = path.parent().unwrap_or(path);
         let mut added_policy = None;
-        let description = Document::read(&text, Place::file(path), findings, |root| {
+        let description = Document::read(&text, Location::file(path), diagnostics, |root| {
             added_policy = search::added_policy(root, policies);
             Description::read(root, folder)
         })?;
-        let study = description.assemble(purpose, findings)?;
+        let study = description.assemble(purpose, diagnostics)?;
         let mut files = Vec::new();
-        if purpose == Purpose::Search && findings.count() == 0 {
+        if purpose == Purpose::Search && diagnostics.count() == 0 {
             for file in study.opened.iter().filter(|&file| file != path) {
                 let path = file.strip_prefix(folder).unwrap_or(file).display().to_string();
                 match sha256(file) {
                     Ok(sha256) => files.push(InputFile { path, sha256 }),
                     Err(error) => {
-                        findings.fault(&Place::file(file), error, "Check that it can be read")
+                        diagnostics.fault(&Location::file(file), error, "Check that it can be read")
                     }
                 }
             }
@@ -200,9 +209,17 @@ fn sha256(path: &Path) -> io::Result<String> {
 }
 
 /// The link type that the study file refers to as `name`.
-fn link_type(network: &Network, name: &Given<String>, findings: &Findings) -> Option<LinkTypeId> {
+fn link_type(
+    network: &Network,
+    name: &Given<String>,
+    diagnostics: &Diagnostics,
+) -> Option<LinkTypeId> {
     names::link_type(network, &name.value).or_else(|| {
         let remedy = choose(&name.value, network.link_types.iter().map(String::as_str));
-        findings.stop(&name.place, format!("no link has the type {}", quoted(&name.value)), remedy)
+        diagnostics.stop(
+            &name.location,
+            format!("no link has the type {}", quoted(&name.value)),
+            remedy,
+        )
     })
 }

@@ -1,14 +1,15 @@
 //! Says which pairs have trips and no route.
 
+use braess_model::{Inputs, ZoneId};
+
 use super::trips::TableSource;
 use crate::{
-    Inputs, ZoneId,
-    fault::{Findings, Place},
+    diagnostics::{Diagnostics, Location},
     wording::{counted, listed, quoted, rounded},
 };
 
 /// Records a fault for the pairs that have trips and no route in the baseline.
-pub(super) fn check(inputs: &Inputs, sources: &[TableSource], findings: &Findings) {
+pub(super) fn check(inputs: &Inputs, sources: &[TableSource], diagnostics: &Diagnostics) {
     let model = &inputs.model;
     for (index, class) in model.classes.iter().enumerate() {
         for table in model.tables_of(index) {
@@ -32,7 +33,7 @@ pub(super) fn check(inputs: &Inputs, sources: &[TableSource], findings: &Finding
                 rounded(lost)
             );
             let remedy = "Add the missing links, check their directions, or take the trips out";
-            findings.fault(&Place::file(&sources[table].file), cause, remedy);
+            diagnostics.fault(&Location::file(&sources[table].file), cause, remedy);
         }
     }
 }

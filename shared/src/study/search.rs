@@ -2,13 +2,12 @@
 
 use std::num::NonZeroUsize;
 
+use braess_model::{Batch, ExternalModel, PolicyName, Settings, Tuning};
 use serde::Deserialize;
 use toml::de::ValueDeserializer;
 
 use super::keys::{Given, Keys};
-use crate::{
-    Batch, Cluster, ExternalModel, PolicyName, Settings, Tuning, formats::number::Range, limits,
-};
+use crate::{cluster::Cluster, formats::number::Range, limits};
 
 const DEFAULT_GAP: f64 = 1e-6;
 const LARGEST_BATCH: usize = 1_000_000;
@@ -98,15 +97,20 @@ fn tuning(root: &Keys) -> Option<Tuning> {
         Ok(tuning) => {
             for (key, range) in out_of_range(&tuning) {
                 let remedy = format!("It must be {range}");
-                keys.findings.fault(&keys.place_of(key), format!("{key} is out of range"), remedy);
+                keys.diagnostics.fault(
+                    &keys.location_of(key),
+                    format!("{key} is out of range"),
+                    remedy,
+                );
             }
             Some(tuning)
         }
         // An unknown key is reported with all the others.
         Err(error) if error.message().starts_with("unknown field") => None,
         Err(error) => {
-            let place = error.span().map_or(keys.place.clone(), |span| keys.place_at(span.start));
-            keys.findings.stop(&place, error.message(), "Correct the value")
+            let location =
+                error.span().map_or(keys.location.clone(), |span| keys.location_at(span.start));
+            keys.diagnostics.stop(&location, error.message(), "Correct the value")
         }
     }
 }

@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
+use braess_model::Period;
+
 use super::keys::{Given, Keys};
 use crate::{
-    DemandIds, Period,
-    fault::Place,
+    diagnostics::Location,
+    formats::cells::DemandIds,
     formats::{DemandOptions, Factors, number::Range},
     limits::{self, Limit},
     wording::{choose, quoted},
@@ -25,7 +27,7 @@ pub(super) struct TravelKeys {
 #[derive(Clone)]
 pub(super) struct Layer {
     pub(super) name: String,
-    pub(super) place: Place,
+    pub(super) location: Location,
     pub(super) file: Option<Given<String>>,
     pub(super) matrices: Option<Vec<String>>,
     pub(super) scale: Option<f64>,
@@ -55,10 +57,10 @@ pub(super) struct ScenarioKeys {
 
 impl Layer {
     /// One that says nothing.
-    pub(super) fn named(name: &str, place: &Place) -> Self {
+    pub(super) fn named(name: &str, location: &Location) -> Self {
         Self {
             name: name.to_owned(),
-            place: place.clone(),
+            location: location.clone(),
             file: None,
             matrices: None,
             scale: None,
@@ -69,7 +71,7 @@ impl Layer {
         let matrices = [values(keys.names("matrix")), values(keys.names("column"))].concat();
         Self {
             name,
-            place: keys.place.clone(),
+            location: keys.location.clone(),
             file: keys.given_text("file"),
             matrices: Some(matrices).filter(|names| !names.is_empty()),
             scale: keys.number("scale", Range::Positive),
@@ -80,7 +82,7 @@ impl Layer {
 impl TravelKeys {
     /// One class, one period and one future, with the trips of `demand`.
     pub(super) fn single(demand: Layer, ids: DemandIds, options: DemandOptions) -> Self {
-        let layer = |name| Layer::named(name, &demand.place);
+        let layer = |name| Layer::named(name, &demand.location);
         let class = ClassKeys {
             layer: layer("all"),
             pce: 1.0,
@@ -113,7 +115,7 @@ impl TravelKeys {
         travel.scenarios =
             layers(root, "scenarios", limits::SCENARIOS, scenario).unwrap_or(travel.scenarios);
         for name in travel.periods.iter().flat_map(|period| &period.classes) {
-            travel.class(name, root.findings);
+            travel.class(name, root.diagnostics);
         }
         travel
     }
@@ -122,12 +124,12 @@ impl TravelKeys {
     pub(super) fn class(
         &self,
         name: &Given<String>,
-        findings: &crate::fault::Findings,
+        diagnostics: &crate::diagnostics::Diagnostics,
     ) -> Option<usize> {
         let known = self.classes.iter().map(|class| class.layer.name.as_str());
         known.clone().position(|known| known == name.value).or_else(|| {
             let cause = format!("there is no class {}", quoted(&name.value));
-            findings.stop(&name.place, cause, choose(&name.value, known))
+            diagnostics.stop(&name.location, cause, choose(&name.value, known))
         })
     }
 }

@@ -2,13 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
+use braess_model::{Forecast, Load, Network, NodeId, TripTable, Zone, ZoneId};
+
 use super::{
     keys::Given,
     travel::{ClassKeys, Layer, PeriodKeys, ScenarioKeys, TravelKeys},
 };
 use crate::{
-    DemandIds, Forecast, Load, Network, NodeId, TripTable, Zone, ZoneId,
-    fault::{Findings, Place},
+    diagnostics::{Diagnostics, Location},
+    formats::cells::DemandIds,
     formats::{
         self, Factors, Roads, Selection,
         cells::{Cells, Ends},
@@ -39,11 +41,11 @@ impl TableSource {
 pub(super) fn plan(
     travel: &TravelKeys,
     folder: &Path,
-    findings: &Findings,
+    diagnostics: &Diagnostics,
 ) -> Option<(Vec<Forecast>, Vec<TableSource>)> {
     let total: f64 = travel.scenarios.iter().map(|scenario| scenario.weight).sum();
     if (total - 1.0).abs() > 1e-9 {
-        findings.note(format!(
+        diagnostics.note(format!(
             "The scenarios' weights add up to {}, and were scaled to one",
             rounded(total)
         ));
@@ -59,7 +61,7 @@ pub(super) fn plan(
                     row.push(None);
                     continue;
                 }
-                let source = source(&travel.demand, class, period, scenario, folder, findings)?;
+                let source = source(&travel.demand, class, period, scenario, folder, diagnostics)?;
                 let table =
                     sources.iter().position(|known| *known == source).unwrap_or_else(|| {
                         sources.push(source);
@@ -70,7 +72,7 @@ pub(super) fn plan(
             }
             loads.push(row);
         }
-        check_double_counting(travel, &loads, findings);
+        check_double_counting(travel, &loads, diagnostics);
         forecasts.push(Forecast {
             name: scenario.layer.name.clone(),
             weight: scenario.weight / total,
@@ -88,7 +90,7 @@ fn source(
     period: &PeriodKeys,
     scenario: &ScenarioKeys,
     folder: &Path,
-    findings: &Findings,
+    diagnostics: &Diagnostics,
 ) -> Option<TableSource> {
     let layers = [&scenario.layer, &period.layer, &class.layer, demand];
     let fill = |text: &String| {
@@ -98,17 +100,21 @@ fn source(
     let Some(file) = layers.iter().find_map(|layer| layer.file.as_ref()) else {
         let remedy =
             "Add file = \"trips.csv\" under [demand], or to each class, period or scenario";
-        return findings.stop(&demand.place, "no demand file is named", remedy);
+        return diagnostics.stop(&demand.location, "no demand file is named", remedy);
     };
     let matrices = layers.iter().find_map(|layer| layer.matrices.as_ref());
     let matrices = matrices.into_iter().flatten().map(fill).collect();
     let selection = Selection { matrices, modes: class.modes.clone(), depart: period.depart };
-    let file = Given { value: fill(&file.value), place: file.place.clone() };
-    Some(TableSource { file: file.locate(folder, findings), selection })
+    let file = Given { value: fill(&file.value), location: file.location.clone() };
+    Some(TableSource { file: file.locate(folder, diagnostics), selection })
 }
 
 /// Two classes or periods that each take the whole of one table count its trips twice.
-fn check_double_counting(travel: &TravelKeys, loads: &[Vec<Option<Load>>], findings: &Findings) {
+fn check_double_counting(
+    travel: &TravelKeys,
+    loads: &[Vec<Option<Load>>],
+    diagnostics: &Diagnostics,
+) {
     let same = |a: Option<Load>, b: Option<Load>| a.zip(b).is_some_and(|(a, b)| a.table == b.table);
     let cause = |a: &Layer, b: &Layer| {
         let unscaled = a.scale.is_none() && b.scale.is_none();
@@ -124,7 +130,7 @@ fn check_double_counting(travel: &TravelKeys, loads: &[Vec<Option<Load>>], findi
         if let Some(cause) = cause(a, b) {
             let remedy =
                 "Give each class its own file, matrix, modes or scale, or put {class} in a name";
-            findings.fault(&b.place, cause, remedy);
+            diagnostics.fault(&b.location, cause, remedy);
         }
     }
     for (a, b) in pairs(loads.len())
@@ -132,7 +138,7 @@ fn check_double_counting(travel: &TravelKeys, loads: &[Vec<Option<Load>>], findi
     {
         let (a, b) = (&travel.periods[a].layer, &travel.periods[b].layer);
         if let Some(cause) = cause(a, b) {
-            findings.warn(&b.place, cause);
+            diagnostics.warn(&b.location, cause);
         }
     }
 }
@@ -142,11 +148,11 @@ pub(super) fn read(
     sources: &[TableSource],
     travel: &TravelKeys,
     roads: &mut Roads,
-    findings: &Findings,
+    diagnostics: &Diagnostics,
 ) -> Option<(Vec<TripTable>, Vec<Factors>)> {
     if roads.network.zones.is_empty() && travel.ids == DemandIds::Zones {
         let remedy = "Give each zone's node a zone_id, or set ids = \"nodes\" under [demand]";
-        return findings.stop(&roads.file, "the network has no zones", remedy);
+        return diagnostics.stop(&roads.file, "the network has no zones", remedy);
     }
     let ends = Ends::new(&roads.network, &roads.spread_zones, travel.ids);
     let mut tables: Vec<Option<Cells>> = sources.iter().map(|_| None).collect();
@@ -155,7 +161,8 @@ pub(super) fn read(
             (0..sources.len()).filter(|&i| sources[i].file == source.file).collect();
         if together[0] == index {
             let selections: Vec<_> = together.iter().map(|&i| &sources[i].selection).collect();
-            let read = formats::demand(&source.file, &selections, &travel.options, &ends, findings);
+            let read =
+                formats::demand(&source.file, &selections, &travel.options, &ends, diagnostics);
             together
                 .iter()
                 .zip(read.into_iter().flatten())
@@ -166,8 +173,11 @@ pub(super) fn read(
     if travel.ids == DemandIds::Nodes {
         make_zones(&mut roads.network, &mut tables);
     }
-    let zones =
-        limits::ZONES.admit(roads.network.zones.len(), &Place::file(&sources[0].file), findings)?;
+    let zones = limits::ZONES.admit(
+        roads.network.zones.len(),
+        &Location::file(&sources[0].file),
+        diagnostics,
+    )?;
     Some(
         tables
             .into_iter()
@@ -181,20 +191,20 @@ pub(super) fn check_presence(
     tables: &[TripTable],
     sources: &[TableSource],
     needed: bool,
-    findings: &Findings,
+    diagnostics: &Diagnostics,
 ) {
     let fatal = needed && tables.iter().all(|table| table.pairs() == 0);
     for (_, source) in tables.iter().zip(sources).filter(|(table, _)| table.pairs() == 0) {
         let folder = source.file.parent().unwrap_or(&source.file);
         let cause = format!("there are no trips between zones in {}", source.describe(folder));
         if fatal {
-            findings.fault(
-                &Place::file(&source.file),
+            diagnostics.fault(
+                &Location::file(&source.file),
                 cause,
                 "Check the file, and what is chosen from it",
             );
         } else {
-            findings.warn(&Place::file(&source.file), cause);
+            diagnostics.warn(&Location::file(&source.file), cause);
         }
     }
 }

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use braess_model::{LengthUnit, SpeedUnit};
+
 use super::table_in;
 use crate::{
-    LengthUnit, SpeedUnit,
-    fault::Findings,
+    diagnostics::Diagnostics,
     formats::{
         StatedUnits,
         table::{self, Table},
@@ -40,21 +41,21 @@ pub(super) struct Config {
 }
 
 impl Config {
-    pub(super) fn read(folder: &Path, stated: StatedUnits, findings: &Findings) -> Self {
-        let own = table_in(folder, "config").and_then(|path| units(&path, stated, findings));
+    pub(super) fn read(folder: &Path, stated: StatedUnits, diagnostics: &Diagnostics) -> Self {
+        let own = table_in(folder, "config").and_then(|path| units(&path, stated, diagnostics));
         let (length, speed) = own.unwrap_or((stated.length, stated.speed));
         let unit = length.unwrap_or_default();
         let speed = speed.unwrap_or(if unit.is_metric() { SpeedUnit::Kph } else { SpeedUnit::Mph });
         let pace = unit.miles() / speed.mph() / stated.time.unwrap_or_default().hours();
         let mut config = Self { length, pace, groups: Vec::new() };
         if let Some(path) = table_in(folder, "use_group") {
-            config.read_groups(&path, findings);
+            config.read_groups(&path, diagnostics);
         }
         config
     }
 
-    fn read_groups(&mut self, path: &Path, findings: &Findings) -> Option<()> {
-        let mut table = Table::open(path, &["use_group", "uses"], findings)?;
+    fn read_groups(&mut self, path: &Path, diagnostics: &Diagnostics) -> Option<()> {
+        let mut table = Table::open(path, &["use_group", "uses"], diagnostics)?;
         let (name, uses) = (table.column(&["use_group"]), table.column(&["uses"]));
         let mut rows = Vec::new();
         while table.advance() {
@@ -88,13 +89,13 @@ impl Config {
 fn units(
     path: &Path,
     stated: StatedUnits,
-    findings: &Findings,
+    diagnostics: &Diagnostics,
 ) -> Option<(Option<LengthUnit>, Option<SpeedUnit>)> {
     let is_header = |cells: &[String]| {
         table::matches(cells, &["dataset_name", "long_length", "speed", "crs"]) > 0
     };
     let remedy = "Start the table with its column names, such as long_length and speed";
-    let mut table = Table::find(Text::open(path, findings)?, is_header, remedy)?;
+    let mut table = Table::find(Text::open(path, diagnostics)?, is_header, remedy)?;
     table.advance().then_some(())?;
     let unit = |column: &str| {
         Some(table.text(table.column(&[column])).to_lowercase()).filter(|u| !u.is_empty())

@@ -2,10 +2,11 @@
 
 use std::{collections::BTreeSet, path::Path};
 
+use braess_model::{Link, LinkTypeId, NodeId};
+
 use super::config::{Access, Config};
 use crate::{
-    Link, LinkTypeId, NodeId,
-    fault::{Findings, Place},
+    diagnostics::{Diagnostics, Location},
     formats::{
         NO_TYPE, Roads, USUAL_CURVE,
         names::Names,
@@ -32,19 +33,19 @@ struct Columns {
 /// Rows of one kind that deserve a word, but only one.
 #[derive(Default)]
 struct Tally {
-    first: Option<Place>,
+    first: Option<Location>,
     rows: usize,
 }
 
 impl Tally {
     fn add(&mut self, table: &Table) {
-        self.first.get_or_insert_with(|| table.place());
+        self.first.get_or_insert_with(|| table.location());
         self.rows += 1;
     }
 
-    fn warn(self, what: &str, findings: &Findings) {
+    fn warn(self, what: &str, diagnostics: &Diagnostics) {
         if let Some(first) = self.first {
-            findings
+            diagnostics
                 .warn(&first, format!("{what} ({}, this the first)", counted(self.rows, "link")));
         }
     }
@@ -55,12 +56,12 @@ pub(super) fn read(
     nodes: &Names,
     config: &Config,
     roads: &mut Roads,
-    findings: &Findings,
+    diagnostics: &Diagnostics,
 ) -> Option<()> {
     let mut table = Table::open(
         path,
         &["link_id", "from_node_id", "to_node_id", "length", "capacity"],
-        findings,
+        diagnostics,
     )?;
     let columns = Columns::find(&table)?;
     let [id, directed, uses] =
@@ -88,7 +89,7 @@ pub(super) fn read(
             laneless.add(&table);
             continue;
         }
-        limits::LINKS.admit(network.links.len() + 1, &table.place(), findings)?;
+        limits::LINKS.admit(network.links.len() + 1, &table.location(), diagnostics)?;
         let name = table.text(id);
         if !name.is_empty() && !ids.insert(name, 0) {
             table.fault(
@@ -117,23 +118,23 @@ pub(super) fn read(
     }
     if shut.rows > 0 {
         let (links, uses) = (counted(shut.rows, "link"), listed(other_uses));
-        findings.note(format!(
+        diagnostics.note(format!(
             "{}: allowed_uses shuts cars out of {links}, which are left out: {uses}",
             table.file
         ));
     }
-    restricted.warn("allowed_uses admits only some vehicles, but every class may use a link unless its type is barred", findings);
-    unknown.warn("a link is left out, since no use in allowed_uses is known to admit cars; use_group.csv can say that one does", findings);
-    laneless.warn("a link without lanes or capacity is left out", findings);
+    restricted.warn("allowed_uses admits only some vehicles, but every class may use a link unless its type is barred", diagnostics);
+    unknown.warn("a link is left out, since no use in allowed_uses is known to admit cars; use_group.csv can say that one does", diagnostics);
+    laneless.warn("a link without lanes or capacity is left out", diagnostics);
     if columns.lanes.is_some() {
-        one_lane.warn("a link without a value for lanes is taken to have one", findings);
+        one_lane.warn("a link without a value for lanes is taken to have one", diagnostics);
     } else if one_lane.rows > 0 {
-        findings.note(format!(
+        diagnostics.note(format!(
             "{}: there is no column lanes, so a capacity is that of the whole link",
             table.file
         ));
     }
-    lengthless.warn("a link without a length adds no distance or emissions", findings);
+    lengthless.warn("a link without a length adds no distance or emissions", diagnostics);
     Some(())
 }
 
@@ -171,7 +172,11 @@ impl Columns {
         let [from, to] = self.ends.map(|column| {
             nodes.find(table.text(column)).map(NodeId::new).or_else(|| {
                 let cause = format!("node {} is unknown", quoted(table.text(column)));
-                table.findings.stop(&table.place(), cause, "Correct the id, or add it to node.csv")
+                table.diagnostics.stop(
+                    &table.location(),
+                    cause,
+                    "Correct the id, or add it to node.csv",
+                )
             })
         });
         let capacity = if table.is_missing(self.capacity) {

@@ -8,7 +8,7 @@ pub(super) mod write;
 use std::path::{Path, PathBuf};
 
 use super::{Roads, StatedUnits};
-use crate::fault::{Findings, Place};
+use crate::diagnostics::{Diagnostics, Location};
 
 /// The table `name` in `folder`, in any letter case, and also in the plural.
 fn table_in(folder: &Path, name: &str) -> Option<PathBuf> {
@@ -28,18 +28,22 @@ pub(super) fn folder(path: &Path) -> Option<&Path> {
     path.parent().filter(|_| ["link.csv", "links.csv", "node.csv", "nodes.csv"].contains(&&*name))
 }
 
-pub(super) fn read(folder: &Path, stated: StatedUnits, findings: &Findings) -> Option<Roads> {
+pub(super) fn read(folder: &Path, stated: StatedUnits, diagnostics: &Diagnostics) -> Option<Roads> {
     let [nodes, links] = ["node", "link"].map(|name| {
         table_in(folder, name).or_else(|| {
             let remedy = "Name a GMNS folder, with node.csv and link.csv, or a TNTP file";
-            findings.stop(&Place::file(folder), format!("the folder has no {name}.csv"), remedy)
+            diagnostics.stop(
+                &Location::file(folder),
+                format!("the folder has no {name}.csv"),
+                remedy,
+            )
         })
     });
     let (nodes, links) = (nodes?, links?);
-    let config = config::Config::read(folder, stated, findings);
-    let mut roads = Roads::new(Place::file(&links));
+    let config = config::Config::read(folder, stated, diagnostics);
+    let mut roads = Roads::new(Location::file(&links));
     roads.length_unit = config.length;
-    let names = nodes::read(&nodes, &mut roads, findings)?;
-    links::read(&links, &names, &config, &mut roads, findings)?;
+    let names = nodes::read(&nodes, &mut roads, diagnostics)?;
+    links::read(&links, &names, &config, &mut roads, diagnostics)?;
     Some(roads)
 }

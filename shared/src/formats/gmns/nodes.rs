@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
+use braess_model::{Node, NodeId, Zone};
+
 use crate::{
-    Node, NodeId, Zone,
-    fault::Findings,
+    diagnostics::Diagnostics,
     formats::{
         Roads,
         names::{self, Names},
@@ -16,11 +17,11 @@ use crate::{
 };
 
 /// Reads the nodes and zones into `roads`, and gives the nodes by id.
-pub(super) fn read(path: &Path, roads: &mut Roads, findings: &Findings) -> Option<Names> {
+pub(super) fn read(path: &Path, roads: &mut Roads, diagnostics: &Diagnostics) -> Option<Names> {
     let mut table = Table::open(
         path,
         &["node_id", "x_coord", "y_coord", "zone_id", "node_type", "name"],
-        findings,
+        diagnostics,
     )?;
     let id = Some(table.require(&["node_id"])?);
     let [x, y, zone, kind] =
@@ -37,7 +38,7 @@ pub(super) fn read(path: &Path, roads: &mut Roads, findings: &Findings) -> Optio
             );
             continue;
         }
-        limits::NODES.admit(nodes.len() + 1, &table.place(), findings)?;
+        limits::NODES.admit(nodes.len() + 1, &table.location(), diagnostics)?;
         let centroid = table.text(kind).to_lowercase().starts_with("centroid")
             || table.flag(flagged) == Some(true);
         if !table.is_missing(zone) {
@@ -57,7 +58,7 @@ pub(super) fn read(path: &Path, roads: &mut Roads, findings: &Findings) -> Optio
             members.push((zone_ids.intern(&node.name, &mut zones), NodeId::new(index)));
         }
     }
-    limits::ZONES.admit(zones.len(), &table.file, findings)?;
+    limits::ZONES.admit(zones.len(), &table.file, diagnostics)?;
     members.sort_by_key(|&(zone, _)| names::order(&zones[zone]));
     let mut by_own_id = 0;
     for members in members.chunk_by(|a, b| a.0 == b.0) {
@@ -77,7 +78,7 @@ pub(super) fn read(path: &Path, roads: &mut Roads, findings: &Findings) -> Optio
     }
     if by_own_id > 0 {
         let zones = counted(by_own_id, "zone");
-        findings.note(format!("{}: where several nodes carry one zone_id ({zones}), the node with that id is the zone's", table.file));
+        diagnostics.note(format!("{}: where several nodes carry one zone_id ({zones}), the node with that id is the zone's", table.file));
     }
     Some(by_id)
 }

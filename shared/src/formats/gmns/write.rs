@@ -2,7 +2,7 @@
 
 use std::{io, path::Path};
 
-use crate::{Link, Network};
+use braess_model::{Link, Network};
 
 pub(in crate::formats) fn write(
     network: &Network,

@@ -5,7 +5,7 @@ use std::{io, panic, path::Path};
 use hdf5_pure::{Dataset, File};
 
 use crate::{
-    fault::{Findings, Place},
+    diagnostics::{Diagnostics, Location},
     formats::{
         Selection,
         cells::{Cells, Ends},
@@ -40,8 +40,8 @@ pub(in crate::formats) fn is_omx(path: &Path) -> bool {
 
 struct Reader<'a> {
     file: File,
-    place: Place,
-    findings: &'a Findings,
+    location: Location,
+    diagnostics: &'a Diagnostics,
 }
 
 pub(in crate::formats) fn read(
@@ -49,36 +49,36 @@ pub(in crate::formats) fn read(
     selections: &[&Selection],
     lookup: Option<&str>,
     ends: &Ends,
-    findings: &Findings,
+    diagnostics: &Diagnostics,
 ) -> Option<Vec<Cells>> {
-    let place = Place::file(path);
+    let location = Location::file(path);
     let read = || {
-        let file = intact(File::open_streaming(path), &place, findings)?;
-        let reader = Reader { file, place: place.clone(), findings };
+        let file = intact(File::open_streaming(path), &location, diagnostics)?;
+        let reader = Reader { file, location: location.clone(), diagnostics };
         let tables: Vec<_> =
             selections.iter().map(|selection| reader.table(selection, lookup, ends)).collect();
         tables.into_iter().collect()
     };
     // The HDF5 library is not ours, and a damaged file must be a fault whatever it does.
     let outcome = panic::catch_unwind(panic::AssertUnwindSafe(read));
-    intact(outcome.map_err(|_| "its structure is broken"), &place, findings)?
+    intact(outcome.map_err(|_| "its structure is broken"), &location, diagnostics)?
 }
 
 fn intact<T>(
     result: Result<T, impl std::fmt::Display>,
-    place: &Place,
-    findings: &Findings,
+    location: &Location,
+    diagnostics: &Diagnostics,
 ) -> Option<T> {
     let remedy = "It may be cut short or damaged: copy or export it again";
     result.map_or_else(
-        |error| findings.stop(place, format!("this cannot be read as OMX: {error}"), remedy),
+        |error| diagnostics.stop(location, format!("this cannot be read as OMX: {error}"), remedy),
         Some,
     )
 }
 
 impl Reader<'_> {
     fn intact<T>(&self, result: Result<T, hdf5_pure::Error>) -> Option<T> {
-        intact(result, &self.place, self.findings)
+        intact(result, &self.location, self.diagnostics)
     }
 
     fn names(&self, group: &str) -> Option<Vec<String>> {
@@ -96,8 +96,8 @@ impl Reader<'_> {
         let alike = || names.iter().find(|known| known.eq_ignore_ascii_case(name));
         let Some(name) = names.iter().find(|known| *known == name).or_else(alike) else {
             let remedy = choose(name, names.iter().map(String::as_str));
-            return self.findings.stop(
-                &self.place,
+            return self.diagnostics.stop(
+                &self.location,
                 format!("there is no {what} {}", quoted(name)),
                 remedy,
             );
@@ -109,8 +109,8 @@ impl Reader<'_> {
                 "the {what} {} is compressed with {filter}, which cannot be read",
                 quoted(name)
             );
-            return self.findings.stop(
-                &self.place,
+            return self.diagnostics.stop(
+                &self.location,
                 cause,
                 "Save it with zlib, as the OMX specification asks",
             );
@@ -118,7 +118,11 @@ impl Reader<'_> {
         let chunk = self.intact(dataset.chunk_shape())?.unwrap_or_default();
         let bytes =
             chunk.into_iter().fold(self.intact(dataset.element_size())?, u64::saturating_mul);
-        limits::CHUNK.admit(bytes.try_into().unwrap_or(usize::MAX), &self.place, self.findings)?;
+        limits::CHUNK.admit(
+            bytes.try_into().unwrap_or(usize::MAX),
+            &self.location,
+            self.diagnostics,
+        )?;
         Some(dataset)
     }
 
@@ -130,8 +134,8 @@ impl Reader<'_> {
         };
         if selection.matrices.is_empty() && names.len() != 1 {
             let cause = format!("the file holds {} matrices: {}", names.len(), listed(&names));
-            return self.findings.stop(
-                &self.place,
+            return self.diagnostics.stop(
+                &self.location,
                 cause,
                 "Choose with matrix under [demand], or --matrix",
             );
@@ -143,13 +147,13 @@ impl Reader<'_> {
                 [rows, columns] if rows == columns => rows.try_into().unwrap_or(usize::MAX),
                 ref shape => {
                     let cause = format!("the matrix {} has the shape {shape:?}", quoted(name));
-                    return self.findings.stop(&self.place, cause, "Trips need a square one");
+                    return self.diagnostics.stop(&self.location, cause, "Trips need a square one");
                 }
             };
-            limits::ZONES.admit(size, &self.place, self.findings)?;
+            limits::ZONES.admit(size, &self.location, self.diagnostics)?;
             self.add(&matrix, name, &self.ids(lookup, size, ends)?, ends, &mut cells)?;
         }
-        cells.close(ends, &self.place, self.findings);
+        cells.close(ends, &self.location, self.diagnostics);
         Some(cells)
     }
 
@@ -186,12 +190,12 @@ impl Reader<'_> {
                             &what,
                             &trips.to_string(),
                             Some(trips),
-                            &self.place,
-                            self.findings,
+                            &self.location,
+                            self.diagnostics,
                         );
                         return None;
                     }
-                    cells.add(ends, [origin, destination], trips, || self.place.clone());
+                    cells.add(ends, [origin, destination], trips, || self.location.clone());
                 }
             }
         }
@@ -208,8 +212,8 @@ impl Reader<'_> {
             if self.lookup(other, size)? != ids {
                 let cause =
                     format!("any of these lookups could hold the zone ids: {}", listed(&names));
-                return self.findings.stop(
-                    &self.place,
+                return self.diagnostics.stop(
+                    &self.location,
                     cause,
                     "Choose with lookup under [demand], or --lookup",
                 );
@@ -218,7 +222,7 @@ impl Reader<'_> {
         let mut seen = std::collections::HashSet::new();
         if let Some(twice) = ids.iter().find(|id| !seen.insert(*id)) {
             let cause = format!("the lookup {} holds {} twice", quoted(first), quoted(twice));
-            return self.findings.stop(&self.place, cause, "Use a lookup of zone ids");
+            return self.diagnostics.stop(&self.location, cause, "Use a lookup of zone ids");
         }
         Some(ids)
     }
@@ -230,8 +234,8 @@ impl Reader<'_> {
         {
             let cause =
                 format!("the lookup {} is not an id for each of the {size} rows", quoted(name));
-            return self.findings.stop(
-                &self.place,
+            return self.diagnostics.stop(
+                &self.location,
                 cause,
                 "Choose another with lookup under [demand], or --lookup",
             );
@@ -257,14 +261,14 @@ impl Reader<'_> {
                 "there is no lookup, and the network's {} zones are not 1 to {size}",
                 ends.zones()
             );
-            return self.findings.stop(
-                &self.place,
+            return self.diagnostics.stop(
+                &self.location,
                 cause,
                 "Add a lookup with the zone id of each row",
             );
         }
-        self.findings
-            .note(format!("{}: there is no lookup, so rows are zones 1 to {size}", self.place));
+        self.diagnostics
+            .note(format!("{}: there is no lookup, so rows are zones 1 to {size}", self.location));
         Some(ids)
     }
 }

@@ -2,9 +2,8 @@
 
 use std::{io, path::Path};
 
+use braess_model::Zone;
 use hdf5_pure::{AttrValue, FileBuilder};
-
-use crate::Zone;
 
 /// About how many cells make a chunk.
 const CHUNK: usize = 1 << 15;

@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
+use braess_model::{Link, LinkChange, LinkId, Network, NodeId};
+
 use super::{Row, intern_type};
 use crate::{
-    Link, LinkChange, LinkId, Network, NodeId,
-    fault::Findings,
+    diagnostics::Diagnostics,
     formats::{NO_TYPE, USUAL_CURVE, names},
     wording::{listed, quoted},
 };
@@ -40,26 +41,26 @@ impl<'a> Links<'a> {
         self.by_id.entry(id).or_default().push(link);
     }
 
-    pub(super) fn add(&mut self, row: &Row, findings: &Findings) -> Option<Vec<LinkChange>> {
+    pub(super) fn add(&mut self, row: &Row, diagnostics: &Diagnostics) -> Option<Vec<LinkChange>> {
         let (change, (from, to)) = (&row.change, row.ends?);
         let Some((capacity, free_flow_time)) = change.capacity.zip(change.free_flow_time) else {
             let cause = "a new link needs a capacity and a free_flow_time";
-            return findings.stop(&row.place, cause, "Fill in both, and its length");
+            return diagnostics.stop(&row.location, cause, "Fill in both, and its length");
         };
         if from == to {
-            return findings.stop(
-                &row.place,
+            return diagnostics.stop(
+                &row.location,
                 "the new link ends where it starts",
                 "Correct from or to",
             );
         }
         if !row.id.is_empty() && self.by_id.contains_key(&row.id) {
             let cause = format!("there already is a link {}", quoted(&row.id));
-            return findings.stop(&row.place, cause, "Give the new link another id, or none");
+            return diagnostics.stop(&row.location, cause, "Give the new link another id, or none");
         }
         if change.length.is_none() {
-            findings.warn(
-                &row.place,
+            diagnostics.warn(
+                &row.location,
                 "the new link has no length, so it adds no distance or emissions",
             );
         }
@@ -93,14 +94,16 @@ impl<'a> Links<'a> {
         Some([link].into_iter().chain(back).map(open).collect())
     }
 
-    pub(super) fn change(&self, row: &Row, findings: &Findings) -> Option<Vec<LinkChange>> {
+    pub(super) fn change(&self, row: &Row, diagnostics: &Diagnostics) -> Option<Vec<LinkChange>> {
         let named = self.by_id.get(&row.id).or_else(|| self.by_id.get(names::bare(&row.id)));
         let mut links = match (named.filter(|_| !row.id.is_empty()), row.ends) {
-            (None, Some(ends)) if row.id.is_empty() => vec![self.between(ends, row, findings)?],
+            (None, Some(ends)) if row.id.is_empty() => {
+                vec![self.between(ends, row, diagnostics)?]
+            }
             (None, _) => {
                 let cause = format!("link {} is unknown", quoted(&row.id));
-                return findings.stop(
-                    &row.place,
+                return diagnostics.stop(
+                    &row.location,
                     cause,
                     "Use a link_id, or in TNTP the link's row number",
                 );
@@ -110,18 +113,23 @@ impl<'a> Links<'a> {
         links.retain(|&link| row.ends.is_none_or(|ends| ends == self.ends(link)));
         let Some(&first) = links.first() else {
             let cause = format!("link {} does not join these nodes", quoted(&row.id));
-            return findings.stop(&row.place, cause, "Correct link, from or to");
+            return diagnostics.stop(&row.location, cause, "Correct link, from or to");
         };
         if row.two_way && links.len() == 1 {
             let (from, to) = self.ends(first);
             let twin = named.into_iter().flatten().find(|&&link| self.ends(link) == (to, from));
-            links.push(twin.copied().or_else(|| self.between((to, from), row, findings))?);
+            links.push(twin.copied().or_else(|| self.between((to, from), row, diagnostics))?);
         }
         Some(links.into_iter().map(|link| LinkChange { link, ..row.change.clone() }).collect())
     }
 
     /// The one link between two nodes: an existing one, or else one that a project adds.
-    fn between(&self, ends: (NodeId, NodeId), row: &Row, findings: &Findings) -> Option<LinkId> {
+    fn between(
+        &self,
+        ends: (NodeId, NodeId),
+        row: &Row,
+        diagnostics: &Diagnostics,
+    ) -> Option<LinkId> {
         let mut links = self.by_ends.get(&ends).cloned().unwrap_or_default();
         let open = |link: &LinkId| self.network.links[link.index()].open;
         if links.iter().any(open) {
@@ -142,6 +150,6 @@ impl<'a> Links<'a> {
                 )
             }
         };
-        findings.stop(&row.place, format!("{cause} from {from} to {to}"), remedy)
+        diagnostics.stop(&row.location, format!("{cause} from {from} to {to}"), remedy)
     }
 }

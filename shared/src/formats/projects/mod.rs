@@ -4,6 +4,8 @@ mod links;
 
 use std::{collections::HashMap, path::Path};
 
+use braess_model::{Link, LinkChange, LinkId, LinkTypeId, Network, NodeId, Project};
+
 use self::links::Links;
 use super::{
     Roads,
@@ -12,8 +14,7 @@ use super::{
     table::{self, Column, Table},
 };
 use crate::{
-    Link, LinkChange, LinkId, LinkTypeId, Network, NodeId, Project,
-    fault::{Findings, Place},
+    diagnostics::{Diagnostics, Location},
     limits,
     wording::{choose, listed, nearest, quoted},
 };
@@ -41,7 +42,7 @@ pub(crate) struct Listed {
     pub(crate) project: Project,
     pub(crate) cost: f64,
     /// Its first row.
-    pub(crate) place: Place,
+    pub(crate) location: Location,
 }
 
 /// The links of a network design instance that have a cost, each as a project.
@@ -55,7 +56,7 @@ pub(crate) fn from_cost_column(roads: &Roads) -> Vec<Listed> {
             parallel => format!("{from}-{to} ({parallel})"),
         };
         let changes = vec![LinkChange { link, open: Some(true), ..LinkChange::default() }];
-        Listed { project: Project { name, changes }, cost, place: roads.file.clone() }
+        Listed { project: Project { name, changes }, cost, location: roads.file.clone() }
     };
     roads.candidates.iter().map(project).collect()
 }
@@ -63,7 +64,7 @@ pub(crate) fn from_cost_column(roads: &Roads) -> Vec<Listed> {
 /// A row's link change, before its links are found.
 struct Row {
     project: usize,
-    place: Place,
+    location: Location,
     adds: bool,
     ends: Option<(NodeId, NodeId)>,
     id: String,
@@ -77,9 +78,9 @@ struct Row {
 pub(crate) fn read(
     path: &Path,
     mut network: Option<&mut Network>,
-    findings: &Findings,
+    diagnostics: &Diagnostics,
 ) -> Option<Vec<Listed>> {
-    let mut table = Table::open(path, &COLUMNS, findings)?;
+    let mut table = Table::open(path, &COLUMNS, diagnostics)?;
     warn_of_other_columns(&table);
     let (name, cost) = (table.require(&["project"]), table.require(&["cost"]));
     name.and(cost)?;
@@ -102,10 +103,10 @@ pub(crate) fn read(
                 table.fault(cause, "Give a project's whole cost on its first row");
             }
         } else {
-            limits::PROJECTS.admit(project + 1, &table.place(), findings)?;
+            limits::PROJECTS.admit(project + 1, &table.location(), diagnostics)?;
             let cost = table.number(cost, Range::FromZero).unwrap_or(0.0);
             let project = Project { name: name.to_owned(), changes: Vec::new() };
-            projects.push(Listed { project, cost, place: table.place() });
+            projects.push(Listed { project, cost, location: table.location() });
         }
         if columns[2..].iter().any(|&column| !table.is_blank(column)) {
             rows.extend(read_row(&table, columns, project, &nodes, network.as_deref_mut()));
@@ -120,7 +121,8 @@ pub(crate) fn read(
     // New links come first, so that a project may change one that a later row adds.
     rows.sort_by_key(|row| !row.adds);
     for row in &rows {
-        let changes = if row.adds { links.add(row, findings) } else { links.change(row, findings) };
+        let changes =
+            if row.adds { links.add(row, diagnostics) } else { links.change(row, diagnostics) };
         projects[row.project].project.changes.extend(changes.into_iter().flatten());
     }
     Some(projects)
@@ -142,7 +144,7 @@ fn warn_of_other_columns(table: &Table) {
     }
     if !ignored.is_empty() {
         table
-            .findings
+            .diagnostics
             .warn(&table.file, format!("these columns are not used: {}", listed(ignored)));
     }
 }
@@ -171,8 +173,8 @@ fn read_row(
         toll,
         link_type,
     ] = columns;
-    let (findings, place) = (table.findings, table.place());
-    let faults = findings.count();
+    let (diagnostics, location) = (table.diagnostics, table.location());
+    let faults = diagnostics.count();
     let mut change = LinkChange {
         capacity: table.optional(capacity, Range::Positive),
         capacity_factor: table.optional(factor, Range::Positive),
@@ -190,8 +192,8 @@ fn read_row(
         "change" | "" => None,
         other => {
             let remedy = choose(other, ["add", "change", "remove"]);
-            return findings.stop(
-                &place,
+            return diagnostics.stop(
+                &location,
                 format!("the action {} is unknown", quoted(other)),
                 remedy,
             );
@@ -204,21 +206,29 @@ fn read_row(
     let (adds, id) = (change.open == Some(true), table.text(link).to_owned());
     let by_id_alone = !adds && !id.is_empty() && table.is_blank(from) && table.is_blank(to);
     let node = |column| match table.text(column) {
-        "" => findings.stop(
-            &place,
+        "" => diagnostics.stop(
+            &location,
             "the row names no link",
             "Give both from and to, or an existing link's id",
         ),
         name => nodes.find(name).map(NodeId::new).or_else(|| {
-            findings.stop(
-                &place,
+            diagnostics.stop(
+                &location,
                 format!("node {} is unknown", quoted(name)),
                 "Use a node of the network",
             )
         }),
     };
     let ends = if by_id_alone { None } else { Some(node(from).zip(node(to))?) };
-    (findings.count() == faults).then_some(Row { project, place, adds, ends, id, two_way, change })
+    (diagnostics.count() == faults).then_some(Row {
+        project,
+        location,
+        adds,
+        ends,
+        id,
+        two_way,
+        change,
+    })
 }
 
 fn intern_type(network: &mut Network, name: &str) -> LinkTypeId {

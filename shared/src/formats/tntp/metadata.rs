@@ -1,7 +1,7 @@
 //! The `<NAME> value` lines at the top of a TNTP file.
 
 use crate::{
-    fault::{Findings, Place},
+    diagnostics::{Diagnostics, Location},
     formats::{
         Factors,
         number::{self, Range},
@@ -12,8 +12,8 @@ use crate::{
 };
 
 pub(super) struct Metadata<'a> {
-    findings: &'a Findings,
-    entries: Vec<(String, String, Place)>,
+    diagnostics: &'a Diagnostics,
+    entries: Vec<(String, String, Location)>,
 }
 
 /// The name and value on `line`, if it is a line of metadata.
@@ -25,12 +25,12 @@ pub(super) fn tag(line: &str) -> Option<(String, &str)> {
 impl<'a> Metadata<'a> {
     /// Reads up to and including `<END OF METADATA>`.
     pub(super) fn read(text: &mut Text<'a>) -> Option<Self> {
-        let (findings, file) = (text.findings, text.file.clone());
+        let (diagnostics, file) = (text.diagnostics, text.file.clone());
         let mut entries = Vec::new();
         while let Some((number, line)) = text.line() {
             match tag(line) {
                 Some((name, _)) if name == "END OF METADATA" => {
-                    return Some(Self { findings, entries });
+                    return Some(Self { diagnostics, entries });
                 }
                 Some((name, value)) => entries.push((name, value.to_owned(), file.line(number))),
                 None => {}
@@ -38,37 +38,37 @@ impl<'a> Metadata<'a> {
         }
         let remedy =
             "A TNTP file starts with lines such as <NUMBER OF ZONES> 24, and then that one";
-        findings.stop(&file, "there is no <END OF METADATA> line", remedy)
+        diagnostics.stop(&file, "there is no <END OF METADATA> line", remedy)
     }
 
     /// The value of `name` as it is written, and where.
-    pub(super) fn get(&self, name: &str) -> Option<(&str, &Place)> {
-        let (_, value, place) = self.entries.iter().find(|entry| entry.0 == name)?;
-        Some((value.trim(), place))
+    pub(super) fn get(&self, name: &str) -> Option<(&str, &Location)> {
+        let (_, value, location) = self.entries.iter().find(|entry| entry.0 == name)?;
+        Some((value.trim(), location))
     }
 
     pub(super) fn number(&self, name: &str) -> Option<f64> {
-        let (text, place) = self.get(name)?;
+        let (text, location) = self.get(name)?;
         let text = super::uncommented(text).trim_end_matches([' ', '\t', ';']);
         let value = number::plain(text);
         value.filter(|&value| Range::FromZero.holds(value)).or_else(|| {
-            Range::FromZero.refuse(&format!("<{name}>"), text, value, place, self.findings);
+            Range::FromZero.refuse(&format!("<{name}>"), text, value, location, self.diagnostics);
             None
         })
     }
 
     pub(super) fn whole(&self, name: &str) -> Option<u64> {
-        let (value, (text, place)) = (self.number(name)?, self.get(name)?);
+        let (value, (text, location)) = (self.number(name)?, self.get(name)?);
         if value.fract() != 0.0 {
             let cause = format!("<{name}> is {}", quoted(text));
-            return self.findings.stop(place, cause, "Write a whole number");
+            return self.diagnostics.stop(location, cause, "Write a whole number");
         }
         Some(value as u64)
     }
 
     pub(super) fn count(&self, name: &str, limit: Limit) -> Option<usize> {
         let count = usize::try_from(self.whole(name)?).unwrap_or(usize::MAX);
-        limit.admit(count, self.get(name)?.1, self.findings)
+        limit.admit(count, self.get(name)?.1, self.diagnostics)
     }
 
     pub(super) fn factors(&self) -> Factors {

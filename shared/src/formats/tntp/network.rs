@@ -1,9 +1,10 @@
 //! TNTP networks: a row a link, with the cost column of network design instances.
 
+use braess_model::{Link, LinkId, LinkTypeId, Network, Node, NodeId, Zone};
+
 use super::{metadata::Metadata, uncommented};
 use crate::{
-    Link, LinkId, LinkTypeId, Network, Node, NodeId, Zone,
-    fault::{Findings, Place},
+    diagnostics::{Diagnostics, Location},
     formats::{
         Roads,
         names::Names,
@@ -42,8 +43,8 @@ impl Layout {
         header: &str,
         width: usize,
         metadata: &Metadata,
-        file: &Place,
-        findings: &Findings,
+        file: &Location,
+        diagnostics: &Diagnostics,
     ) -> Self {
         let header = header.to_lowercase().replace(';', "");
         let mut names: Vec<_> =
@@ -68,7 +69,7 @@ impl Layout {
             let column = found.or((usual >= names.len()).then_some(usual));
             if column.is_none() && word != "cost" {
                 let (number, name) = (usual + 1, names[usual]);
-                findings
+                diagnostics
                     .note(format!("{file}: column {number} is {name}, so links have no {word}"));
             }
             column.filter(|&column| column < width)
@@ -78,7 +79,8 @@ impl Layout {
             header.contains("per lane") || original.is_some_and(|o| o.contains("per lane"));
         let lanes = holding("lanes").filter(|_| per_lane);
         if lanes.is_some() {
-            findings.note(format!("{file}: capacities are per lane, and were multiplied by lanes"));
+            diagnostics
+                .note(format!("{file}: capacities are per lane, and were multiplied by lanes"));
         }
         Self {
             required: required.unwrap_or([0, 1, 2, 3, 4, 5, 6]),
@@ -94,13 +96,13 @@ impl Layout {
     fn link(
         &self,
         cells: &[&str],
-        place: &Place,
-        findings: &Findings,
+        location: &Location,
+        diagnostics: &Diagnostics,
     ) -> Option<(Link, [u64; 2], f64)> {
         let number = |what: &str, column: usize| {
             let value = number::plain(cells[column]);
             value.filter(|&value| Range::FromZero.holds(value)).unwrap_or_else(|| {
-                Range::FromZero.refuse(what, cells[column], value, place, findings);
+                Range::FromZero.refuse(what, cells[column], value, location, diagnostics);
                 1.0
             })
         };
@@ -108,7 +110,7 @@ impl Layout {
             let text = cells[self.required[end]];
             text.parse().ok().or_else(|| {
                 let cause = format!("{} is {}", REQUIRED[end].0, quoted(text));
-                findings.stop(place, cause, "TNTP nodes are whole numbers")
+                diagnostics.stop(location, cause, "TNTP nodes are whole numbers")
             })
         });
         let [capacity, length, free_flow_time, b, power] =
@@ -117,7 +119,11 @@ impl Layout {
         if !Range::Positive.holds(capacity) {
             if b > 0.0 {
                 let remedy = "Give the link a capacity above zero, or leave it out";
-                findings.fault(place, "the capacity is zero, so the delay has no value", remedy);
+                diagnostics.fault(
+                    location,
+                    "the capacity is zero, so the delay has no value",
+                    remedy,
+                );
             }
             capacity = 1.0;
         }
@@ -140,12 +146,12 @@ impl Layout {
 }
 
 pub(in crate::formats) fn read(mut text: Text) -> Option<Roads> {
-    let (findings, file) = (text.findings, text.file.clone());
-    let faults = findings.count();
+    let (diagnostics, file) = (text.diagnostics, text.file.clone());
+    let faults = diagnostics.count();
     let metadata = Metadata::read(&mut text)?;
     let needed = |name: &str, limit| match metadata.get(name) {
         Some(_) => metadata.count(name, limit),
-        None => findings.stop(&file, format!("<{name}> is missing"), "A TNTP network needs it"),
+        None => diagnostics.stop(&file, format!("<{name}> is missing"), "A TNTP network needs it"),
     };
     let (zones, nodes) =
         (needed("NUMBER OF ZONES", limits::ZONES), needed("NUMBER OF NODES", limits::NODES));
@@ -154,10 +160,10 @@ pub(in crate::formats) fn read(mut text: Text) -> Option<Roads> {
     let first_through = metadata.whole("FIRST THRU NODE").unwrap_or(0);
     let mut roads = Roads::new(file.clone());
     roads.factors = metadata.factors();
-    let (zones, nodes) = zones.zip(nodes).filter(|_| findings.count() == faults)?;
+    let (zones, nodes) = zones.zip(nodes).filter(|_| diagnostics.count() == faults)?;
     if zones > nodes || nodes == 0 {
         let cause = format!("there are {zones} zones and {nodes} nodes");
-        return findings.stop(&file, cause, "Correct the metadata: each zone is a node");
+        return diagnostics.stop(&file, cause, "Correct the metadata: each zone is a node");
     }
     let (rows, ends) = read_rows(&mut text, &metadata, &mut roads)?;
     if let Some(links) = links.filter(|&links| rows != links && rows != links + new_links) {
@@ -167,10 +173,10 @@ pub(in crate::formats) fn read(mut text: Text) -> Option<Roads> {
             links + new_links
         );
         let remedy = "If the file is cut short, copy it again; if not, correct <NUMBER OF LINKS>";
-        findings.fault(&text.place(), cause, remedy);
+        diagnostics.fault(&text.location(), cause, remedy);
     }
     let network = &mut roads.network;
-    let ids = number_nodes(network, &ends, nodes, &file, findings);
+    let ids = number_nodes(network, &ends, nodes, &file, diagnostics);
     let node =
         |id: u64| Node { name: id.to_string(), through: id >= first_through, position: None };
     network.nodes = ids.into_iter().map(node).collect();
@@ -189,7 +195,7 @@ fn read_rows(
     metadata: &Metadata,
     roads: &mut Roads,
 ) -> Option<(usize, Vec<RowEnds>)> {
-    let (findings, file) = (text.findings, text.file.clone());
+    let (diagnostics, file) = (text.diagnostics, text.file.clone());
     let (mut header, mut layout, mut types) = (String::new(), None, Names::default());
     let (mut rows, mut ends) = (0, Vec::new());
     while let Some((number, line)) = text.line() {
@@ -202,22 +208,24 @@ fn read_rows(
             }
             continue;
         }
-        let place = file.line(number);
-        rows = limits::LINKS.admit(rows + 1, &place, findings)?;
+        let location = file.line(number);
+        rows = limits::LINKS.admit(rows + 1, &location, diagnostics)?;
         let width = layout.as_ref().map_or(cells.len().max(REQUIRED.len()), |l: &Layout| l.width);
         if cells.len() != width {
             let cause =
                 format!("the row has {} where {width} are needed", counted(cells.len(), "value"));
-            findings.fault(
-                &place,
+            diagnostics.fault(
+                &location,
                 cause,
                 "Give every row as many as the first; if the file is cut short, copy it again",
             );
             continue;
         }
         let layout =
-            layout.get_or_insert_with(|| Layout::new(&header, width, metadata, &file, findings));
-        let Some((mut link, ids, cost)) = layout.link(&cells, &place, findings) else { continue };
+            layout.get_or_insert_with(|| Layout::new(&header, width, metadata, &file, diagnostics));
+        let Some((mut link, ids, cost)) = layout.link(&cells, &location, diagnostics) else {
+            continue;
+        };
         let network = &mut roads.network;
         let link_type = layout.link_type.map_or(crate::formats::NO_TYPE, |column| cells[column]);
         link.link_type = LinkTypeId::new(types.intern(link_type, &mut network.link_types));
@@ -237,8 +245,8 @@ fn number_nodes(
     network: &mut Network,
     ends: &[RowEnds],
     count: usize,
-    file: &Place,
-    findings: &Findings,
+    file: &Location,
+    diagnostics: &Diagnostics,
 ) -> Vec<u64> {
     let used = || ends.iter().flat_map(|(ids, _)| *ids);
     let mut sparse = Vec::new();
@@ -255,7 +263,7 @@ fn number_nodes(
         [link.from, link.to] = ids.map(|id| {
             NodeId::new(position(id).unwrap_or_else(|| {
                 let cause = format!("node {id} is unknown: nodes run from 1 to {count}");
-                findings.fault(&file.line(line), cause, "Correct the id, or <NUMBER OF NODES>");
+                diagnostics.fault(&file.line(line), cause, "Correct the id, or <NUMBER OF NODES>");
                 0
             }))
         });

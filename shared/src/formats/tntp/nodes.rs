@@ -34,7 +34,7 @@ pub(in crate::formats) fn is_node_file(start: &str) -> bool {
 }
 
 pub(in crate::formats) fn read(mut text: Text) -> Vec<Point> {
-    let (findings, file, mut points) = (text.findings, text.file.clone(), Vec::new());
+    let (diagnostics, file, mut points) = (text.diagnostics, text.file.clone(), Vec::new());
     while let Some((number, line)) = text.line() {
         let data = uncommented(line).trim();
         let is_header = points.is_empty() && data.starts_with(char::is_alphabetic);
@@ -43,7 +43,7 @@ pub(in crate::formats) fn read(mut text: Text) -> Vec<Point> {
             None if data.is_empty() || is_header => {}
             None => {
                 let cause = format!("{} is not a node and its coordinates", quoted(data));
-                findings.fault(&file.line(number), cause, "Write its id, x and y");
+                diagnostics.fault(&file.line(number), cause, "Write its id, x and y");
             }
         }
     }

@@ -1,9 +1,10 @@
 //! TNTP trips: `Origin 1`, then entries such as `2 : 100.0;`.
 
+use braess_model::ZoneId;
+
 use super::{metadata::Metadata, strip_origin, uncommented};
 use crate::{
-    ZoneId,
-    fault::{Findings, Place},
+    diagnostics::{Diagnostics, Location},
     formats::{
         cells::{Cells, Ends},
         number::{self, Range},
@@ -17,16 +18,16 @@ use crate::{
 const TOTAL_TOLERANCE: f64 = 1e-4;
 
 pub(in crate::formats) fn read(mut text: Text, ends: &Ends) -> Option<Cells> {
-    let (findings, file) = (text.findings, text.file.clone());
-    let faults = findings.count();
+    let (diagnostics, file) = (text.diagnostics, text.file.clone());
+    let faults = diagnostics.count();
     let metadata = Metadata::read(&mut text)?;
     if metadata.get("NUMBER OF LINKS").is_some() {
-        return findings.stop(&file, "this is a network, not trips", "Name the trips file here");
+        return diagnostics.stop(&file, "this is a network, not trips", "Name the trips file here");
     }
     let zones = metadata.count("NUMBER OF ZONES", limits::ZONES);
     let mut cells = Cells::default();
     cells.factors = metadata.factors();
-    if findings.count() > faults {
+    if diagnostics.count() > faults {
         return None;
     }
     let mut reader = Reader { ends, cells, origin: String::new(), zone: None, total: 0.0 };
@@ -34,21 +35,23 @@ pub(in crate::formats) fn read(mut text: Text, ends: &Ends) -> Option<Cells> {
     while let Some((number, line)) = text.line() {
         let rest = reader.plain_entries(line);
         if !rest.is_empty() {
-            reader.any_text(rest, &file.line(number), findings);
+            reader.any_text(rest, &file.line(number), diagnostics);
         }
         closed = line.trim_ascii_end().ends_with(';');
     }
     let Reader { mut cells, origin, total, .. } = reader;
-    if let Some(stated) = metadata.number("TOTAL OD FLOW").filter(|_| findings.count() == faults) {
+    if let Some(stated) = metadata.number("TOTAL OD FLOW").filter(|_| diagnostics.count() == faults)
+    {
         let last = if origin.is_empty() { Some(0) } else { origin.parse::<usize>().ok() };
         let stops_early =
             zones.zip(last).is_some_and(|(zones, last)| last < zones.saturating_sub(1));
         compare_total(&text, stated, total, stops_early || (text.ended_mid_line() && !closed));
     }
     if let Some(zones) = zones.filter(|&zones| zones != ends.zones()) {
-        findings.warn(&file, format!("it is for {zones} zones; the network has {}", ends.zones()));
+        diagnostics
+            .warn(&file, format!("it is for {zones} zones; the network has {}", ends.zones()));
     }
-    cells.close_matrix(ends, &file, findings);
+    cells.close_matrix(ends, &file, diagnostics);
     Some(cells)
 }
 
@@ -79,7 +82,7 @@ impl Reader<'_> {
     }
 
     /// Takes origins, comments, unusual ids and faults as well.
-    fn any_text(&mut self, text: &str, place: &Place, findings: &Findings) {
+    fn any_text(&mut self, text: &str, location: &Location, diagnostics: &Diagnostics) {
         let mut rest = uncommented(text);
         if let Some(after) = strip_origin(rest) {
             let (id, after) = word(skip_separators(after));
@@ -93,16 +96,16 @@ impl Reader<'_> {
                 let cause = format!("{} is not an origin's entry", quoted(rest.trim_end()));
                 let remedy = "Write Origin 1, then entries such as 2 : 100.0; \
                     if the file is cut short, copy it again";
-                return findings.fault(place, cause, remedy);
+                return diagnostics.fault(location, cause, remedy);
             };
             match number::plain(value) {
                 Some(trips) if Range::FromZero.holds(trips) => {
                     self.total += trips;
-                    self.cells.add(self.ends, [origin, destination], trips, || place.clone());
+                    self.cells.add(self.ends, [origin, destination], trips, || location.clone());
                 }
                 other => {
                     let what = format!("the number of trips from {origin} to {destination}");
-                    Range::FromZero.refuse(&what, value, other, place, findings);
+                    Range::FromZero.refuse(&what, value, other, location, diagnostics);
                 }
             }
             rest = skip_separators(after);
@@ -146,9 +149,9 @@ fn compare_total(text: &Text, stated: f64, total: f64, ends_abruptly: bool) {
     let cause = format!("the trips add up to {}, but <TOTAL OD FLOW> is {stated}", rounded(total));
     if total < stated && ends_abruptly {
         let remedy = "The file looks cut short: copy it again, or correct the total";
-        text.findings.fault(&text.place(), cause, remedy);
+        text.diagnostics.fault(&text.location(), cause, remedy);
     } else {
-        text.findings.warn(&text.file, cause);
+        text.diagnostics.warn(&text.file, cause);
     }
 }
 

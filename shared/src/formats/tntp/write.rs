@@ -6,7 +6,7 @@ use std::{
     path::Path,
 };
 
-use crate::{Link, Network};
+use braess_model::{Link, Network};
 
 /// Whether nodes are numbered from one, with zones and centroids first, and types are plain words.
 pub(in crate::formats) fn fits(network: &Network) -> bool {

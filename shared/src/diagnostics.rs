@@ -7,7 +7,7 @@ use std::{
     rc::Rc,
 };
 
-use crate::printable;
+use braess_model::printable;
 
 /// A file's faults beyond this many are counted, not shown.
 const SHOWN_PER_FILE: usize = 40;
@@ -31,12 +31,12 @@ impl Faults {
 
 /// A file, or a line of one.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Place {
+pub(crate) struct Location {
     file: Rc<Path>,
     line: Option<usize>,
 }
 
-impl Place {
+impl Location {
     pub(crate) fn file(path: &Path) -> Self {
         Self { file: path.into(), line: None }
     }
@@ -51,7 +51,7 @@ impl Place {
     }
 }
 
-impl Display for Place {
+impl Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.file.display().fmt(f)?;
         self.line.map_or(Ok(()), |line| write!(f, ", line {line}"))
@@ -63,12 +63,12 @@ impl Display for Place {
 /// A reader that returns `None` has recorded a fault here. One that returns a value may have too:
 /// it then stands in for what was unreadable, so that later checks can still run.
 #[derive(Default)]
-pub(crate) struct Findings {
+pub(crate) struct Diagnostics {
     faults: RefCell<Vec<FileFaults>>,
     warnings: RefCell<Vec<String>>,
     notes: RefCell<Vec<String>>,
     files: RefCell<Vec<PathBuf>>,
-    namings: RefCell<Vec<(PathBuf, Place)>>,
+    namings: RefCell<Vec<(PathBuf, Location)>>,
 }
 
 struct FileFaults {
@@ -77,20 +77,25 @@ struct FileFaults {
     count: usize,
 }
 
-impl Findings {
+impl Diagnostics {
     /// Records what stops the study.
-    pub(crate) fn fault(&self, place: &Place, cause: impl Display, remedy: impl Display) {
+    pub(crate) fn fault(&self, location: &Location, cause: impl Display, remedy: impl Display) {
         let mut files = self.faults.borrow_mut();
-        let index = files.iter().position(|known| known.file == place.file).unwrap_or_else(|| {
-            files.push(FileFaults { file: Rc::clone(&place.file), shown: Vec::new(), count: 0 });
-            files.len() - 1
-        });
+        let index =
+            files.iter().position(|known| known.file == location.file).unwrap_or_else(|| {
+                files.push(FileFaults {
+                    file: Rc::clone(&location.file),
+                    shown: Vec::new(),
+                    count: 0,
+                });
+                files.len() - 1
+            });
         let file = &mut files[index];
         let ending = printable(&format!(". {remedy}.")).into_owned();
         let alike = file.shown.iter().filter(|(_, text)| text.ends_with(&ending)).count();
         if file.shown.len() < SHOWN_PER_FILE && alike < SHOWN_PER_REMEDY {
             let fault =
-                (place.line, format!("{}{ending}", printable(&format!("{place}: {cause}"))));
+                (location.line, format!("{}{ending}", printable(&format!("{location}: {cause}"))));
             if file.shown.contains(&fault) {
                 return;
             }
@@ -102,17 +107,17 @@ impl Findings {
     /// Records a fault, for a reader that cannot go on.
     pub(crate) fn stop<T>(
         &self,
-        place: &Place,
+        location: &Location,
         cause: impl Display,
         remedy: impl Display,
     ) -> Option<T> {
-        self.fault(place, cause, remedy);
+        self.fault(location, cause, remedy);
         None
     }
 
     /// Records what looks wrong but can be solved.
-    pub(crate) fn warn(&self, place: &Place, text: impl Display) {
-        push_new(&self.warnings, printable(&format!("{place}: {text}.")).into());
+    pub(crate) fn warn(&self, location: &Location, text: impl Display) {
+        push_new(&self.warnings, printable(&format!("{location}: {text}.")).into());
     }
 
     /// Records what was assumed.
@@ -120,13 +125,13 @@ impl Findings {
         push_new(&self.notes, printable(&format!("{text}.")).into());
     }
 
-    /// Records that the study file names `path` at `place`.
-    pub(crate) fn named(&self, path: &Path, place: &Place) {
-        push_new(&self.namings, (path.to_owned(), place.clone()));
+    /// Records that the study file names `path` at `location`.
+    pub(crate) fn named(&self, path: &Path, location: &Location) {
+        push_new(&self.namings, (path.to_owned(), location.clone()));
     }
 
     /// Where the study file first names `path`.
-    pub(crate) fn naming(&self, path: &Path) -> Option<Place> {
+    pub(crate) fn naming(&self, path: &Path) -> Option<Location> {
         self.namings.borrow().iter().find(|naming| naming.0 == path).map(|naming| naming.1.clone())
     }
 
