@@ -1,11 +1,11 @@
 //! A customizable contraction hierarchy (Dibbelt, Strasser and Wagner, arXiv 1402.0402).
 //!
-//! Its arcs depend on the graph alone. Once they are given costs, every shortest route has a twin
-//! that climbs to one highest vertex and then descends.
+//! Its arcs depend on the graph alone. Once they are given costs, every shortest route has an
+//! equal that goes up to one highest vertex and then down.
 
 use super::{
     graph::{Graph, Lists},
-    order::Order,
+    order::ContractionOrder,
 };
 
 /// The links and shortcuts between through vertices, without direction or cost.
@@ -33,7 +33,7 @@ pub(super) fn least(a: f64, b: f64) -> f64 {
 }
 
 impl Hierarchy {
-    pub(super) fn new(order: &Order) -> Self {
+    pub(super) fn new(order: &ContractionOrder) -> Self {
         let mut nodes = vec![0; order.vertex_of.len()];
         (0..nodes.len()).for_each(|node| nodes[order.vertex_of[node] as usize] = node);
         let mut above = Lists::new();

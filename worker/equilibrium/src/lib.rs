@@ -3,44 +3,44 @@
 //! The method is column generation on stored routes. A round finds every pair's least cost
 //! (`shortest`, on a `hierarchy`), which gives the gap; stores the routes that were missing
 //! (`pricing`, `routes`); groups the pairs that face the same choice between two stretches of road
-//! (`detours`); and shifts trips across each detour until both sides cost the same (`shifting`).
-//! Read `rounds` first, then `opening` for how cold and warm solves get there.
+//! (`pas_set`); and shifts trips across each detour until both sides cost the same (`shifting`).
+//! Read `generation` first, then `opening` for how cold and warm solves get there.
 
-mod choices;
-mod crew;
-mod detours;
-mod differ;
+mod column_generation;
+mod equilibration;
+mod excess;
 mod graph;
 mod hierarchy;
-mod joint;
-mod lever;
-mod opening;
+mod initial;
+mod label;
+mod linearised;
+mod master;
+mod newton_cg;
 mod order;
+mod pas_set;
+mod phast;
 mod pricing;
-mod program;
-mod rounds;
+mod route_diff;
+mod route_finder;
+mod route_pairs;
 mod routes;
-mod shifting;
-mod shortest;
+mod shift;
 mod skims;
 mod solution;
-mod start;
-mod survey;
-mod tangents;
 #[cfg(test)]
 mod tests;
+mod threads;
 mod traffic;
-mod tree;
-mod way;
+mod warm_start;
 
 use braess_model::{Link, Network, TripTable, VehicleClass, ZoneId};
 
-pub use crew::{Crew, Seat};
 pub use solution::{Equilibrium, UsedRoute};
-pub use start::Start;
+pub use threads::{Crew, Permit};
 pub use traffic::Delay;
+pub use warm_start::WarmStart;
 
-use self::{graph::Graph, hierarchy::Hierarchy, rounds::Rounds};
+use self::{column_generation::ColumnGeneration, graph::Graph, hierarchy::Hierarchy};
 
 /// The trips of one vehicle class.
 #[derive(Clone, Copy, Debug)]
@@ -111,22 +111,23 @@ impl Solver {
         scale: f64,
         control: &Control,
     ) -> Result<Equilibrium, NoRoute> {
-        let _seat = control.crew.sit();
-        Ok(Rounds::cold(self, links, demand, scale, control)?.run())
+        let _permit = control.crew.acquire();
+        Ok(ColumnGeneration::cold(self, links, demand, scale, control)?.run())
     }
 
     /// The same for the demand that `start` was solved for, beginning with its routes. `scale`
     /// takes the place of its scale.
     pub fn solve_from(
         &self,
-        start: &Start,
+        start: &WarmStart,
         links: &[Link],
         scale: f64,
         control: &Control,
     ) -> Result<Equilibrium, NoRoute> {
-        let _seat = control.crew.sit();
-        let mut rounds = Rounds::warm(self, &start.equilibrium, links, scale, control)?;
-        rounds.head_start(&start.program);
-        Ok(rounds.run())
+        let _permit = control.crew.acquire();
+        let mut generation =
+            ColumnGeneration::warm(self, &start.equilibrium, links, scale, control)?;
+        generation.presolve(&start.master);
+        Ok(generation.run())
     }
 }

@@ -8,24 +8,24 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 use braess_model::Network;
 
 /// Contraction stops when the graph that is left has this many times the edges that it began
-/// with. Road networks and grids shrink instead; a tangle with no small cuts would fill up.
-const MOST_GROWTH: usize = 2;
+/// with. Road networks and grids shrink instead; a graph with no small cuts would fill up.
+const MAX_EDGE_GROWTH: usize = 2;
 
 /// A numbering of the nodes as vertices: those that bar through traffic, then the contracted ones,
 /// each below the neighbours that it had at the time, then the core that was left.
-pub(super) struct Order {
+pub(super) struct ContractionOrder {
     pub(super) vertex_of: Vec<u32>,
     /// Each node's neighbours when it was contracted, or in the core.
     pub(super) neighbours: Vec<Vec<u32>>,
     pub(super) first_core: usize,
 }
 
-pub(super) fn contract(network: &Network) -> Order {
+pub(super) fn contract(network: &Network) -> ContractionOrder {
     let through = |node: usize| network.nodes[node].through;
     let nodes = network.nodes.len();
     let mut neighbours = undirected(network);
     let mut edges: usize = neighbours.iter().map(Vec::len).sum();
-    let most_edges = MOST_GROWTH * edges;
+    let most_edges = MAX_EDGE_GROWTH * edges;
     let mut queue: BinaryHeap<_> = (0..nodes)
         .filter(|&node| through(node))
         .map(|node| Reverse((neighbours[node].len() as u32, node as u32)))
@@ -65,7 +65,11 @@ pub(super) fn contract(network: &Network) -> Order {
     sorted.sort_by_cached_key(|&n| (through(n), in_core[n], levels[n], neighbours[n].len()));
     let mut vertex_of = vec![0; nodes];
     sorted.iter().zip(0..).for_each(|(&node, vertex)| vertex_of[node] = vertex);
-    Order { vertex_of, neighbours, first_core: in_core.iter().filter(|&&core| !core).count() }
+    ContractionOrder {
+        vertex_of,
+        neighbours,
+        first_core: in_core.iter().filter(|&&core| !core).count(),
+    }
 }
 
 /// Each through node's neighbours among the through nodes, once each.

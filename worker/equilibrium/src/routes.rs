@@ -39,7 +39,7 @@ impl Step {
     }
 }
 
-/// One way to a destination, and the trips that take it.
+/// A route to a destination, and the trips that take it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Route {
     pub(super) destination: ZoneId,
@@ -104,16 +104,16 @@ impl RouteSet {
             .map(|(link, _)| link)
     }
 
-    /// Lists the links that lead to each of two steps since their ways parted, but for those that
-    /// end both.
-    pub(super) fn parted(&self, steps: [u32; 2], links: &mut [Vec<u32>; 2]) {
+    /// Lists the links that lead to each of two steps since their routes diverged, but for those
+    /// that end both.
+    pub(super) fn diverging_links(&self, steps: [u32; 2], links: &mut [Vec<u32>; 2]) {
         let [mut a, mut b] = steps.map(|step| step as usize);
         while let (Some(first), Some(second)) = (self.link_at(a), self.link_at(b))
             && first.0 == second.0
         {
             (a, b) = (first.1, second.1);
         }
-        // A step comes after all that lead to it, so the later of two is not yet on the shared way.
+        // A step comes after all that lead to it, so the later of two is not yet on the shared part.
         let back_to = |at: &mut usize, other: usize, links: &mut Vec<u32>| {
             while *at > other
                 && let Some((link, before)) = self.link_at(*at)
@@ -166,7 +166,7 @@ impl RouteSet {
 
     /// Drops the steps that no route uses, if enough were added to repay it and no other solution
     /// shares the rest.
-    pub(super) fn tidy(&mut self) {
+    pub(super) fn compact_if_grown(&mut self) {
         if self.added.len() > self.shared.len() / 4 && Arc::strong_count(&self.shared) == 1 {
             self.compact();
         }

@@ -2,7 +2,7 @@
 
 use braess_model::{VehicleClass, ZoneId};
 
-use super::{pricing::Batch, routes::RouteSet, traffic::Traffic};
+use super::{pricing::OriginBatch, routes::RouteSet, traffic::Traffic};
 
 /// Flows, with the routes that make them up. Times and costs are in the network's own unit.
 #[derive(Debug)]
@@ -12,7 +12,7 @@ pub struct Equilibrium {
     /// Each class, with the factor on its trip table.
     pub(super) classes: Vec<(VehicleClass, f64)>,
     pub(super) scale: f64,
-    pub(super) batches: Vec<Batch>,
+    pub(super) batches: Vec<OriginBatch>,
     pub(super) traffic: Traffic,
 }
 

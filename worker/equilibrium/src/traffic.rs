@@ -5,17 +5,17 @@ use braess_model::{Link, VehicleClass};
 use super::hierarchy::least;
 
 /// A link's delay stops growing here, so that sums stay finite while flows are far from settled.
-const JAMMED: f64 = 1e100;
+const MAX_DELAY: f64 = 1e100;
 
 /// Below this share of capacity a link counts as empty.
-const EMPTY: f64 = 1e-100;
+const EMPTY_RATIO: f64 = 1e-100;
 
 /// An empty link has the slope that it has at this share of capacity. Under a power below one its
 /// own is infinite, and Newton's step would never put a trip on it.
-const TRICKLE: f64 = 1e-9;
+const EMPTY_SLOPE_RATIO: f64 = 1e-9;
 
 /// A link follows its tangent through a change of less than this share of its flow.
-const SMALL: f64 = 0.03;
+const LINEAR_SHARE: f64 = 0.03;
 
 /// The time on a link at flow x: `free + at_capacity * (x / capacity)^power`.
 #[derive(Clone, Copy, Debug)]
@@ -48,14 +48,14 @@ impl Delay {
         let (raised, one_less) = if self.power == 4.0 {
             let cube = load * load * load;
             (cube * load, cube)
-        } else if load > EMPTY {
+        } else if load > EMPTY_RATIO {
             let raised = load.powf(self.power);
             (raised, raised / load)
         } else {
-            (load.powf(self.power), TRICKLE.powf(self.power - 1.0))
+            (load.powf(self.power), EMPTY_SLOPE_RATIO.powf(self.power - 1.0))
         };
         let slope = self.at_capacity * self.power * self.per_capacity * one_less;
-        (self.free + least(self.at_capacity * raised, JAMMED), least(slope, JAMMED))
+        (self.free + least(self.at_capacity * raised, MAX_DELAY), least(slope, MAX_DELAY))
     }
 
     /// The integral of the time from no flow to `flow`.
@@ -82,7 +82,7 @@ pub(super) struct ClassTraffic {
     /// The passenger cars that one stored trip stands for.
     pub(super) cars: f64,
     /// Each link's toll and distance terms; infinite where it is closed or barred.
-    pub(super) charges: Vec<f64>,
+    pub(super) fixed_costs: Vec<f64>,
     /// The stored trips on each link.
     pub(super) trips: Vec<f64>,
     /// The most that have been on each since it was last empty, which bounds the rounding error.
@@ -91,21 +91,21 @@ pub(super) struct ClassTraffic {
 
 impl ClassTraffic {
     pub(super) fn new(links: &[Link], class: &VehicleClass, vehicles: f64) -> Self {
-        let charge = |link: &Link| {
+        let fixed_cost = |link: &Link| {
             if link.open && !class.barred.contains(&link.link_type) {
                 class.toll_factor * link.toll + class.distance_factor * link.length
             } else {
                 f64::INFINITY
             }
         };
-        let charges = links.iter().map(charge).collect();
+        let fixed_costs = links.iter().map(fixed_cost).collect();
         let none = vec![0.0; links.len()];
-        Self { vehicles, cars: vehicles * class.pce, charges, trips: none.clone(), peaks: none }
+        Self { vehicles, cars: vehicles * class.pce, fixed_costs, trips: none.clone(), peaks: none }
     }
 
-    /// Whether any link that it may use has a toll or distance term.
-    pub(super) fn is_charged(&self) -> bool {
-        self.charges.iter().any(|&charge| charge > 0.0 && charge.is_finite())
+    /// Whether any link that it may use has a fixed cost.
+    pub(super) fn has_fixed_costs(&self) -> bool {
+        self.fixed_costs.iter().any(|&fixed_cost| fixed_cost > 0.0 && fixed_cost.is_finite())
     }
 
     /// Takes over the trips of the same class in another solution.
@@ -115,7 +115,7 @@ impl ClassTraffic {
     }
 
     /// Adds `trips`, which may be negative, to `links`.
-    pub(super) fn book(&mut self, links: &[u32], trips: f64) {
+    pub(super) fn add_trips(&mut self, links: &[u32], trips: f64) {
         for link in links.iter().map(|&link| link as usize) {
             self.peaks[link] = self.peaks[link].max(self.trips[link].abs());
             self.trips[link] += trips;
@@ -123,7 +123,7 @@ impl ClassTraffic {
     }
 
     /// Empties the links that hold nothing but rounding error.
-    fn sweep_up(&mut self) {
+    fn clear_rounding_error(&mut self) {
         for (trips, peak) in self.trips.iter_mut().zip(&mut self.peaks) {
             if *trips <= 1e-13 * *peak {
                 (*trips, *peak) = (0.0, 0.0);
@@ -150,7 +150,7 @@ impl Traffic {
 
     /// Sets every link's flow and time from the classes' trips.
     pub(super) fn recount(&mut self) {
-        self.classes.iter_mut().for_each(ClassTraffic::sweep_up);
+        self.classes.iter_mut().for_each(ClassTraffic::clear_rounding_error);
         for (index, link) in self.links.iter_mut().enumerate() {
             link.flow = self.classes.iter().map(|class| class.cars * class.trips[index]).sum();
         }
@@ -161,7 +161,7 @@ impl Traffic {
     /// returns the sum of their new times. Those are exact again after [`Self::refresh`].
     #[inline]
     pub(super) fn add(&mut self, links: &[u32], cars: f64) -> f64 {
-        let (states, large) = (&mut self.links[..], cars.abs() / SMALL);
+        let (states, large) = (&mut self.links[..], cars.abs() / LINEAR_SHARE);
         let add = |&link: &u32| {
             let state = &mut states[link as usize];
             if state.flow > large {
@@ -176,7 +176,7 @@ impl Traffic {
         links.iter().map(add).sum()
     }
 
-    /// Puts every link back on its curve.
+    /// Evaluates every delay function at its flow.
     pub(super) fn refresh(&mut self) {
         for (link, delay) in self.links.iter_mut().zip(&self.delays) {
             link.flow = link.flow.max(0.0);
@@ -185,7 +185,7 @@ impl Traffic {
     }
 
     /// Turns small changes in link flows into the changes in time that they cause.
-    pub(super) fn turn_into_times(&self, change: &mut [f64]) {
+    pub(super) fn multiply_by_slopes(&self, change: &mut [f64]) {
         change.iter_mut().zip(&self.links).for_each(|(change, link)| *change *= link.slope);
     }
 
@@ -198,8 +198,12 @@ impl Traffic {
 
     /// What each link costs `class`.
     pub(super) fn costs(&self, class: usize) -> Vec<f64> {
-        let charges = &self.classes[class].charges;
-        self.links.iter().zip(charges).map(|(link, charge)| link.time + charge).collect()
+        let fixed_costs = &self.classes[class].fixed_costs;
+        self.links
+            .iter()
+            .zip(fixed_costs)
+            .map(|(link, fixed_cost)| link.time + fixed_cost)
+            .collect()
     }
 
     /// The time that all passenger cars spend.
@@ -210,26 +214,29 @@ impl Traffic {
     /// What all vehicles pay, with their toll and distance terms.
     pub(super) fn total_cost(&self) -> f64 {
         let paid = |class: &ClassTraffic| {
-            let links = class.trips.iter().zip(self.links.iter().zip(&class.charges));
+            let links = class.trips.iter().zip(self.links.iter().zip(&class.fixed_costs));
             let used = links.filter(|(trips, _)| **trips > 0.0);
             class.vehicles
-                * used.map(|(trips, (link, charge))| trips * (link.time + charge)).sum::<f64>()
+                * used
+                    .map(|(trips, (link, fixed_cost))| trips * (link.time + fixed_cost))
+                    .sum::<f64>()
         };
         self.classes.iter().map(paid).sum()
     }
 
     /// Whether some time is too large to be worked with.
-    pub(super) fn jammed(&self) -> bool {
-        self.links.iter().any(|link| link.time >= JAMMED)
+    pub(super) fn overflowed(&self) -> bool {
+        self.links.iter().any(|link| link.time >= MAX_DELAY)
     }
 
     /// The function that an equilibrium minimises.
     pub(super) fn beckmann(&self) -> f64 {
         let times = self.delays.iter().zip(&self.links).map(|(d, link)| d.integral(link.flow));
-        let charges = self.classes.iter().flat_map(|class| {
-            let used = class.trips.iter().zip(&class.charges).filter(|(trips, _)| **trips > 0.0);
-            used.map(|(trips, charge)| class.cars * trips * charge)
+        let fixed_costs = self.classes.iter().flat_map(|class| {
+            let used =
+                class.trips.iter().zip(&class.fixed_costs).filter(|(trips, _)| **trips > 0.0);
+            used.map(|(trips, fixed_cost)| class.cars * trips * fixed_cost)
         });
-        times.chain(charges).sum()
+        times.chain(fixed_costs).sum()
     }
 }

@@ -3,14 +3,14 @@
 use braess_shared::{LinkTypeId, Source};
 
 /// The sources of one pollutant, for one class.
-pub(super) struct Factors<'a> {
+pub(super) struct EmissionFactors<'a> {
     /// Grams a vehicle-mile at any speed, for each link type.
     dust: Vec<f64>,
     /// For each table of rates by speed, its curve on each link type.
     tables: Vec<&'a [Vec<(f64, f64)>]>,
 }
 
-impl<'a> Factors<'a> {
+impl<'a> EmissionFactors<'a> {
     pub(super) fn new(sources: &'a [Source], class: usize, link_types: usize) -> Self {
         let mut factors = Self { dust: vec![0.0; link_types], tables: Vec::new() };
         for source in sources {

@@ -2,12 +2,12 @@
 
 use braess_shared::{LengthUnit, Link, Measure, MeasureKind, Model, Units};
 
-use super::{Solved, emissions};
+use super::{SolvedPeriod, emissions};
 
 /// `measure` over all periods, classes and links.
-pub(super) fn total(model: &Model, measure: &Measure, day: &[Solved]) -> f64 {
+pub(super) fn total(model: &Model, measure: &Measure, day: &[SolvedPeriod]) -> f64 {
     let mut total = 0.0;
-    for Solved { period, links, equilibrium } in day {
+    for SolvedPeriod { period, links, equilibrium } in day {
         let times = equilibrium.times();
         for class in 0..model.classes.len() {
             let rate = Rate::new(model, measure, class);
@@ -28,7 +28,7 @@ pub(super) struct Rate<'a> {
 enum Kind<'a> {
     Time,
     Distance,
-    Pollutant(emissions::Factors<'a>),
+    Pollutant(emissions::EmissionFactors<'a>),
     Unknown,
 }
 
@@ -39,7 +39,7 @@ impl<'a> Rate<'a> {
             MeasureKind::Distance => Kind::Distance,
             MeasureKind::Pollutant(sources) => {
                 let link_types = model.network.link_types.len();
-                Kind::Pollutant(emissions::Factors::new(sources, class, link_types))
+                Kind::Pollutant(emissions::EmissionFactors::new(sources, class, link_types))
             }
             MeasureKind::External => Kind::Unknown,
         };

@@ -18,7 +18,7 @@ use rand_distr::StandardNormal;
 
 pub use assignment::{demand_in, describe_cut, links_in};
 
-use crate::equilibrium::{Control, Crew, Equilibrium, NoRoute, Solver, Start};
+use crate::equilibrium::{Control, Crew, Equilibrium, NoRoute, Solver, WarmStart};
 
 /// Solves the tasks of one study. Several threads may call it at once.
 #[derive(Debug)]
@@ -27,11 +27,11 @@ pub struct Evaluator {
     solver: Solver,
     crew: Crew,
     /// `baselines[scenario][period]`: where every task starts, solved when first needed.
-    baselines: Vec<Vec<OnceLock<Result<Start, NoRoute>>>>,
+    baselines: Vec<Vec<OnceLock<Result<WarmStart, NoRoute>>>>,
 }
 
 /// One period of a task, solved.
-struct Solved<'a> {
+struct SolvedPeriod<'a> {
     period: &'a Period,
     /// With the portfolio built and the period's capacity factor applied.
     links: Vec<Link>,
@@ -55,12 +55,12 @@ impl Evaluator {
     /// Solves `task`. The result depends on nothing but the task and the inputs, bit for bit.
     pub fn evaluate(&self, task: &Task) -> Evaluation {
         match self.solve_day(task) {
-            Ok(day) => self.sum_up(task, &day),
+            Ok(day) => self.summarise(task, &day),
             Err(outcome) => outcome.into(),
         }
     }
 
-    fn solve_day(&self, task: &Task) -> Result<Vec<Solved<'_>>, Outcome> {
+    fn solve_day(&self, task: &Task) -> Result<Vec<SolvedPeriod<'_>>, Outcome> {
         let model = &self.inputs.model;
         let known = task.scenario.index() < model.scenarios.len()
             && task.portfolio.iter().all(|project| project.index() < model.projects.len())
@@ -80,7 +80,7 @@ impl Evaluator {
             let equilibrium =
                 equilibrium.map_err(|cut| Outcome::Infeasible(describe_cut(model, cut)))?;
             if equilibrium.gap() <= model.gap {
-                return Ok(Solved { period, links, equilibrium });
+                return Ok(SolvedPeriod { period, links, equilibrium });
             }
             Err(Outcome::Failed(format!(
                 "the equilibrium stopped at a gap of {:.1e} after {} iterations, short of {:e}",
@@ -92,15 +92,15 @@ impl Evaluator {
         model.periods.iter().enumerate().map(solve).collect()
     }
 
-    /// Callers that wait here hold no seat in the crew, so their share goes to the solve.
-    fn baseline(&self, scenario: ScenarioId, period: usize) -> &Result<Start, NoRoute> {
+    /// Callers that wait here hold no permit, so their share goes to the solve.
+    fn baseline(&self, scenario: ScenarioId, period: usize) -> &Result<WarmStart, NoRoute> {
         let model = &self.inputs.model;
         self.baselines[scenario.index()][period].get_or_init(|| {
             let links_with = |built| links_in(&model.periods[period], &model.links_with(&built));
             let scale = model.scenarios[scenario.index()].demand_scale;
             let nothing = links_with(Portfolio::default());
             let equilibrium = self.solve_cold(scenario, period, &nothing, scale)?;
-            let variants: Vec<_> = rehearsals(model).into_iter().map(links_with).collect();
+            let variants: Vec<_> = seeding_portfolios(model).into_iter().map(links_with).collect();
             let control = Control::new(model.gap, &self.crew);
             Ok(self.solver.prepare(equilibrium, &variants, &control))
         })
@@ -118,8 +118,8 @@ impl Evaluator {
         self.solver.solve(links, &demand, scale, &Control::new(model.gap, &self.crew))
     }
 
-    fn sum_up(&self, task: &Task, day: &[Solved]) -> Evaluation {
-        let _seat = self.crew.sit();
+    fn summarise(&self, task: &Task, day: &[SolvedPeriod]) -> Evaluation {
+        let _permit = self.crew.acquire();
         let model = &self.inputs.model;
         let values: Vec<f64> =
             model.measures.iter().map(|measure| measures::total(model, measure, day)).collect();
@@ -140,10 +140,10 @@ impl Evaluator {
     }
 }
 
-/// The portfolios that a baseline is rehearsed with: all projects, and each half of them if there are
+/// The portfolios whose routes seed a warm start: all projects, and each half of them if there are
 /// many. A half takes the time of a task and saves about a twentieth of each later one in its
 /// scenario, and the more projects a study has, the more tasks.
-fn rehearsals(model: &Model) -> Vec<Portfolio> {
+fn seeding_portfolios(model: &Model) -> Vec<Portfolio> {
     const MANY_FOR_A_SCENARIO: usize = 20;
     let mut portfolios = vec![model.rules.projects().collect()];
     if model.projects.len() >= MANY_FOR_A_SCENARIO * model.scenarios.len() {
@@ -153,7 +153,7 @@ fn rehearsals(model: &Model) -> Vec<Portfolio> {
     portfolios
 }
 
-fn daily_flows(model: &Model, day: &[Solved]) -> Vec<f32> {
+fn daily_flows(model: &Model, day: &[SolvedPeriod]) -> Vec<f32> {
     let mut totals = vec![0.0; model.network.links.len()];
     for solved in day {
         for (total, flow) in totals.iter_mut().zip(solved.equilibrium.flows()) {

@@ -3,8 +3,8 @@
 use braess_model::{Link, LinkTypeId, VehicleClass, ZoneId};
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 
-use super::{Case, Control, NoRoute, Solver, cars, crew, referee, road};
-use crate::shortest::{Instructions, LANES, Labels, Metric};
+use super::{Case, Control, NoRoute, Solver, cars, crew, reference, road};
+use crate::phast::{Instructions, LANES, Metric, Phast};
 
 fn assert_near(found: &[f64], expected: &[f64]) {
     assert_eq!(found.len(), expected.len());
@@ -88,7 +88,7 @@ fn grid() -> Case {
 }
 
 /// A graph with no small cuts, which contraction cannot finish.
-fn tangle() -> Case {
+fn expander() -> Case {
     let ends = |node: usize| [node + 1, 7 * node + 3, 31 * node + 11].map(|to| (node, to % 601));
     city(601, 40, (0..601).flat_map(ends))
 }
@@ -98,7 +98,7 @@ fn threads_do_not_change_a_bit() {
     let case = grid();
     let solve = |threads| case.solve_with(&Control::new(1e-8, &crew(threads))).unwrap();
     let alone = solve(1);
-    assert!(referee::gap(&case, 1.0, &alone) <= 1e-8);
+    assert!(reference::gap(&case, 1.0, &alone) <= 1e-8);
     for threads in [2, 5] {
         assert_eq!(solve(threads).flows(), alone.flows());
     }
@@ -111,27 +111,27 @@ fn a_solve_that_stops_short_gives_its_true_gap() {
         case.solve_with(&Control { max_iterations: 1, ..Control::new(1e-9, &crew) }).unwrap();
     assert_eq!(early.iterations(), 1);
     assert!(early.gap() > 1e-9);
-    assert!((early.gap() - referee::gap(&case, 1.0, &early)).abs() < 1e-12);
+    assert!((early.gap() - reference::gap(&case, 1.0, &early)).abs() < 1e-12);
 }
 
 #[test]
-fn a_tangle_keeps_a_core_and_is_still_solved() {
-    let case = tangle();
+fn an_expander_keeps_a_core_and_is_still_solved() {
+    let case = expander();
     assert!(Solver::new(&case.network).hierarchy.first_core < 500);
-    assert!(referee::gap(&case, 1.0, &case.solve(1e-10).unwrap()) <= 1e-10);
+    assert!(reference::gap(&case, 1.0, &case.solve(1e-10).unwrap()) <= 1e-10);
 }
 
 #[test]
 fn vector_sweeps_give_the_bits_of_the_portable_one() {
-    for Case { network, .. } in [grid(), tangle()] {
+    for Case { network, .. } in [grid(), expander()] {
         let solver = Solver::new(&network);
         let costs: Vec<_> = network.links.iter().map(|link| link.free_flow_time).collect();
         let metric = Metric::new(&solver, &costs);
         let sweep = |instructions| -> Vec<f64> {
-            let mut labels = Labels::new(network.nodes.len());
-            labels.sweep_with(instructions, &metric, (0..LANES).map(|lane| 70 * lane));
+            let mut phast = Phast::new(network.nodes.len());
+            phast.sweep_with(instructions, &metric, (0..LANES).map(|source| 70 * source));
             (0..LANES * network.nodes.len())
-                .map(|at| labels.lane(&metric, at % LANES).cost(at / LANES))
+                .map(|at| phast.source(&metric, at % LANES).cost(at / LANES))
                 .collect()
         };
         let portable = sweep(Instructions::Portable);

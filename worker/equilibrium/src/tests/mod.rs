@@ -1,8 +1,8 @@
-//! Checks the solver against hand-solved cases, and against a plain referee on random networks.
+//! Checks the solver against hand-solved cases, and against a plain reference on random networks.
 
 mod cases;
 mod properties;
-mod referee;
+mod reference;
 
 use std::num::NonZeroUsize;
 

@@ -9,7 +9,7 @@ use proptest::{
     test_runner::RngSeed,
 };
 
-use super::{Case, Control, Equilibrium, NoRoute, Solver, cars, crew, referee, road};
+use super::{Case, Control, Equilibrium, NoRoute, Solver, cars, crew, reference, road};
 
 const GAP: f64 = 1e-12;
 
@@ -66,16 +66,16 @@ fn case() -> impl Strategy<Value = Case> {
 }
 
 /// Asserts that `solved` is an equilibrium, or names a pair that truly has trips and no route.
-fn judge(case: &Case, scale: f64, solved: &Result<Equilibrium, NoRoute>) {
+fn check(case: &Case, scale: f64, solved: &Result<Equilibrium, NoRoute>) {
     match solved {
         Ok(equilibrium) => {
             assert!(equilibrium.gap() <= GAP, "stopped at {:e}", equilibrium.gap());
-            let gap = referee::gap(case, scale, equilibrium);
+            let gap = reference::gap(case, scale, equilibrium);
             assert!(gap <= 2.0 * GAP, "the true gap is {gap:e}");
         }
         &Err(NoRoute { class, origin, destination }) => {
             assert!(case.classes[class].1.row(origin).0.contains(&destination));
-            assert!(!referee::connects(case, class, origin, destination));
+            assert!(!reference::connects(case, class, origin, destination));
         }
     }
 }
@@ -90,7 +90,7 @@ proptest! {
 
     #[test]
     fn flows_carry_the_trips_and_reach_the_gap(case in case()) {
-        judge(&case, 1.0, &case.solve(GAP));
+        check(&case, 1.0, &case.solve(GAP));
     }
 
     #[test]
@@ -112,7 +112,7 @@ proptest! {
         let start = solver.prepare(start, &[case.network.links.clone(), before], &control);
         let warm = solver.solve_from(&start, &case.network.links, scale, &control);
         let cold = solver.solve(&case.network.links, &case.demand(), scale, &control);
-        judge(&case, scale, &warm);
+        check(&case, scale, &warm);
         prop_assert_eq!(warm.is_ok(), cold.is_ok());
         if let (Ok(warm), Ok(cold)) = (warm, cold) {
             prop_assert!((warm.beckmann() - cold.beckmann()).abs() <= 1e-10 * cold.beckmann());
@@ -125,7 +125,7 @@ proptest! {
         let costs: Vec<_> = network.links.iter().map(|link| link.free_flow_time).collect();
         let skims = Solver::new(network).skim(&costs, &[&costs], &crew(1));
         for (origin, row) in skims[0].chunks(network.zones.len()).enumerate() {
-            for (found, expected) in row.iter().zip(referee::distances(network, &costs, origin)) {
+            for (found, expected) in row.iter().zip(reference::distances(network, &costs, origin)) {
                 prop_assert!(*found == expected || (found - expected).abs() < 1e-12);
             }
         }

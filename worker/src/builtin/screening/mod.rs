@@ -3,24 +3,26 @@
 //! Building a project, or taking a built one out, changes its links under the traffic that they
 //! carry, and makes some trips change routes.
 //!
-//! A sample of the routes in use (`routes`) shows which trips those are and where
-//! they would go (`reroute`). They move until both ways cost the same, while everyone else stays
-//! put (`trial`). The work for a project is two shortest-route trees and a few dozen routes.
+//! A sample of the routes in use (`sample`) shows which trips those are and where
+//! they would go (`reroute`). They move until both routes cost the same, while everyone else stays
+//! put (`local_equilibrium`). The work for a project is two shortest-route trees and a few dozen routes.
 
+mod local_equilibrium;
 mod reroute;
-mod routes;
+mod sample;
 #[cfg(test)]
 mod tests;
 mod trees;
-mod trial;
 
 use braess_shared::{Link, Model, Portfolio, ProjectId};
 
-use self::{reroute::Rerouter, routes::Routes, trees::Star, trial::Trial};
-use super::{Solved, links_in, measures::Rate};
+use self::{
+    local_equilibrium::LocalEquilibrium, reroute::Rerouter, sample::RouteSample, trees::ForwardStar,
+};
+use super::{SolvedPeriod, links_in, measures::Rate};
 
 /// One period's equilibrium, link by link.
-struct Snapshot<'a> {
+struct LinkValues<'a> {
     model: &'a Model,
     links: &'a [Link],
     times: Vec<f64>,
@@ -35,10 +37,10 @@ struct Snapshot<'a> {
 }
 
 /// A link's position, and the link as it is once a project is flipped.
-type Change = (usize, Link);
+type ChangedLink = (usize, Link);
 
-impl<'a> Snapshot<'a> {
-    fn new(model: &'a Model, solved: &'a Solved) -> Self {
+impl<'a> LinkValues<'a> {
+    fn new(model: &'a Model, solved: &'a SolvedPeriod) -> Self {
         let (classes, equilibrium) = (0..model.classes.len(), &solved.equilibrium);
         let rates =
             |measure| classes.clone().map(|class| Rate::new(model, measure, class)).collect();
@@ -54,7 +56,7 @@ impl<'a> Snapshot<'a> {
     }
 
     /// What `class` pays for `link` besides its time.
-    fn charge(&self, class: usize, link: &Link) -> f64 {
+    fn fixed_cost(&self, class: usize, link: &Link) -> f64 {
         let class = &self.model.classes[class];
         if !link.open || class.barred.contains(&link.link_type) {
             return f64::INFINITY;
@@ -64,25 +66,26 @@ impl<'a> Snapshot<'a> {
 }
 
 /// `guesses[measure][project]`, as a sample holds them.
-pub(super) fn guesses(model: &Model, portfolio: &Portfolio, day: &[Solved]) -> Vec<Vec<f64>> {
+pub(super) fn guesses(model: &Model, portfolio: &Portfolio, day: &[SolvedPeriod]) -> Vec<Vec<f64>> {
     let mut guesses = vec![vec![0.0; model.projects.len()]; model.measures.len()];
     let flips: Vec<_> = model.rules.projects().map(|p| (p, flipped(model, portfolio, p))).collect();
-    let stars = [false, true].map(|outward| Star::new(&model.network, outward));
+    let stars = [false, true].map(|outward| ForwardStar::new(&model.network, outward));
     for solved in day {
-        let snapshot = Snapshot::new(model, solved);
+        let current = LinkValues::new(model, solved);
         let rerouter = |class| {
-            let routes = Routes::gather(&snapshot, &solved.equilibrium, class);
-            Rerouter::new(&snapshot, class, routes, &stars)
+            let routes = RouteSample::gather(&current, &solved.equilibrium, class);
+            Rerouter::new(&current, class, routes, &stars)
         };
         let mut rerouters: Vec<_> = (0..model.classes.len()).map(rerouter).collect();
-        let mut trial = Trial::new(&snapshot);
+        let mut local = LocalEquilibrium::new(&current);
         for (project, (positions, links)) in &flips {
-            let changes: Vec<Change> =
+            let changes: Vec<ChangedLink> =
                 positions.iter().copied().zip(links_in(solved.period, links)).collect();
-            let moves: Vec<_> = rerouters.iter_mut().flat_map(|r| r.moves(&changes)).collect();
-            trial.settle(&changes, &moves);
+            let diversions: Vec<_> =
+                rerouters.iter_mut().flat_map(|r| r.diversions(&changes)).collect();
+            local.solve(&changes, &diversions);
             for (measure, guesses) in guesses.iter_mut().enumerate() {
-                guesses[project.index()] -= solved.period.weight * trial.rise(measure);
+                guesses[project.index()] -= solved.period.weight * local.increase(measure);
             }
         }
     }

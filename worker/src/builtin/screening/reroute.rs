@@ -5,35 +5,35 @@ use std::collections::BTreeMap;
 use braess_shared::NodeId;
 
 use super::{
-    Change, Snapshot,
-    routes::{Route, Routes, Sieve},
-    trees::{Star, Tree},
+    ChangedLink, LinkValues,
+    sample::{RouteSample, SampledRoute, SystematicSampler},
+    trees::{ForwardStar, ShortestRouteTree},
 };
 use crate::equilibrium::Delay;
 
 /// About how many routes stand for all those that one project moves.
-const MOVERS: f64 = 64.0;
+const DIVERTED_ROUTES: f64 = 64.0;
 
 /// A gain below this share of a route's cost may be no more than the solver's own error.
-const SLIGHT: f64 = 1e-4;
+const MIN_GAIN_SHARE: f64 = 1e-4;
 
 /// Vehicles that may leave one stretch of road for another.
-pub(super) struct Move {
+pub(super) struct Diversion {
     pub(super) class: usize,
     /// The links left, and those taken.
-    pub(super) sides: [Vec<u32>; 2],
+    pub(super) segments: [Vec<u32>; 2],
     pub(super) vehicles: f64,
     /// Whether they are pushed off a worse link, as opposed to drawn to a better one.
     pub(super) displaced: bool,
 }
 
-/// Works out one class's moves, for one project after another.
+/// Works out one class's diversions, for one project after another.
 pub(super) struct Rerouter<'a> {
-    snapshot: &'a Snapshot<'a>,
+    current: &'a LinkValues<'a>,
     class: usize,
-    routes: Routes,
+    routes: RouteSample,
     /// Inward and outward.
-    stars: &'a [Star; 2],
+    stars: &'a [ForwardStar; 2],
     /// The class's link costs, with the changes of the project in hand.
     costs: Vec<f64>,
     /// Marks links while two routes are compared. All false between comparisons.
@@ -42,22 +42,23 @@ pub(super) struct Rerouter<'a> {
 
 impl<'a> Rerouter<'a> {
     pub(super) fn new(
-        snapshot: &'a Snapshot,
+        current: &'a LinkValues,
         class: usize,
-        routes: Routes,
-        stars: &'a [Star; 2],
+        routes: RouteSample,
+        stars: &'a [ForwardStar; 2],
     ) -> Self {
-        let costs = snapshot.costs[class].clone();
-        Self { snapshot, class, routes, stars, marks: vec![false; costs.len()], costs }
+        let costs = current.costs[class].clone();
+        Self { current, class, routes, stars, marks: vec![false; costs.len()], costs }
     }
 
-    /// The moves that `changes` invite or force.
-    pub(super) fn moves(&mut self, changes: &[Change]) -> Vec<Move> {
-        let (snapshot, class) = (self.snapshot, self.class);
-        let before = &snapshot.costs[class];
+    /// The diversions that `changes` invite or force.
+    pub(super) fn diversions(&mut self, changes: &[ChangedLink]) -> Vec<Diversion> {
+        let (current, class) = (self.current, self.class);
+        let before = &current.costs[class];
         let (mut better, mut worse) = (Vec::new(), Vec::new());
         for &(index, link) in changes {
-            let cost = Delay::of(&link).at(snapshot.cars[index]).0 + snapshot.charge(class, &link);
+            let cost =
+                Delay::of(&link).at(current.cars[index]).0 + current.fixed_cost(class, &link);
             if cost < before[index] {
                 better.push(index);
                 self.costs[index] = cost;
@@ -66,22 +67,22 @@ impl<'a> Rerouter<'a> {
                 self.costs[index] = f64::INFINITY;
             }
         }
-        let mut moves = Vec::new();
+        let mut diversions = Vec::new();
         let found = [(self.attracted(&better, &worse), false), (self.displaced(&worse), true)];
         for (found, displaced) in found {
             let mut merged = BTreeMap::new();
-            for (route, way, vehicles) in found {
-                *merged.entry(self.differing(route, way)).or_insert(0.0) += vehicles;
+            for (route, new_route, vehicles) in found {
+                *merged.entry(self.differing(route, new_route)).or_insert(0.0) += vehicles;
             }
-            moves.extend(merged.into_iter().map(|(sides, vehicles)| Move {
+            diversions.extend(merged.into_iter().map(|(segments, vehicles)| Diversion {
                 class,
-                sides,
+                segments,
                 vehicles,
                 displaced,
             }));
         }
         changes.iter().for_each(|&(index, _)| self.costs[index] = before[index]);
-        moves
+        diversions
     }
 
     /// A trip tries the better links by joining at the tail nearest to its origin and leaving at
@@ -91,35 +92,36 @@ impl<'a> Rerouter<'a> {
             return Vec::new();
         }
         let ([inward, outward], costs) = (self.stars, &self.costs);
-        let links = better.iter().map(|&link| &self.snapshot.links[link]);
-        let (to_tail, tails) = inward.grow_from_ends(links.clone().map(|link| link.from), costs);
-        let (from_head, heads) = outward.grow_from_ends(links.map(|link| link.to), costs);
+        let links = better.iter().map(|&link| &self.current.links[link]);
+        let (to_tail, tails) =
+            inward.dijkstra_from_ends(links.clone().map(|link| link.from), costs);
+        let (from_head, heads) = outward.dijkstra_from_ends(links.map(|link| link.to), costs);
         let crossings: Vec<_> =
-            tails.iter().map(|&tail| outward.grow(&[tail], costs, &heads)).collect();
+            tails.iter().map(|&tail| outward.dijkstra(&[tail], costs, &heads)).collect();
 
         // Those who use a changed link already gain by staying, or are displaced.
         let mut costs_now: Vec<_> = self.routes.sample.iter().map(|route| route.cost).collect();
         for &link in better.iter().chain(worse) {
-            let saved = (self.snapshot.costs[self.class][link] - costs[link]).abs();
+            let saved = (self.current.costs[self.class][link] - costs[link]).abs();
             self.routes.users(link).for_each(|user| costs_now[user] -= saved);
         }
         let mut gainers = Vec::new();
         for (index, (route, now)) in self.routes.sample.iter().zip(costs_now).enumerate() {
             let (entry, exit) = (to_tail.label(route.origin), from_head.label(route.destination));
-            let spare = now * (1.0 - SLIGHT) - entry.cost - exit.cost;
+            let spare = now * (1.0 - MIN_GAIN_SHARE) - entry.cost - exit.cost;
             if spare > 0.0 {
                 let gain = spare - crossings[entry.root].label(heads[exit.root]).cost;
                 gainers.extend((gain > 0.0).then_some((index, gain)));
             }
         }
         let reroute = |(index, vehicles): (usize, f64)| {
-            let Route { origin, destination, .. } = self.routes.sample[index];
+            let SampledRoute { origin, destination, .. } = self.routes.sample[index];
             let (entry, exit) = (to_tail.label(origin).root, from_head.label(destination).root);
             let crossing = crossings[entry].path(heads[exit]);
-            let way = to_tail.path(origin).chain(crossing).chain(from_head.path(destination));
-            (index, way.map(|(link, _)| link).collect(), vehicles)
+            let new_route = to_tail.path(origin).chain(crossing).chain(from_head.path(destination));
+            (index, new_route.map(|(link, _)| link).collect(), vehicles)
         };
-        self.thinned(&gainers).map(reroute).collect()
+        self.subsample(&gainers).map(reroute).collect()
     }
 
     /// A trip avoids the worse links either by leaving its route early for the far end of the
@@ -130,63 +132,67 @@ impl<'a> Rerouter<'a> {
         users.dedup();
         let users: Vec<_> = users.into_iter().map(|index| (index, 1.0)).collect();
 
-        let ([inward, outward], links, costs) = (self.stars, self.snapshot.links, &self.costs);
+        let ([inward, outward], links, costs) = (self.stars, self.current.links, &self.costs);
         let (mut to_far, mut from_near) = (BTreeMap::new(), BTreeMap::new());
         let reroute = |(index, vehicles): (usize, f64)| {
             let (route, old) = (&self.routes.sample[index], self.routes.links(index));
             let is_worse = |link: &u32| worse.contains(&(*link as usize));
             let (last, first) = (old.iter().position(is_worse)?, old.iter().rposition(is_worse)?);
             let (far, near) = (links[old[last] as usize].to, links[old[first] as usize].from);
-            let to_far = to_far.entry(far).or_insert_with(|| inward.grow(&[far], costs, &[]));
+            let to_far = to_far.entry(far).or_insert_with(|| inward.dijkstra(&[far], costs, &[]));
             let from_near =
-                from_near.entry(near).or_insert_with(|| outward.grow(&[near], costs, &[]));
+                from_near.entry(near).or_insert_with(|| outward.dijkstra(&[near], costs, &[]));
             let after = old[..=last].iter().map(|&link| (link, links[link as usize].to));
             let before = old[first..].iter().rev().map(|&link| (link, links[link as usize].from));
-            let ways =
+            let new_routes =
                 [splice(to_far, route.origin, after), splice(from_near, route.destination, before)];
-            let cost = |way: &Vec<u32>| way.iter().map(|&link| costs[link as usize]).sum::<f64>();
-            let way = ways.into_iter().flatten().min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
-            Some((index, way, vehicles))
+            let cost = |new_route: &Vec<u32>| {
+                new_route.iter().map(|&link| costs[link as usize]).sum::<f64>()
+            };
+            let new_route =
+                new_routes.into_iter().flatten().min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
+            Some((index, new_route, vehicles))
         };
-        self.thinned(&users).filter_map(reroute).collect()
+        self.subsample(&users).filter_map(reroute).collect()
     }
 
     /// A few of some weighted routes, drawn by vehicles times weight, each with the vehicles that
     /// it stands for.
-    fn thinned(&self, routes: &[(usize, f64)]) -> impl Iterator<Item = (usize, f64)> {
+    fn subsample(&self, routes: &[(usize, f64)]) -> impl Iterator<Item = (usize, f64)> {
         let size = |&(index, weight): &(usize, f64)| self.routes.sample[index].vehicles * weight;
-        let mut sieve = Sieve::new(routes.iter().map(size).sum::<f64>() / MOVERS);
-        routes.iter().filter_map(move |route| Some((route.0, sieve.keep(size(route))? / route.1)))
+        let mut sampler =
+            SystematicSampler::new(routes.iter().map(size).sum::<f64>() / DIVERTED_ROUTES);
+        routes.iter().filter_map(move |route| Some((route.0, sampler.keep(size(route))? / route.1)))
     }
 
-    /// The links that only the sampled route `index` has, and those that only `way` has.
-    fn differing(&mut self, index: usize, mut way: Vec<u32>) -> [Vec<u32>; 2] {
+    /// The links that only the sampled route `index` has, and those that only `new_route` has.
+    fn differing(&mut self, index: usize, mut new_route: Vec<u32>) -> [Vec<u32>; 2] {
         let (old, marks) = (self.routes.links(index), &mut self.marks);
         old.iter().for_each(|&link| marks[link as usize] = true);
-        way.retain(|&link| !std::mem::take(&mut marks[link as usize]));
+        new_route.retain(|&link| !std::mem::take(&mut marks[link as usize]));
         let left = old.iter().copied().filter(|&link| std::mem::take(&mut marks[link as usize]));
-        [left.collect(), way]
+        [left.collect(), new_route]
     }
 }
 
-/// A sampled route, the links of its new way, and the vehicles that may take it.
+/// A sampled route, the links of its new route, and the vehicles that may take it.
 type Rerouted = (usize, Vec<u32>, f64);
 
 /// Follows `tree` from one end of a trip until it meets `rest`, which is the old route from the
 /// other end: each link with the node that it is entered by from there.
 fn splice(
-    tree: &Tree,
+    tree: &ShortestRouteTree,
     end: NodeId,
     rest: impl Iterator<Item = (u32, NodeId)> + Clone,
 ) -> Option<Vec<u32>> {
-    let (mut way, mut node, mut path) = (Vec::new(), end, tree.path(end));
+    let (mut new_route, mut node, mut path) = (Vec::new(), end, tree.path(end));
     loop {
         if let Some(kept) = rest.clone().position(|(_, met)| met == node) {
-            way.extend(rest.take(kept).map(|(link, _)| link));
-            return Some(way);
+            new_route.extend(rest.take(kept).map(|(link, _)| link));
+            return Some(new_route);
         }
         let (link, next) = path.next()?;
-        way.push(link);
+        new_route.push(link);
         node = next;
     }
 }

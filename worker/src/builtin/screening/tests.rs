@@ -57,7 +57,7 @@ fn new_and_widened_roads_save_what_they_should() {
     let roads = [(1, 2, 10.0, 1.0), (4, 3, 1.0, 1.0)];
     // A second way of 20 + y, in two pieces that are useless apart, shares them 20 to 10 at 30
     // each. Twice the capacity gives 10 + 15.
-    let projects = "way,1,add,1,3,,20,1,10,1,1\nway,,add,3,2,,20,1,10,1,1\n\
+    let projects = "new_route,1,add,1,3,,20,1,10,1,1\nway,,add,3,2,,20,1,10,1,1\n\
                     widen,1,change,1,2,2,,,,,\nstub,1,add,1,4,,9,1,1,1,1\n";
     assert_near(&guesses(&roads, 30.0, projects, &[]), &[300.0, 450.0, 0.0], 1e-6);
     // With both ways in use, losing the second undoes its saving, and widening gives
@@ -76,7 +76,7 @@ fn a_removed_or_narrowed_road_costs_what_it_should() {
 
 /// Braess (1968): the road across takes six drivers from 83 each to 92.
 #[test]
-fn the_paradox_is_foreseen() {
+fn the_paradox_is_predicted() {
     let roads = [(1, 3, 1e-6, 10.0), (1, 4, 50.0, 1.0), (3, 2, 50.0, 1.0), (4, 2, 1e-6, 10.0)];
     assert_near(&guesses(&roads, 6.0, "across,1,add,3,4,,10,1,10,1,1\n", &[]), &[-54.0], 0.1);
 }

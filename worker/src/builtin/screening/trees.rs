@@ -5,7 +5,7 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 use braess_shared::{Network, NodeId};
 
 /// The links at each node, seen from one direction.
-pub(super) struct Star {
+pub(super) struct ForwardStar {
     through: Vec<bool>,
     /// Where each node's entries start in `entries`.
     starts: Vec<usize>,
@@ -15,7 +15,7 @@ pub(super) struct Star {
 
 /// A node's place in a tree.
 #[derive(Clone, Copy)]
-pub(super) struct Label {
+pub(super) struct NodeLabel {
     pub(super) cost: f64,
     /// The position of the nearest root.
     pub(super) root: usize,
@@ -24,9 +24,9 @@ pub(super) struct Label {
 }
 
 /// The cheapest routes between every node and the nearest of some roots.
-pub(super) struct Tree(Vec<Label>);
+pub(super) struct ShortestRouteTree(Vec<NodeLabel>);
 
-impl Star {
+impl ForwardStar {
     /// For routes that leave the roots if `outward`, and for those that reach them otherwise.
     pub(super) fn new(network: &Network, outward: bool) -> Self {
         let ends =
@@ -41,25 +41,32 @@ impl Star {
         }
     }
 
-    /// Dijkstra's method from all `roots` at once. Given `goals`, it stops when it has them all.
-    pub(super) fn grow(&self, roots: &[NodeId], costs: &[f64], goals: &[NodeId]) -> Tree {
-        let unreached = Label { cost: f64::INFINITY, root: 0, parent: None };
+    /// Dijkstra's method from all `roots` at once. Given `targets`, it stops when it has them all.
+    pub(super) fn dijkstra(
+        &self,
+        roots: &[NodeId],
+        costs: &[f64],
+        targets: &[NodeId],
+    ) -> ShortestRouteTree {
+        let unreached = NodeLabel { cost: f64::INFINITY, root: 0, parent: None };
         let mut labels = vec![unreached; self.through.len()];
         // A cost and a node in one integer: the bits of a float that is not negative rise with it.
         let key =
             |cost: f64, node: NodeId| u64::from((cost as f32).to_bits()) << 32 | u64::from(node.0);
         let mut heap = BinaryHeap::new();
         for (root, &node) in roots.iter().enumerate() {
-            labels[node.index()] = Label { cost: 0.0, root, parent: None };
+            labels[node.index()] = NodeLabel { cost: 0.0, root, parent: None };
             heap.push(Reverse(key(0.0, node)));
         }
         while let Some(Reverse(top)) = heap.pop() {
             let node = NodeId(top as u32);
-            let Label { cost, root, .. } = labels[node.index()];
+            let NodeLabel { cost, root, .. } = labels[node.index()];
             if top != key(cost, node) {
                 continue;
             }
-            if !goals.is_empty() && goals.iter().all(|goal| labels[goal.index()].cost <= cost) {
+            if !targets.is_empty()
+                && targets.iter().all(|target| labels[target.index()].cost <= cost)
+            {
                 break;
             }
             for &(link, far) in
@@ -67,37 +74,37 @@ impl Star {
             {
                 let cost = cost + costs[link as usize];
                 if cost < labels[far.index()].cost {
-                    labels[far.index()] = Label { cost, root, parent: Some((link, node)) };
+                    labels[far.index()] = NodeLabel { cost, root, parent: Some((link, node)) };
                     if self.through[far.index()] {
                         heap.push(Reverse(key(cost, far)));
                     }
                 }
             }
         }
-        Tree(labels)
+        ShortestRouteTree(labels)
     }
 
     /// The tree whose roots are the distinct `ends`, and those roots. One that bars through
     /// traffic is a root for itself alone.
-    pub(super) fn grow_from_ends(
+    pub(super) fn dijkstra_from_ends(
         &self,
         ends: impl Iterator<Item = NodeId>,
         costs: &[f64],
-    ) -> (Tree, Vec<NodeId>) {
+    ) -> (ShortestRouteTree, Vec<NodeId>) {
         let mut roots: Vec<_> = ends.collect();
         roots.sort_unstable_by_key(|&node| (!self.through[node.index()], node));
         roots.dedup();
         let passable = roots.partition_point(|node| self.through[node.index()]);
-        let mut tree = self.grow(&roots[..passable], costs, &[]);
+        let mut tree = self.dijkstra(&roots[..passable], costs, &[]);
         for (root, node) in roots.iter().enumerate().skip(passable) {
-            tree.0[node.index()] = Label { cost: 0.0, root, parent: None };
+            tree.0[node.index()] = NodeLabel { cost: 0.0, root, parent: None };
         }
         (tree, roots)
     }
 }
 
-impl Tree {
-    pub(super) fn label(&self, node: NodeId) -> Label {
+impl ShortestRouteTree {
+    pub(super) fn label(&self, node: NodeId) -> NodeLabel {
         self.0[node.index()]
     }
 

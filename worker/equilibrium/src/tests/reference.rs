@@ -1,4 +1,4 @@
-//! Judges flows by the definitions alone, with nothing of the solver's.
+//! Checks flows by the definitions alone, with nothing of the solver's.
 
 use braess_model::{Link, Network, VehicleClass, ZoneId};
 

@@ -4,15 +4,15 @@ use std::ops::Add;
 
 /// One link, or several end to end.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Way {
+pub(super) struct RouteLabel {
     pub(super) cost: f64,
-    /// The sum of a random number for each link. The links that two ways share cancel from their
-    /// difference, which therefore names the detour between them.
+    /// The sum of a random number for each link. The links that two routes share cancel from their
+    /// difference, which therefore identifies the PAS between them.
     pub(super) fingerprint: u64,
 }
 
-impl Way {
-    /// Each link as a way of its own, and after them the way of no links.
+impl RouteLabel {
+    /// The label of each link, and after them that of no links.
     pub(super) fn of_links(costs: &[f64]) -> Vec<Self> {
         let links =
             costs.iter().zip(1..).map(|(&cost, link)| Self { cost, fingerprint: mix(link) });
@@ -20,7 +20,7 @@ impl Way {
     }
 }
 
-impl Add for Way {
+impl Add for RouteLabel {
     type Output = Self;
 
     #[inline]

@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use braess_shared::NodeId;
 
-use super::Snapshot;
+use super::LinkValues;
 use crate::equilibrium::Equilibrium;
 
 /// The most routes in a sample.
-const ROUTES: f64 = 6000.0;
+const MAX_ROUTES: f64 = 6000.0;
 
 /// A route that stands for itself and for the small ones that were left out before it.
-pub(super) struct Route {
+pub(super) struct SampledRoute {
     pub(super) origin: NodeId,
     pub(super) destination: NodeId,
     pub(super) vehicles: f64,
@@ -20,25 +20,25 @@ pub(super) struct Route {
 }
 
 /// The routes that stand for one class.
-pub(super) struct Routes {
-    pub(super) sample: Vec<Route>,
+pub(super) struct RouteSample {
+    pub(super) sample: Vec<SampledRoute>,
     links: Vec<u32>,
     /// For each link that some project changes, the routes on it.
     users: Vec<Option<Vec<u32>>>,
 }
 
-impl Routes {
-    pub(super) fn gather(snapshot: &Snapshot, equilibrium: &Equilibrium, class: usize) -> Self {
-        let (model, costs) = (snapshot.model, &snapshot.costs[class]);
+impl RouteSample {
+    pub(super) fn gather(current: &LinkValues, equilibrium: &Equilibrium, class: usize) -> Self {
+        let (model, costs) = (current.model, &current.costs[class]);
         let mut routes =
             Self { sample: Vec::new(), links: Vec::new(), users: vec![None; costs.len()] };
         for change in model.projects.iter().flat_map(|project| &project.changes) {
             routes.users[change.link.index()] = Some(Vec::new());
         }
         let total: f64 = equilibrium.used_routes(class).map(|route| route.vehicles).sum();
-        let mut sieve = Sieve::new(total / ROUTES);
+        let mut sampler = SystematicSampler::new(total / MAX_ROUTES);
         for used in equilibrium.used_routes(class) {
-            let Some(vehicles) = sieve.keep(used.vehicles) else { continue };
+            let Some(vehicles) = sampler.keep(used.vehicles) else { continue };
             let (start, mut cost) = (routes.links.len(), 0.0);
             for link in used.links() {
                 cost += costs[link];
@@ -50,7 +50,7 @@ impl Routes {
             let [origin, destination] =
                 [used.origin, used.destination].map(|zone| model.network.zones[zone.index()].node);
             let links = start..routes.links.len();
-            routes.sample.push(Route { origin, destination, vehicles, cost, links });
+            routes.sample.push(SampledRoute { origin, destination, vehicles, cost, links });
         }
         routes
     }
@@ -68,12 +68,12 @@ impl Routes {
 
 /// Systematic sampling in proportion to size: every large item is kept as it is, and of the small
 /// ones one for each `step` of their running total.
-pub(super) struct Sieve {
+pub(super) struct SystematicSampler {
     step: f64,
     held: f64,
 }
 
-impl Sieve {
+impl SystematicSampler {
     pub(super) fn new(step: f64) -> Self {
         Self { step, held: step / 2.0 }
     }

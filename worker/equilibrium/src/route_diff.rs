@@ -3,31 +3,39 @@
 use super::{graph::Lists, routes::RouteSet};
 
 /// One thread's scratch memory.
-pub(super) struct Differ {
+pub(super) struct RouteDiff {
     /// How much more often the first route uses each link than the second. Zero between calls.
     surplus: Vec<i8>,
     walked: [Vec<u32>; 2],
 }
 
-impl Differ {
+impl RouteDiff {
     pub(super) fn new(links: usize) -> Self {
         Self { surplus: vec![0; links], walked: Default::default() }
     }
 
-    /// Adds a list to each of `sides`: the links that only that one of `routes` has.
-    pub(super) fn list(&mut self, set: &RouteSet, routes: [u32; 2], sides: &mut [Lists<u32>; 2]) {
-        set.parted(routes.map(|route| set.routes[route as usize].last_step), &mut self.walked);
+    /// Adds a list to each of `segments`: the links that only that one of `routes` has.
+    pub(super) fn list(
+        &mut self,
+        set: &RouteSet,
+        routes: [u32; 2],
+        segments: &mut [Lists<u32>; 2],
+    ) {
+        set.diverging_links(
+            routes.map(|route| set.routes[route as usize].last_step),
+            &mut self.walked,
+        );
         for (walked, sign) in self.walked.iter().zip([1, -1]) {
             walked.iter().for_each(|&link| self.surplus[link as usize] += sign);
         }
-        for ((walked, side), sign) in self.walked.iter_mut().zip(sides).zip([1, -1]) {
+        for ((walked, segment), sign) in self.walked.iter_mut().zip(segments).zip([1, -1]) {
             walked.retain(|&link| {
                 let surplus = &mut self.surplus[link as usize];
                 let own = *surplus * sign > 0;
                 *surplus -= sign * i8::from(own);
                 own
             });
-            side.push(walked.drain(..));
+            segment.push(walked.drain(..));
         }
     }
 }

@@ -14,7 +14,7 @@ use std::{
 };
 
 /// Elementary steps of work that repay starting a thread.
-const WORK_FOR_A_HELPER: usize = 100_000;
+const MIN_WORK_PER_HELPER: usize = 100_000;
 
 /// A budget of threads. Solves come first; what they leave idle helps them.
 #[derive(Debug)]
@@ -24,9 +24,9 @@ pub struct Crew {
 }
 
 /// One thread's place in the budget, given back when dropped.
-pub struct Seat<'a>(&'a Crew);
+pub struct Permit<'a>(&'a Crew);
 
-impl Drop for Seat<'_> {
+impl Drop for Permit<'_> {
     fn drop(&mut self) {
         self.0.busy.fetch_sub(1, Relaxed);
     }
@@ -39,17 +39,17 @@ impl Crew {
     }
 
     /// Counts the calling thread as busy. If that overdraws the budget, a helper leaves.
-    pub fn sit(&self) -> Seat<'_> {
+    pub fn acquire(&self) -> Permit<'_> {
         self.busy.fetch_add(1, Relaxed);
-        Seat(self)
+        Permit(self)
     }
 
-    fn spare_seat(&self) -> Option<Seat<'_>> {
+    fn try_acquire(&self) -> Option<Permit<'_>> {
         let take = |busy| (busy < self.size).then_some(busy + 1);
-        self.busy.fetch_update(Relaxed, Relaxed, take).ok().map(|_| Seat(self))
+        self.busy.fetch_update(Relaxed, Relaxed, take).ok().map(|_| Permit(self))
     }
 
-    /// `job` of every item, in order. The caller holds a seat. `work` is a rough count of the
+    /// `job` of every item, in order. The caller holds a permit. `work` is a rough count of the
     /// steps in all, and no result may depend on what earlier jobs left in the `scratch`.
     pub(super) fn map<I: Send, S, R: Send>(
         &self,
@@ -58,22 +58,22 @@ impl Crew {
         scratch: impl Fn() -> S + Sync,
         job: impl Fn(&mut S, I) -> R + Sync,
     ) -> Vec<R> {
-        let helpers = items.len().saturating_sub(1).min(work / WORK_FOR_A_HELPER);
+        let helpers = items.len().saturating_sub(1).min(work / MIN_WORK_PER_HELPER);
         let mut results: Vec<_> = (0..items.len()).map(|_| None).collect();
         let queue = Mutex::new(items.zip(&mut results));
         let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-        let work_while = |welcome: &dyn Fn() -> bool| {
+        let work_while = |within_budget: &dyn Fn() -> bool| {
             let mut scratch = scratch();
-            while welcome()
+            while within_budget()
                 && let Some((item, result)) = next()
             {
                 *result = Some(job(&mut scratch, item));
             }
         };
         thread::scope(|scope| {
-            for seat in (0..helpers).map_while(|_| self.spare_seat()) {
+            for permit in (0..helpers).map_while(|_| self.try_acquire()) {
                 let help = || {
-                    let _seat = seat;
+                    let _permit = permit;
                     work_while(&|| self.busy.load(Relaxed) <= self.size);
                 };
                 // If the system has no thread to give, the caller does the work.

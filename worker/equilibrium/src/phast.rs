@@ -1,19 +1,19 @@
 //! Least costs from several sources at once, one in each vector lane.
 //!
-//! This is PHAST (Delling, Goldberg, Nowatzyk and Werneck, 2011): climb the hierarchy from the
+//! This is PHAST (Delling, Goldberg, Nowatzyk and Werneck, 2011): search up the hierarchy from the
 //! sources, then visit every vertex once from the top down. There is no queue, and the same
 //! additions happen in the same order on every processor.
 
-use super::{Solver, graph::Lists, hierarchy::least, way::Way};
+use super::{Solver, graph::Lists, hierarchy::least, label::RouteLabel};
 
 /// The sources of one sweep: a cache line of costs.
 pub(super) const LANES: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(align(64))]
-struct Lanes([f64; LANES]);
+struct CostVector([f64; LANES]);
 
-impl Lanes {
+impl CostVector {
     const UNREACHED: Self = Self([f64::INFINITY; LANES]);
 
     #[inline(always)]
@@ -48,10 +48,10 @@ impl Instructions {
     }
 }
 
-/// A move to or from another vertex.
+/// An arc to or from another vertex, in one direction.
 #[derive(Clone, Copy)]
 #[repr(Rust, packed(4))]
-struct Hop {
+struct WeightedArc {
     other: u32,
     cost: f64,
 }
@@ -60,45 +60,48 @@ struct Hop {
 pub(super) struct Metric<'a> {
     pub(super) solver: &'a Solver,
     /// Their cost is infinite where they may not be used.
-    pub(super) links: Vec<Way>,
+    pub(super) links: Vec<RouteLabel>,
     /// From each vertex to higher ones.
-    climbs: Lists<Hop>,
+    upward: Lists<WeightedArc>,
     /// To each vertex from higher ones.
-    descents: Lists<Hop>,
+    downward: Lists<WeightedArc>,
 }
 
 impl<'a> Metric<'a> {
     pub(super) fn new(solver: &'a Solver, link_costs: &[f64]) -> Self {
         let Solver { graph, hierarchy } = solver;
         let arcs = hierarchy.customize(graph, link_costs);
-        let usable = |hop: &Hop| hop.cost < f64::INFINITY;
-        let (mut climbs, mut descents) = (Lists::new(), Lists::new());
+        let usable = |arc: &WeightedArc| arc.cost < f64::INFINITY;
+        let (mut upward, mut downward) = (Lists::new(), Lists::new());
         for vertex in 0..graph.first_through {
             let edges =
                 graph.entering[vertex].iter().filter(|e| e.other as usize >= graph.first_through);
-            let hops = edges.map(|e| Hop { other: e.other, cost: link_costs[e.link as usize] });
-            climbs.push([]);
-            descents.push(hops.filter(usable));
+            let arcs =
+                edges.map(|e| WeightedArc { other: e.other, cost: link_costs[e.link as usize] });
+            upward.push([]);
+            downward.push(arcs.filter(usable));
         }
         for vertex in graph.first_through..graph.vertices() {
             let arcs = hierarchy.above[vertex].iter().zip(&arcs[hierarchy.above.range(vertex)]);
-            let up = arcs.clone().map(|(&other, arc)| Hop { other, cost: arc.up });
-            climbs.push(up.filter(usable));
-            descents.push(arcs.map(|(&other, arc)| Hop { other, cost: arc.down }).filter(usable));
+            let up = arcs.clone().map(|(&other, arc)| WeightedArc { other, cost: arc.up });
+            upward.push(up.filter(usable));
+            downward.push(
+                arcs.map(|(&other, arc)| WeightedArc { other, cost: arc.down }).filter(usable),
+            );
         }
-        Self { solver, links: Way::of_links(link_costs), climbs, descents }
+        Self { solver, links: RouteLabel::of_links(link_costs), upward, downward }
     }
 }
 
 /// The least costs from one source.
 #[derive(Clone, Copy)]
-pub(super) struct Lane<'a> {
+pub(super) struct SourceCosts<'a> {
     pub(super) metric: &'a Metric<'a>,
-    costs: &'a [Lanes],
+    costs: &'a [CostVector],
     index: usize,
 }
 
-impl Lane<'_> {
+impl SourceCosts<'_> {
     /// Infinite where there is no route.
     #[inline]
     pub(super) fn cost(&self, vertex: usize) -> f64 {
@@ -107,20 +110,21 @@ impl Lane<'_> {
 }
 
 /// The least cost of every vertex from each source of the last sweep.
-pub(super) struct Labels {
-    costs: Vec<Lanes>,
-    /// The vertices that the climb has reached. The others' costs are stale until the descent.
-    climbed: Vec<bool>,
+pub(super) struct Phast {
+    costs: Vec<CostVector>,
+    /// The vertices that the upward search has reached. The others' costs are stale until the
+    /// downward scan.
+    reached: Vec<bool>,
 }
 
-impl Labels {
+impl Phast {
     pub(super) fn new(vertices: usize) -> Self {
-        Self { costs: vec![Lanes::UNREACHED; vertices], climbed: vec![false; vertices] }
+        Self { costs: vec![CostVector::UNREACHED; vertices], reached: vec![false; vertices] }
     }
 
     /// The costs from the source at `index`.
-    pub(super) fn lane<'a>(&'a self, metric: &'a Metric, index: usize) -> Lane<'a> {
-        Lane { metric, costs: &self.costs, index }
+    pub(super) fn source<'a>(&'a self, metric: &'a Metric, index: usize) -> SourceCosts<'a> {
+        SourceCosts { metric, costs: &self.costs, index }
     }
 
     /// Searches from at most [`LANES`] vertices.
@@ -140,7 +144,7 @@ impl Labels {
         metric: &Metric,
         sources: impl Iterator<Item = usize>,
     ) {
-        self.climbed.fill(false);
+        self.reached.fill(false);
         for (lane, source) in sources.enumerate() {
             self.reach(source).0[lane] = 0.0;
             // The hierarchy leaves out vertices that bar through traffic, so step off them.
@@ -155,34 +159,34 @@ impl Labels {
             // SAFETY: the guard has found the instructions on this processor.
             #[cfg(target_arch = "x86_64")]
             Instructions::Avx512 if is_x86_feature_detected!("avx512f") => unsafe {
-                self.spread_avx512(metric);
+                self.scan_avx512(metric);
             },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
             Instructions::Avx if is_x86_feature_detected!("avx") => unsafe {
-                self.spread_avx(metric);
+                self.scan_avx(metric);
             },
-            _ => self.spread(metric),
+            _ => self.scan(metric),
         }
     }
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx512f")]
-    fn spread_avx512(&mut self, metric: &Metric) {
-        self.spread(metric);
+    fn scan_avx512(&mut self, metric: &Metric) {
+        self.scan(metric);
     }
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx")]
-    fn spread_avx(&mut self, metric: &Metric) {
-        self.spread(metric);
+    fn scan_avx(&mut self, metric: &Metric) {
+        self.scan(metric);
     }
 
     #[inline(always)]
-    fn spread(&mut self, metric: &Metric) {
+    fn scan(&mut self, metric: &Metric) {
         let (core, top) = (metric.solver.hierarchy.first_core, self.costs.len());
         for vertex in 0..core {
-            self.climb(metric, vertex);
+            self.scan_up(metric, vertex);
         }
         // A core has no shortcuts, so routes may rise and fall in it any number of times.
         let mut before = Vec::new();
@@ -190,40 +194,41 @@ impl Labels {
         while before != self.costs[core..] {
             self.costs[core..].clone_into(&mut before);
             for vertex in core..top {
-                self.climb(metric, vertex);
+                self.scan_up(metric, vertex);
             }
             for vertex in (core..top).rev() {
-                self.descend(metric, vertex);
+                self.scan_down(metric, vertex);
             }
         }
         for vertex in (0..core).rev() {
-            self.descend(metric, vertex);
+            self.scan_down(metric, vertex);
         }
     }
 
     #[inline(always)]
-    fn reach(&mut self, vertex: usize) -> &mut Lanes {
-        if !std::mem::replace(&mut self.climbed[vertex], true) {
-            self.costs[vertex] = Lanes::UNREACHED;
+    fn reach(&mut self, vertex: usize) -> &mut CostVector {
+        if !std::mem::replace(&mut self.reached[vertex], true) {
+            self.costs[vertex] = CostVector::UNREACHED;
         }
         &mut self.costs[vertex]
     }
 
     #[inline(always)]
-    fn climb(&mut self, metric: &Metric, vertex: usize) {
-        if self.climbed[vertex] {
+    fn scan_up(&mut self, metric: &Metric, vertex: usize) {
+        if self.reached[vertex] {
             let from = self.costs[vertex];
-            for hop in &metric.climbs[vertex] {
-                self.reach(hop.other as usize).relax(&from, hop.cost);
+            for arc in &metric.upward[vertex] {
+                self.reach(arc.other as usize).relax(&from, arc.cost);
             }
         }
     }
 
     #[inline(always)]
-    fn descend(&mut self, metric: &Metric, vertex: usize) {
-        let mut best = if self.climbed[vertex] { self.costs[vertex] } else { Lanes::UNREACHED };
-        for hop in &metric.descents[vertex] {
-            best.relax(&self.costs[hop.other as usize], hop.cost);
+    fn scan_down(&mut self, metric: &Metric, vertex: usize) {
+        let mut best =
+            if self.reached[vertex] { self.costs[vertex] } else { CostVector::UNREACHED };
+        for arc in &metric.downward[vertex] {
+            best.relax(&self.costs[arc.other as usize], arc.cost);
         }
         self.costs[vertex] = best;
     }

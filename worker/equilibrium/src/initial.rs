@@ -1,0 +1,150 @@
+//! The initial solution: a cold solve loads the network, and a warm one adapts stored routes.
+
+use braess_model::{Link, TripTable};
+
+use super::{
+    Control, Demand, Equilibrium, NoRoute, Solver,
+    column_generation::ColumnGeneration,
+    equilibration::Tolerance,
+    master::MasterProblem,
+    phast::LANES,
+    pricing::{CostTotals, OriginBatch, Pricer},
+    routes::RouteSet,
+};
+
+/// While flows are far from settled, origins are handled in this many blocks, each of which sees
+/// the traffic of the last (block Gauss-Seidel). Otherwise all would take the same empty road.
+const BLOCKS: usize = 4;
+
+/// That ends at about this gap, or after this many passes over all blocks.
+const BLOCK_GAP: f64 = 0.03;
+const BLOCK_PASSES: usize = 6;
+
+/// The share of the excess cost among stored routes that is left after a block, and after the
+/// presolve of a warm start.
+const BLOCK_TOLERANCE: f64 = 0.1;
+const PRESOLVE_TOLERANCE: f64 = 0.05;
+
+impl<'a> ColumnGeneration<'a> {
+    /// Starts with every trip on a shortest route.
+    pub(super) fn cold(
+        solver: &'a Solver,
+        links: &[Link],
+        demand: &[Demand],
+        scale: f64,
+        control: &'a Control<'a>,
+    ) -> Result<Self, NoRoute> {
+        let classes = demand.iter().map(|demand| (demand.class.clone(), demand.factor)).collect();
+        let mut generation = Self::new(solver, links, classes, scale, control);
+        let tables: Vec<_> = demand.iter().map(|demand| demand.trips).collect();
+        let mut batches = Vec::new();
+        for (class, table) in tables.iter().enumerate() {
+            let sends = |zone: &_| table.is_some_and(|table| !table.row(*zone).0.is_empty());
+            let zones: Vec<_> = solver.graph.zones().filter(sends).collect();
+            batches.extend(zones.chunks(LANES).map(|zones| OriginBatch {
+                class,
+                origins: zones.iter().map(|&zone| RouteSet::new(zone)).collect(),
+            }));
+        }
+        let mut blocks = vec![Vec::new(); BLOCKS];
+        batches
+            .into_iter()
+            .enumerate()
+            .for_each(|(index, batch)| blocks[index % BLOCKS].push(batch));
+        for block in blocks.into_iter().filter(|block| !block.is_empty()) {
+            generation.assign_unrouted(block, &tables)?;
+        }
+        generation.iterate_by_block();
+        Ok(generation)
+    }
+
+    /// Prices and shifts a block at a time, until the flows are roughly right.
+    fn iterate_by_block(&mut self) {
+        let (count, size) = (self.batches.len(), self.batches.len().div_ceil(BLOCKS).max(1));
+        for _ in 0..BLOCK_PASSES {
+            let mut total = CostTotals::default();
+            for block in (0..count).step_by(size).map(|first| first..count.min(first + size)) {
+                let (costs, route_pairs) = self.price(block.clone());
+                self.solve_master(
+                    block,
+                    route_pairs,
+                    Tolerance { relative: BLOCK_TOLERANCE, absolute: 0.0 },
+                );
+                total.add(1.0, costs);
+            }
+            if total.gap() <= BLOCK_GAP {
+                break;
+            }
+        }
+    }
+
+    /// Starts with the routes of `start`, but for those that can no longer be used.
+    pub(super) fn warm(
+        solver: &'a Solver,
+        start: &Equilibrium,
+        links: &[Link],
+        scale: f64,
+        control: &'a Control<'a>,
+    ) -> Result<Self, NoRoute> {
+        let mut generation = Self::new(solver, links, start.classes.clone(), scale, control);
+        for (now, before) in generation.traffic.classes.iter_mut().zip(&start.traffic.classes) {
+            now.copy_trips(before);
+        }
+        generation.traffic.recount();
+        let closed =
+            generation.traffic.classes.iter().zip(&start.traffic.classes).any(|(now, before)| {
+                now.fixed_costs
+                    .iter()
+                    .zip(&before.fixed_costs)
+                    .any(|(a, b)| a.is_infinite() && b.is_finite())
+            });
+        if closed {
+            generation.rerouted = true;
+            generation.traffic.classes.iter_mut().for_each(|class| class.trips.fill(0.0));
+            generation.assign_unrouted(start.batches.clone(), &vec![None; start.classes.len()])?;
+        } else {
+            generation.batches.clone_from(&start.batches);
+        }
+        Ok(generation)
+    }
+
+    /// Gives the trips of `batches` usable routes, and adds them to the links.
+    fn assign_unrouted(
+        &mut self,
+        mut batches: Vec<OriginBatch>,
+        tables: &[Option<&TripTable>],
+    ) -> Result<(), NoRoute> {
+        let (graph, metrics) = (&self.solver.graph, self.metrics());
+        let links = graph.links();
+        let work = batches.len() * LANES * links;
+        let assign_unrouted = |pricer: &mut Pricer, batch: &mut OriginBatch| {
+            pricer.assign_unrouted(batch, &metrics[batch.class], tables[batch.class])?;
+            let mut trips = vec![0.0; links + 1];
+            batch.origins.iter().for_each(|set| set.load(&mut trips));
+            Ok((batch.class, trips))
+        };
+        // A few batches at a time, since each returns a number for every link.
+        for some in batches.chunks_mut(32) {
+            for loaded in
+                self.control.crew.map(some.iter_mut(), work, || Pricer::new(graph), assign_unrouted)
+            {
+                let (class, trips) = loaded?;
+                let totals = &mut self.traffic.classes[class].trips;
+                totals.iter_mut().zip(trips).for_each(|(total, trips)| *total += trips);
+            }
+        }
+        self.traffic.recount();
+        self.batches.append(&mut batches);
+        Ok(())
+    }
+
+    /// Solves the master problem of the warm start before any pricing, if its routes still stand.
+    pub(super) fn presolve(&mut self, master: &'a MasterProblem) {
+        self.first = Some(master);
+        if !self.rerouted {
+            let absolute = self.control.gap * self.traffic.total_time();
+            let tolerance = Tolerance { relative: PRESOLVE_TOLERANCE, absolute };
+            master.solve(&mut self.batches, &mut self.traffic, tolerance, self.control.crew);
+        }
+    }
+}
