@@ -2,10 +2,10 @@
 
 use std::{num::NonZeroUsize, path::PathBuf};
 
+use braess_equilibrium::Options;
 use braess_shared::{
     DemandIds, FileOptions, LengthUnit, Model, Portfolio, ProjectId, Study, TimeUnit, printable,
 };
-use braess_worker::equilibrium::Control;
 
 use tracing::warn;
 
@@ -39,7 +39,7 @@ pub(crate) struct Args {
     #[arg(long, value_parser = positive)]
     pub(super) gap: Option<f64>,
     /// Stop short of the gap after this many iterations
-    #[arg(long, value_name = "N", default_value_t = Control::MAX_ITERATIONS)]
+    #[arg(long, value_name = "N", default_value_t = Options::MAX_ITERATIONS)]
     pub(super) max_iterations: usize,
     /// How many threads to use [default: the cores that this process was given]
     #[arg(long, value_name = "N", value_parser = worker::count)]

@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
+use braess_equilibrium::LinkCost;
 use braess_shared::{Model, spreadsheet_safe};
 
-use super::Assigned;
+use super::period::SolvedPeriod;
 
 /// `flow` is the vehicles of the weighted day, and `time` their mean. Several periods or classes
 /// get columns of their own as well.
-pub(super) fn write(path: &Path, model: &Model, day: &[Assigned]) -> anyhow::Result<()> {
+pub(super) fn write(path: &Path, model: &Model, day: &[SolvedPeriod]) -> anyhow::Result<()> {
     let network = &model.network;
     let columns = columns(model, day);
     let named = !network.link_names.is_empty();
@@ -17,8 +18,9 @@ pub(super) fn write(path: &Path, model: &Model, day: &[Assigned]) -> anyhow::Res
     file.write_record(
         ["from", "to"].into_iter().chain(header).chain(["open"]).chain(named.then_some("link")),
     )?;
-    for (index, link) in day[0].links.iter().enumerate() {
-        if index >= network.links_in_file && !link.open {
+    for (index, link) in day[0].equilibrium.links().iter().map(LinkCost::link).enumerate() {
+        // Past the file's links, a project's is closed in the baseline and a zone's connector open.
+        if index >= network.links_in_file && (!link.open || network.links[index].open) {
             continue;
         }
         for node in [link.from, link.to] {
@@ -34,27 +36,27 @@ pub(super) fn write(path: &Path, model: &Model, day: &[Assigned]) -> anyhow::Res
     Ok(file.flush()?)
 }
 
-fn columns(model: &Model, day: &[Assigned]) -> Vec<(String, Vec<f64>)> {
+fn columns(model: &Model, day: &[SolvedPeriod]) -> Vec<(String, Vec<f64>)> {
     let [flows, times] = whole_day(day);
     let mut columns = vec![("flow".to_owned(), flows), ("time".to_owned(), times)];
-    for assigned in day {
-        let equilibrium = &assigned.equilibrium;
+    for solved in day {
+        let equilibrium = &solved.equilibrium;
         if day.len() > 1 {
-            columns.push((format!("flow_{}", assigned.period.name), equilibrium.flows()));
-            columns.push((format!("time_{}", assigned.period.name), equilibrium.times()));
+            columns.push((format!("flow_{}", solved.period.name), equilibrium.flows()));
+            columns.push((format!("time_{}", solved.period.name), equilibrium.times()));
         }
         for class in (0..model.classes.len()).filter(|_| model.classes.len() > 1) {
-            columns.push((assigned.label("flow", model, class), equilibrium.class_flows(class)));
+            columns.push((solved.label("flow", model, class), equilibrium.class_flows(class)));
         }
     }
     columns
 }
 
 /// Each link's flow and mean time.
-fn whole_day(day: &[Assigned]) -> [Vec<f64>; 2] {
+fn whole_day(day: &[SolvedPeriod]) -> [Vec<f64>; 2] {
     let mut times = day[0].equilibrium.times();
     let mut flows = vec![0.0; times.len()];
-    for Assigned { period, equilibrium, .. } in day {
+    for SolvedPeriod { period, equilibrium } in day {
         for (link, (flow, time)) in
             equilibrium.flows().into_iter().zip(equilibrium.times()).enumerate()
         {

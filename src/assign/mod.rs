@@ -2,6 +2,7 @@
 
 mod args;
 mod flows;
+mod period;
 mod skims;
 mod totals;
 
@@ -12,36 +13,18 @@ use std::{
 };
 
 use anyhow::{Context, ensure};
-use braess_shared::{Link, Model, Period, printable};
-use braess_worker::{
-    builtin::{demand_in, describe_cut, links_in},
-    equilibrium::{Control, Crew, Equilibrium, Solver},
-};
+use braess_equilibrium::{Options, Solver, ThreadBudget};
+use braess_shared::{Period, printable};
+use braess_worker::assignment::{demand, describe, link_costs};
 use tracing::{debug, info, warn};
 
 pub(crate) use args::Args;
 
-use self::totals::Totals;
+use self::{period::SolvedPeriod, totals::Totals};
 use crate::{log, output, usage::Usage, worker};
 
 /// The log gets a line of progress this often, or on every iteration with `--verbose`.
 const LOG_EVERY: Duration = Duration::from_secs(1);
-
-/// One period, solved.
-struct Assigned<'a> {
-    period: &'a Period,
-    links: Vec<Link>,
-    equilibrium: Equilibrium,
-}
-
-impl Assigned<'_> {
-    /// The name of a quantity of one class in this period, as short as the model allows.
-    fn label(&self, quantity: &str, model: &Model, class: usize) -> String {
-        let period = (model.periods.len() > 1).then_some(self.period.name.as_str());
-        let class = (model.classes.len() > 1).then_some(model.classes[class].name.as_str());
-        [Some(quantity), period, class].into_iter().flatten().collect::<Vec<_>>().join("_")
-    }
-}
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let study = args.load()?;
@@ -55,19 +38,22 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let (forecast, scale) = args.demand(model)?;
     let scale = scale * args.demand_scale;
     let gap = args.gap.unwrap_or(model.gap);
-    let crew = Crew::new(args.threads.unwrap_or_else(worker::cores));
+    let threads = ThreadBudget::new(args.threads.unwrap_or_else(worker::cores));
 
     let started = Instant::now();
     let solver = Solver::new(&model.network);
     let mut day = Vec::new();
     for (index, period) in model.periods.iter().enumerate() {
         let progress = &progress((model.periods.len() > 1).then_some(period), gap);
-        let control = Control { gap, max_iterations: args.max_iterations, crew: &crew, progress };
-        let links = links_in(period, &built);
+        let options = Options::new(gap)
+            .with_max_iterations(args.max_iterations)
+            .with_threads(&threads)
+            .with_progress(progress);
+        let demand = demand(&study.inputs, forecast, index);
         let equilibrium = solver
-            .solve(&links, &demand_in(&study.inputs, forecast, index), scale, &control)
-            .map_err(|cut| Usage(format!("with what is built, {}", describe_cut(model, cut))))?;
-        day.push(Assigned { period, links, equilibrium });
+            .solve(&link_costs(period, &built), &demand, scale, &options)
+            .map_err(|error| Usage(format!("with what is built, {}", describe(model, error))))?;
+        day.push(SolvedPeriod { period, equilibrium });
     }
     let totals = Totals::new(model, &day, gap, started.elapsed());
     ensure!(
@@ -80,7 +66,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         flows::write(path, model, &day).with_context(|| failed(path))?;
     }
     if let Some(path) = &args.skims {
-        skims::write(path, model, &day, &solver, &crew).with_context(|| failed(path))?;
+        skims::write(path, model, &day, &threads).with_context(|| failed(path))?;
     }
     let text = if args.json { serde_json::to_string_pretty(&totals)? } else { totals.to_string() };
     output::print(&text)?;

@@ -2,31 +2,27 @@
 
 use std::{fmt::Write, path::Path};
 
+use braess_equilibrium::{Skims, ThreadBudget};
 use braess_shared::{Model, Zone, spreadsheet_safe, write_omx};
-use braess_worker::equilibrium::{Crew, Solver};
 
-use super::Assigned;
+use super::period::SolvedPeriod;
+
+const QUANTITIES: [&str; 4] = ["time", "distance", "toll", "cost"];
 
 /// A matrix for each quantity, period and class, named as `time`, `time_am` or `time_am_truck`.
 pub(super) fn write(
     path: &Path,
     model: &Model,
-    day: &[Assigned],
-    solver: &Solver,
-    crew: &Crew,
+    day: &[SolvedPeriod],
+    threads: &ThreadBudget,
 ) -> anyhow::Result<()> {
     let mut skims = Vec::new();
-    for assigned @ Assigned { links, equilibrium, .. } in day {
-        let times = equilibrium.times();
-        let lengths: Vec<_> = links.iter().map(|link| link.length).collect();
-        let tolls: Vec<_> = links.iter().map(|link| link.toll).collect();
+    for solved in day {
         for class in 0..model.classes.len() {
-            let costs = equilibrium.costs(class);
-            let matrices = solver.skim(&costs, &[&times, &lengths, &tolls, &costs], crew);
-            let names = ["time", "distance", "toll", "cost"];
-            skims.extend(
-                names.map(|name| assigned.label(name, model, class)).into_iter().zip(matrices),
-            );
+            let Skims { time, distance, toll, cost, .. } =
+                solved.equilibrium.skims(class, threads)?;
+            let names = QUANTITIES.map(|name| solved.label(name, model, class));
+            skims.extend(names.into_iter().zip([time, distance, toll, cost]));
         }
     }
     let skims: Vec<_> = skims.iter().map(|(name, matrix)| (name.as_str(), &matrix[..])).collect();

@@ -5,7 +5,7 @@ use std::{fmt, time::Duration};
 use braess_shared::{Model, printable};
 use serde::Serialize;
 
-use super::Assigned;
+use super::period::SolvedPeriod;
 
 /// Sums over the weighted day.
 #[derive(Serialize)]
@@ -37,8 +37,9 @@ struct PeriodTotals {
 }
 
 impl PeriodTotals {
-    fn new(Assigned { period, links, equilibrium }: &Assigned) -> Self {
-        let distances = equilibrium.flows().into_iter().zip(links).map(|(x, link)| x * link.length);
+    fn new(SolvedPeriod { period, equilibrium }: &SolvedPeriod) -> Self {
+        let links = equilibrium.flows().into_iter().zip(equilibrium.links());
+        let distances = links.map(|(flow, link)| flow * link.link().length);
         Self {
             name: period.name.clone(),
             weight: period.weight,
@@ -52,7 +53,7 @@ impl PeriodTotals {
 }
 
 impl Totals {
-    pub(super) fn new(model: &Model, day: &[Assigned], goal: f64, spent: Duration) -> Self {
+    pub(super) fn new(model: &Model, day: &[SolvedPeriod], goal: f64, spent: Duration) -> Self {
         let periods: Vec<_> = day.iter().map(PeriodTotals::new).collect();
         let daily =
             |part: fn(&PeriodTotals) -> f64| periods.iter().map(|p| p.weight * part(p)).sum();

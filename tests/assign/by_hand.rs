@@ -51,14 +51,17 @@ fn options_change_the_equilibrium() {
     }
 }
 
-/// Five trips all take the first road, in 15 minutes. Nothing leads back.
+/// Five trips all take the first road, in 15 minutes. Nothing leads back. A trip within
+/// either zone takes half of that, and pays no toll.
 #[test]
 fn skims_follow_the_cheapest_route() {
     let folder = two_roads("");
     folder.assign("--demand-scale 0.25 --toll-factor 0.5 --skims skims.csv");
-    for (name, there) in [("time", 15.0), ("distance", 3.0), ("toll", 2.0), ("cost", 16.0)] {
+    for (name, there, within) in
+        [("time", 15.0, 7.5), ("distance", 3.0, 1.5), ("toll", 2.0, 0.0), ("cost", 16.0, 7.5)]
+    {
         let skim = folder.column("skims.csv", name);
-        assert_near(&[skim[0], skim[1], skim[3]], &[0.0, there, 0.0], 1e-9);
+        assert_near(&[skim[0], skim[1], skim[3]], &[within, there, within], 1e-9);
         assert!(skim[2].is_nan());
     }
 }

@@ -1,12 +1,14 @@
-//! The equilibrium solver and worker process of braess.
+//! The worker process of braess.
 //!
 //! [`work`] joins a coordinator and solves its tasks, with the [`builtin`] model or an external one.
+//! The solver is the crate [`braess_equilibrium`], and [`assignment`] puts a study in its terms.
 
+pub mod assignment;
 pub mod builtin;
 mod client;
-
+mod deprecated;
 mod external;
 
-pub use braess_equilibrium as equilibrium;
 pub use client::{Error, Options, work};
+pub use deprecated::equilibrium;
 pub use external::{GUARD_COMMAND, guard};

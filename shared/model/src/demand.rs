@@ -53,6 +53,7 @@ impl TripTable {
     }
 
     /// The destinations that `origin` sends trips to, and the trips to each.
+    #[inline]
     pub fn row(&self, origin: ZoneId) -> (&[ZoneId], &[f64]) {
         let row = self.row_starts[origin.index()]..self.row_starts[origin.index() + 1];
         (&self.destinations[row.clone()], &self.trips[row])

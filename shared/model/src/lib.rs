@@ -2,6 +2,7 @@
 //! shares. Nothing here reads a file or opens a socket.
 
 mod connectivity;
+mod constructors;
 mod demand;
 mod graph;
 mod ids;

@@ -62,7 +62,7 @@ pub struct Zone {
 
 /// One direction of a road. Its time at flow x is `free_flow_time * (1 + b * (x / capacity)^power)`.
 ///
-/// Every number is finite and not negative, and `capacity` is positive.
+/// Every number is finite, none but `toll` is negative, and `capacity` is positive.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Link {
     /// The tail.

@@ -1,17 +1,21 @@
 //! The main loop: price routes and solve the master problem, until the gap is reached.
 
-use std::ops::Range;
+use std::{ops::Range, sync::Arc};
 
-use braess_model::{Link, VehicleClass};
+use braess_model::{LinkId, VehicleClass};
 
-use super::{
-    Control, Equilibrium, Solver,
+use crate::{
     equilibration::Tolerance,
+    error::Error,
+    link_cost::LinkCost,
     master::MasterProblem,
+    options::Options,
     phast::{LANES, Metric},
     pricing::{CostTotals, OriginBatch, Pricer},
     route_pairs::RoutePairs,
     routes::RouteSet,
+    solution::Equilibrium,
+    topology::Topology,
     traffic::{ClassTraffic, Traffic},
 };
 
@@ -33,8 +37,9 @@ const GAP_ROUNDING: f64 = 1e-12;
 
 /// A solve in progress.
 pub(super) struct ColumnGeneration<'a> {
-    pub(super) solver: &'a Solver,
-    pub(super) control: &'a Control<'a>,
+    pub(super) topology: &'a Arc<Topology>,
+    pub(super) options: &'a Options<'a>,
+    links: Vec<LinkCost>,
     /// Each class, with the factor on its trip table.
     classes: Vec<(VehicleClass, f64)>,
     pub(super) batches: Vec<OriginBatch>,
@@ -51,19 +56,21 @@ pub(super) struct ColumnGeneration<'a> {
 
 impl<'a> ColumnGeneration<'a> {
     pub(super) fn new(
-        solver: &'a Solver,
-        links: &[Link],
+        topology: &'a Arc<Topology>,
+        links: Vec<LinkCost>,
         classes: Vec<(VehicleClass, f64)>,
         scale: f64,
-        control: &'a Control<'a>,
-    ) -> Self {
-        assert_eq!(links.len(), solver.graph.links(), "the links are of another network");
-        let on_links = |(class, factor): &(_, f64)| ClassTraffic::new(links, class, factor * scale);
-        let traffic = Traffic::new(links, classes.iter().map(on_links).collect());
+        options: &'a Options<'a>,
+    ) -> Result<Self, Error> {
+        check(topology, &links, &classes, scale)?;
+        let on_links =
+            |(class, factor): &(_, f64)| ClassTraffic::new(&links, class, factor * scale);
+        let traffic = Traffic::new(&links, classes.iter().map(on_links).collect());
         let (batches, pas_threshold) = (Vec::new(), PAS_THRESHOLD);
-        Self {
-            solver,
-            control,
+        Ok(Self {
+            topology,
+            options,
+            links,
             classes,
             batches,
             traffic,
@@ -72,16 +79,16 @@ impl<'a> ColumnGeneration<'a> {
             pas_threshold,
             first: None,
             last: None,
-        }
+        })
     }
 
-    pub(super) fn run(mut self) -> Equilibrium {
+    pub(super) fn run(mut self) -> Result<Equilibrium, Error> {
         let mut iterations = 0;
         let mut lowest = (f64::INFINITY, 0);
         let gap = loop {
             let (costs, route_pairs) = self.price(0..self.batches.len());
             let gap = costs.gap();
-            (self.control.progress)(iterations, gap);
+            (self.options.progress)(iterations, gap);
             // A PAS that is left out may be the one that undoes the iteration's work.
             if gap > 0.5 * lowest.0 {
                 self.pas_threshold = 0.0;
@@ -89,11 +96,11 @@ impl<'a> ColumnGeneration<'a> {
             if gap < lowest.0 {
                 lowest = (gap, iterations);
             }
-            let stuck = iterations >= self.control.max_iterations.min(lowest.1 + STALL_ITERATIONS);
-            if gap <= self.control.gap || stuck {
+            let stuck = iterations >= self.options.max_iterations.min(lowest.1 + STALL_ITERATIONS);
+            if gap <= self.options.gap || stuck {
                 break gap;
             }
-            let absolute = FINAL_GAP_SHARE * self.control.gap * costs.least;
+            let absolute = FINAL_GAP_SHARE * self.options.gap * costs.least;
             self.solve_master(
                 0..self.batches.len(),
                 route_pairs,
@@ -104,13 +111,15 @@ impl<'a> ColumnGeneration<'a> {
             if MASTER_TOLERANCE * costs.excess <= absolute
                 && let Some(gap) = self.gap_if_reached()
             {
-                (self.control.progress)(iterations, gap);
+                (self.options.progress)(iterations, gap);
                 break gap;
             }
         };
         let gap = if self.traffic.overflowed() { f64::INFINITY } else { gap };
-        let Self { classes, scale, batches, traffic, .. } = self;
-        Equilibrium { gap, iterations, classes, scale, batches, traffic }
+        let Self { links, classes, scale, batches, traffic, .. } = self;
+        check_times_rise(&links, traffic.links.iter().map(|link| link.flow))?;
+        let topology = Arc::clone(self.topology);
+        Ok(Equilibrium { topology, links, gap, iterations, classes, scale, batches, traffic })
     }
 
     /// The hierarchy under each class's costs. That takes one thread a class, so the others
@@ -120,30 +129,31 @@ impl<'a> ColumnGeneration<'a> {
             Customize(usize),
             Compact(&'b mut OriginBatch),
         }
-        let (solver, traffic) = (self.solver, &self.traffic);
-        let work = self.batches.len() * LANES * solver.graph.links() / 4
-            + 10 * solver.hierarchy.above.items().len() * self.classes.len().saturating_sub(1);
+        let (topology, traffic) = (self.topology, &self.traffic);
+        let work = self.batches.len() * LANES * topology.graph.links() / 4
+            + 10 * topology.hierarchy.above.items().len() * self.classes.len().saturating_sub(1);
         let mut jobs: Vec<_> = (0..self.classes.len()).map(Job::Customize).collect();
         jobs.extend(self.batches.iter_mut().map(Job::Compact));
         let run = |_: &mut (), job| match job {
-            Job::Customize(class) => Some(Metric::new(solver, &traffic.costs(class))),
+            Job::Customize(class) => Some(Metric::new(topology, &traffic.costs(class))),
             Job::Compact(batch) => {
                 batch.origins.iter_mut().for_each(RouteSet::compact_if_grown);
                 None
             }
         };
-        self.control.crew.map(jobs.into_iter(), work, || (), run).into_iter().flatten().collect()
+        self.options.threads.map(jobs.into_iter(), work, || (), run).into_iter().flatten().collect()
     }
 
     /// Prices some batches, and returns the costs of their vehicles and each one's route pairs.
     pub(super) fn price(&mut self, block: Range<usize>) -> (CostTotals, Vec<RoutePairs>) {
-        let (graph, metrics, gap) = (&self.solver.graph, self.metrics(), self.control.gap);
+        let (graph, metrics, gap) = (&self.topology.graph, self.metrics(), self.options.gap);
         let batches = &mut self.batches[block];
         let work = batches.len() * LANES * graph.links();
         let price = |pricer: &mut Pricer, batch: &mut OriginBatch| {
             (batch.class, pricer.price(batch, &metrics[batch.class], gap))
         };
-        let priced = self.control.crew.map(batches.iter_mut(), work, || Pricer::new(graph), price);
+        let priced =
+            self.options.threads.map(batches.iter_mut(), work, || Pricer::new(graph), price);
         let (mut total, mut route_pairs) = (CostTotals::default(), Vec::new());
         for (class, (costs, found)) in priced {
             total.add(self.traffic.classes[class].vehicles, costs);
@@ -155,15 +165,17 @@ impl<'a> ColumnGeneration<'a> {
     /// The gap, if it is low enough. This takes a third of the time of pricing, since it adds up
     /// what vehicles pay by link and not by route.
     fn gap_if_reached(&mut self) -> Option<f64> {
-        let (graph, metrics, classes) = (&self.solver.graph, self.metrics(), &self.traffic.classes);
+        let (graph, metrics, classes) =
+            (&self.topology.graph, self.metrics(), &self.traffic.classes);
         let work = self.batches.len() * LANES * graph.links();
         let least = |pricer: &mut Pricer, batch: &OriginBatch| {
             classes[batch.class].vehicles * pricer.least(batch, &metrics[batch.class])
         };
-        let least = self.control.crew.map(self.batches.iter(), work, || Pricer::new(graph), least);
+        let least =
+            self.options.threads.map(self.batches.iter(), work, || Pricer::new(graph), least);
         let least = least.into_iter().sum();
         let gap = CostTotals { least, excess: self.traffic.total_cost() - least }.gap();
-        (gap + GAP_ROUNDING <= self.control.gap).then_some(gap)
+        (gap + GAP_ROUNDING <= self.options.gap).then_some(gap)
     }
 
     /// Equilibrates the route pairs of some batches.
@@ -173,7 +185,7 @@ impl<'a> ColumnGeneration<'a> {
         route_pairs: Vec<RoutePairs>,
         tolerance: Tolerance,
     ) {
-        let (batches, crew) = (&mut self.batches[block], self.control.crew);
+        let (batches, threads) = (&mut self.batches[block], self.options.threads);
         let earlier: Vec<_> = self.last.iter().chain(self.first).collect();
         let master = MasterProblem::new(
             batches,
@@ -181,8 +193,37 @@ impl<'a> ColumnGeneration<'a> {
             &self.traffic,
             self.pas_threshold,
             &earlier,
-            crew,
+            threads,
         );
-        self.last.insert(master).solve(batches, &mut self.traffic, tolerance, crew);
+        self.last.insert(master).solve(batches, &mut self.traffic, tolerance, threads);
+    }
+}
+
+/// Refuses what has no equilibrium, or would keep a search from ending.
+fn check(
+    topology: &Topology,
+    links: &[LinkCost],
+    classes: &[(VehicleClass, f64)],
+    scale: f64,
+) -> Result<(), Error> {
+    let ends = links.iter().map(LinkCost::link).map(|link| (link.from, link.to));
+    if !ends.eq(topology.ends.iter().copied()) {
+        return Err(Error::OtherNetwork);
+    }
+    for (index, (class, factor)) in classes.iter().enumerate() {
+        if ![*factor, scale, class.pce].iter().all(|x| (0.0..f64::INFINITY).contains(x)) {
+            return Err(Error::InvalidDemand { class: index });
+        }
+        if let Some(link) = links.iter().position(|link| link.is_negative_for(class)) {
+            return Err(Error::NegativeCost { class: Some(index), link: LinkId::new(link) });
+        }
+    }
+    check_times_rise(links, links.iter().map(|link| link.link().capacity.abs()))
+}
+
+fn check_times_rise(links: &[LinkCost], flows: impl Iterator<Item = f64>) -> Result<(), Error> {
+    match links.iter().zip(flows).position(|(link, flow)| link.is_quicker_at(flow)) {
+        Some(link) => Err(Error::FallingTime { link: LinkId::new(link) }),
+        None => Ok(()),
     }
 }

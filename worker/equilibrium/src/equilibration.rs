@@ -1,10 +1,10 @@
 //! Solves the master problem: shifts trips across PASs until the segments in use cost the same.
 
-use super::{
-    Crew,
+use crate::{
     excess::{ExcessCost, Priority},
     linearised, newton_cg,
     shift::Shift,
+    threads::ThreadBudget,
     traffic::Traffic,
 };
 
@@ -42,7 +42,7 @@ pub(super) struct Equilibration<'a> {
     pub(super) shards: Vec<Vec<Shift<'a>>>,
     /// The trips on the routes that the PASs' members point to.
     pub(super) trips: &'a mut [f64],
-    pub(super) crew: &'a Crew,
+    pub(super) threads: &'a ThreadBudget,
 }
 
 impl Equilibration<'_> {
@@ -58,7 +58,7 @@ impl Equilibration<'_> {
             let excess = measured.total;
             if cg_steps > 0 || cycle >= 3 && excess > stall_level && excess > 0.5 * before[0] {
                 cg_steps += 1;
-                newton_cg::step(&mut self, 20 + 20 * cg_steps);
+                newton_cg::step(&mut self.shards, self.traffic, self.trips, 20 + 20 * cg_steps);
                 measured = self.measure();
             }
             // If the last cycle made matters worse, linearising may be to blame.
@@ -67,7 +67,8 @@ impl Equilibration<'_> {
             } else {
                 let sweeps =
                     if excess > FINE_BELOW * total { LINEARISED_SWEEPS } else { FINE_SWEEPS };
-                linearised::sweep(&mut self, &measured, sweeps);
+                let Self { shards, traffic, trips, threads } = &mut self;
+                linearised::sweep(shards, traffic, trips, &measured, sweeps, threads);
             }
             before = [before[1], excess];
             measured = self.measure();
@@ -79,7 +80,7 @@ impl Equilibration<'_> {
     }
 
     fn measure(&mut self) -> ExcessCost {
-        ExcessCost::measure(&mut self.shards, self.traffic, self.trips, self.crew)
+        ExcessCost::measure(&mut self.shards, self.traffic, self.trips, self.threads)
     }
 
     /// Makes the shifts that matter, checking each against the delay functions. Those of high

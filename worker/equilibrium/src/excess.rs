@@ -1,8 +1,8 @@
 //! The excess cost on each PAS, and which are worth shifting.
 
-use super::{
-    Crew,
+use crate::{
     shift::{Comparison, Shift},
+    threads::ThreadBudget,
     traffic::Traffic,
 };
 
@@ -44,7 +44,7 @@ impl ExcessCost {
         shards: &mut [Vec<Shift>],
         traffic: &Traffic,
         trips: &[f64],
-        crew: &Crew,
+        threads: &ThreadBudget,
     ) -> Self {
         let links: Vec<_> = traffic.links.iter().map(|link| (link.time, link.slope)).collect();
         let measure = |shift: &mut Shift| {
@@ -56,7 +56,7 @@ impl ExcessCost {
         };
         let work = 40 * shards.iter().map(Vec::len).sum::<usize>();
         let job = |_: &mut (), shard: &mut Vec<Shift>| Self::sum(shard.iter_mut().map(measure));
-        Self::sum(crew.map(shards.iter_mut(), work, || (), job).into_iter())
+        Self::sum(threads.map(shards.iter_mut(), work, || (), job).into_iter())
     }
 
     fn of(shift: &Shift, traffic: &Traffic) -> Self {

@@ -3,7 +3,8 @@
 //! Its arcs depend on the graph alone. Once they are given costs, every shortest route has an
 //! equal that goes up to one highest vertex and then down.
 
-use super::{
+use crate::{
+    float::fast_min,
     graph::{Graph, Lists},
     order::ContractionOrder,
 };
@@ -24,12 +25,6 @@ pub(super) struct Hierarchy {
 pub(super) struct ArcCost {
     pub(super) up: f64,
     pub(super) down: f64,
-}
-
-/// `f64::min` without its care for NaN, so that it is one instruction.
-#[inline(always)]
-pub(super) fn least(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
 }
 
 impl Hierarchy {
@@ -63,19 +58,19 @@ impl Hierarchy {
             self.above[vertex].iter().for_each(|&head| row[head as usize] = unjoined);
             for edge in &graph.leaving[vertex] {
                 let cost = &mut row[edge.other as usize].up;
-                *cost = least(*cost, link_costs[edge.link as usize]);
+                *cost = fast_min(*cost, link_costs[edge.link as usize]);
             }
             for edge in &graph.entering[vertex] {
                 let cost = &mut row[edge.other as usize].down;
-                *cost = least(*cost, link_costs[edge.link as usize]);
+                *cost = fast_min(*cost, link_costs[edge.link as usize]);
             }
             for &(arc, end) in &self.below[vertex] {
                 let near = arcs[arc as usize];
                 let onward = arc as usize + 1..end as usize;
                 for (&head, far) in heads[onward.clone()].iter().zip(&arcs[onward]) {
                     let cost = &mut row[head as usize];
-                    cost.up = least(cost.up, near.down + far.up);
-                    cost.down = least(cost.down, near.up + far.down);
+                    cost.up = fast_min(cost.up, near.down + far.up);
+                    cost.down = fast_min(cost.down, near.up + far.down);
                 }
             }
             arcs.extend(self.above[vertex].iter().map(|&head| row[head as usize]));

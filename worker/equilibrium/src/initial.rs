@@ -1,15 +1,22 @@
 //! The initial solution: a cold solve loads the network, and a warm one adapts stored routes.
 
-use braess_model::{Link, TripTable};
+use std::sync::Arc;
 
-use super::{
-    Control, Demand, Equilibrium, NoRoute, Solver,
+use braess_model::TripTable;
+
+use crate::{
     column_generation::ColumnGeneration,
+    demand::Demand,
     equilibration::Tolerance,
+    error::Error,
+    link_cost::LinkCost,
     master::MasterProblem,
+    options::Options,
     phast::LANES,
     pricing::{CostTotals, OriginBatch, Pricer},
     routes::RouteSet,
+    solution::Equilibrium,
+    topology::Topology,
 };
 
 /// While flows are far from settled, origins are handled in this many blocks, each of which sees
@@ -28,19 +35,22 @@ const PRESOLVE_TOLERANCE: f64 = 0.05;
 impl<'a> ColumnGeneration<'a> {
     /// Starts with every trip on a shortest route.
     pub(super) fn cold(
-        solver: &'a Solver,
-        links: &[Link],
+        topology: &'a Arc<Topology>,
+        links: Vec<LinkCost>,
         demand: &[Demand],
         scale: f64,
-        control: &'a Control<'a>,
-    ) -> Result<Self, NoRoute> {
+        options: &'a Options<'a>,
+    ) -> Result<Self, Error> {
         let classes = demand.iter().map(|demand| (demand.class.clone(), demand.factor)).collect();
-        let mut generation = Self::new(solver, links, classes, scale, control);
+        let mut generation = Self::new(topology, links, classes, scale, options)?;
         let tables: Vec<_> = demand.iter().map(|demand| demand.trips).collect();
+        if tables.iter().flatten().any(|table| table.zones() != topology.graph.zones().len()) {
+            return Err(Error::OtherNetwork);
+        }
         let mut batches = Vec::new();
         for (class, table) in tables.iter().enumerate() {
             let sends = |zone: &_| table.is_some_and(|table| !table.row(*zone).0.is_empty());
-            let zones: Vec<_> = solver.graph.zones().filter(sends).collect();
+            let zones: Vec<_> = topology.graph.zones().filter(sends).collect();
             batches.extend(zones.chunks(LANES).map(|zones| OriginBatch {
                 class,
                 origins: zones.iter().map(|&zone| RouteSet::new(zone)).collect(),
@@ -80,13 +90,13 @@ impl<'a> ColumnGeneration<'a> {
 
     /// Starts with the routes of `start`, but for those that can no longer be used.
     pub(super) fn warm(
-        solver: &'a Solver,
-        start: &Equilibrium,
-        links: &[Link],
+        start: &'a Equilibrium,
+        links: Vec<LinkCost>,
         scale: f64,
-        control: &'a Control<'a>,
-    ) -> Result<Self, NoRoute> {
-        let mut generation = Self::new(solver, links, start.classes.clone(), scale, control);
+        options: &'a Options<'a>,
+    ) -> Result<Self, Error> {
+        let mut generation =
+            Self::new(&start.topology, links, start.classes.clone(), scale, options)?;
         for (now, before) in generation.traffic.classes.iter_mut().zip(&start.traffic.classes) {
             now.copy_trips(before);
         }
@@ -113,8 +123,8 @@ impl<'a> ColumnGeneration<'a> {
         &mut self,
         mut batches: Vec<OriginBatch>,
         tables: &[Option<&TripTable>],
-    ) -> Result<(), NoRoute> {
-        let (graph, metrics) = (&self.solver.graph, self.metrics());
+    ) -> Result<(), Error> {
+        let (graph, metrics) = (&self.topology.graph, self.metrics());
         let links = graph.links();
         let work = batches.len() * LANES * links;
         let assign_unrouted = |pricer: &mut Pricer, batch: &mut OriginBatch| {
@@ -125,9 +135,12 @@ impl<'a> ColumnGeneration<'a> {
         };
         // A few batches at a time, since each returns a number for every link.
         for some in batches.chunks_mut(32) {
-            for loaded in
-                self.control.crew.map(some.iter_mut(), work, || Pricer::new(graph), assign_unrouted)
-            {
+            for loaded in self.options.threads.map(
+                some.iter_mut(),
+                work,
+                || Pricer::new(graph),
+                assign_unrouted,
+            ) {
                 let (class, trips) = loaded?;
                 let totals = &mut self.traffic.classes[class].trips;
                 totals.iter_mut().zip(trips).for_each(|(total, trips)| *total += trips);
@@ -142,9 +155,9 @@ impl<'a> ColumnGeneration<'a> {
     pub(super) fn presolve(&mut self, master: &'a MasterProblem) {
         self.first = Some(master);
         if !self.rerouted {
-            let absolute = self.control.gap * self.traffic.total_time();
+            let absolute = self.options.gap * self.traffic.total_time();
             let tolerance = Tolerance { relative: PRESOLVE_TOLERANCE, absolute };
-            master.solve(&mut self.batches, &mut self.traffic, tolerance, self.control.crew);
+            master.solve(&mut self.batches, &mut self.traffic, tolerance, self.options.threads);
         }
     }
 }

@@ -1,22 +1,83 @@
-//! User equilibrium: links and demand go in, flows come out.
+//! Static user-equilibrium traffic assignment: links and demand go in, flows come out.
 //!
-//! The method is column generation on stored routes. A round finds every pair's least cost
-//! (`shortest`, on a `hierarchy`), which gives the gap; stores the routes that were missing
-//! (`pricing`, `routes`); groups the pairs that face the same choice between two stretches of road
-//! (`pas_set`); and shifts trips across each detour until both sides cost the same (`shifting`).
-//! Read `generation` first, then `opening` for how cold and warm solves get there.
+//! Every trip takes a route that costs it least, given everybody else's. Vehicle classes may differ
+//! in size, in what tolls and distance are worth to them, and in the links that they may use. A
+//! result has the same bits on any number of threads.
+//!
+//! # Braess's paradox
+//!
+//! Six drivers go from node 0 to node 1, by way of node 2 or node 3, and each takes 83 minutes.
+//! Once a short road from 2 to 3 is opened, each takes 92.
+//!
+//! ```
+//! use braess_equilibrium::{
+//!     Demand, Link, Network, NodeId, Options, Solver, ThreadBudget, TripTable, VehicleClass,
+//!     WarmStart, ZoneId,
+//! };
+//!
+//! // A road that takes `empty` minutes, and `slope` more for each car on it.
+//! let road = |from, to, empty: f64, slope: f64| Link {
+//!     b: 1.0,
+//!     power: 1.0,
+//!     ..Link::new(NodeId(from), NodeId(to), empty / slope, empty)
+//! };
+//! // A network lists every link that may ever be open. Its first two nodes are zones.
+//! let network = Network::from_links(2, vec![
+//!     road(0, 2, 1e-9, 10.0),
+//!     road(0, 3, 50.0, 1.0),
+//!     road(2, 1, 50.0, 1.0),
+//!     road(3, 1, 1e-9, 10.0),
+//!     Link { open: false, ..road(2, 3, 10.0, 1.0) },
+//! ]);
+//! let cars = VehicleClass::new("cars");
+//! let trips = TripTable::from_cells(2, vec![(ZoneId(0), ZoneId(1), 6.0)]);
+//! let options = Options::new(1e-12);
+//!
+//! let solver = Solver::new(&network);
+//! let before = solver.solve(&network.links, &[Demand::new(&cars, &trips)], 1.0, &options)?;
+//! assert!(before.gap() <= 1e-12);
+//! assert_eq!(before.total_travel_time().round(), 6.0 * 83.0);
+//!
+//! // Open the new road, and solve again from the routes that were found.
+//! let mut links = network.links.clone();
+//! links[4].open = true;
+//! let after = WarmStart::new(before, &options).solve(&links, 1.0, &options)?;
+//! let flows: Vec<_> = after.flows().iter().map(|flow| flow.round()).collect();
+//! assert_eq!(flows, [4.0, 2.0, 2.0, 4.0, 2.0]);
+//!
+//! // A skim is a matrix over the zones, row by row: this is the cell from zone 0 to zone 1.
+//! assert_eq!(after.skims(0, &ThreadBudget::default())?.time[1].round(), 92.0);
+//! # Ok::<(), braess_equilibrium::Error>(())
+//! ```
+//!
+//! A link's time follows the BPR curve unless a [`LinkCost`] gives it another [`DelayFunction`].
+//!
+//! # The method
+//!
+//! It is column generation on stored routes. An iteration finds the least cost between all zones
+//! (`phast`, on a contraction `hierarchy`), which gives the gap; stores the routes that were
+//! missing (`pricing`); groups the routes that differ by the same paired alternative segments, or
+//! PAS (`pas_set`); and shifts trips across each PAS until both segments cost the same (`master`).
+//! To follow it in the source, read `column_generation` first and then `initial`.
 
 mod column_generation;
+pub mod delay;
+mod demand;
 mod equilibration;
+mod error;
 mod excess;
+mod float;
 mod graph;
 mod hierarchy;
 mod initial;
 mod label;
 mod linearised;
+mod link_cost;
 mod master;
 mod newton_cg;
+mod options;
 mod order;
+mod pas;
 mod pas_set;
 mod phast;
 mod pricing;
@@ -27,107 +88,24 @@ mod routes;
 mod shift;
 mod skims;
 mod solution;
+mod solver;
 #[cfg(test)]
 mod tests;
 mod threads;
+mod topology;
 mod traffic;
 mod warm_start;
 
-use braess_model::{Link, Network, TripTable, VehicleClass, ZoneId};
-
+pub use braess_model::{
+    Link, LinkId, LinkTypeId, Network, Node, NodeId, TripTable, VehicleClass, Zone, ZoneId,
+};
+pub use delay::function::DelayFunction;
+pub use demand::Demand;
+pub use error::Error;
+pub use link_cost::LinkCost;
+pub use options::Options;
+pub use skims::Skims;
 pub use solution::{Equilibrium, UsedRoute};
-pub use threads::{Crew, Permit};
-pub use traffic::Delay;
+pub use solver::Solver;
+pub use threads::{Permit, ThreadBudget};
 pub use warm_start::WarmStart;
-
-use self::{column_generation::ColumnGeneration, graph::Graph, hierarchy::Hierarchy};
-
-/// The trips of one vehicle class.
-#[derive(Clone, Copy, Debug)]
-pub struct Demand<'a> {
-    /// How its vehicles choose routes and how much room they take.
-    pub class: &'a VehicleClass,
-    /// `None` for a class that does not travel.
-    pub trips: Option<&'a TripTable>,
-    /// Multiplies `trips`.
-    pub factor: f64,
-}
-
-/// How far a solve goes, and who does the work.
-#[derive(Clone, Copy)]
-pub struct Control<'a> {
-    /// The relative gap to reach.
-    pub gap: f64,
-    /// The solve stops short of the gap after this many rounds.
-    pub max_iterations: usize,
-    /// The threads that may help. The result does not depend on them.
-    pub crew: &'a Crew,
-    /// Told the rounds done and the relative gap, each time that the gap is measured.
-    pub progress: &'a dyn Fn(usize, f64),
-}
-
-impl<'a> Control<'a> {
-    /// Far more rounds than any network has been seen to need.
-    pub const MAX_ITERATIONS: usize = 1000;
-
-    /// Solves to `gap` in silence.
-    pub fn new(gap: f64, crew: &'a Crew) -> Self {
-        Self { gap, max_iterations: Self::MAX_ITERATIONS, crew, progress: &|_, _| () }
-    }
-}
-
-/// A pair with trips that no route connects.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
-#[error("the zones at positions {} and {} have trips but no route", origin.0, destination.0)]
-pub struct NoRoute {
-    /// A position in the list of demands.
-    pub class: usize,
-    /// Where the trips start.
-    pub origin: ZoneId,
-    /// Where they cannot get to.
-    pub destination: ZoneId,
-}
-
-/// What all solves on one graph share, whichever links are open and whatever they cost.
-#[derive(Debug)]
-pub struct Solver {
-    graph: Graph,
-    hierarchy: Hierarchy,
-}
-
-impl Solver {
-    /// Prepares for the nodes, zones and link ends of `network`.
-    pub fn new(network: &Network) -> Self {
-        let order = order::contract(network);
-        Self { graph: Graph::new(network, &order.vertex_of), hierarchy: Hierarchy::new(&order) }
-    }
-
-    /// The equilibrium of `scale` times `demand` on `links`, which are the network's own with any
-    /// values changed but their ends. It may stop short of the gap: see [`Equilibrium::gap`].
-    pub fn solve(
-        &self,
-        links: &[Link],
-        demand: &[Demand],
-        scale: f64,
-        control: &Control,
-    ) -> Result<Equilibrium, NoRoute> {
-        let _permit = control.crew.acquire();
-        Ok(ColumnGeneration::cold(self, links, demand, scale, control)?.run())
-    }
-
-    /// The same for the demand that `start` was solved for, beginning with its routes. `scale`
-    /// takes the place of its scale.
-    pub fn solve_from(
-        &self,
-        start: &WarmStart,
-        links: &[Link],
-        scale: f64,
-        control: &Control,
-    ) -> Result<Equilibrium, NoRoute> {
-        let _permit = control.crew.acquire();
-        let mut generation =
-            ColumnGeneration::warm(self, &start.equilibrium, links, scale, control)?;
-        generation.presolve(&start.master);
-        Ok(generation.run())
-    }
-}

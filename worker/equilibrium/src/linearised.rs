@@ -5,10 +5,10 @@
 
 use std::{mem::take, ops::Range};
 
-use super::{
-    equilibration::Equilibration,
+use crate::{
     excess::{ExcessCost, Priority},
     shift::Shift,
+    threads::ThreadBudget,
     traffic::Traffic,
 };
 
@@ -61,10 +61,16 @@ struct PackedShard<'l, 'd> {
 
 /// Makes the shifts that matter `sweeps` times. Those of high priority are repeated after each
 /// sweep, and at the end. Nothing has moved since the excess cost was `measured`.
-pub(super) fn sweep(equilibration: &mut Equilibration, measured: &ExcessCost, sweeps: usize) {
-    let Equilibration { traffic, shards, trips, crew } = equilibration;
+pub(super) fn sweep(
+    shards: &mut [Vec<Shift>],
+    traffic: &mut Traffic,
+    trips: &mut [f64],
+    measured: &ExcessCost,
+    sweeps: usize,
+    threads: &ThreadBudget,
+) {
     let work = 30 * shards.iter().map(Vec::len).sum::<usize>();
-    let mut packed_shards = crew.map(
+    let mut packed_shards = threads.map(
         shards.iter_mut(),
         work,
         || (),
@@ -75,7 +81,7 @@ pub(super) fn sweep(equilibration: &mut Equilibration, measured: &ExcessCost, sw
     for sweep in 0..sweeps {
         if sweep > 0 && sweep % REACTIVATION_INTERVAL == 0 {
             let work = 3 * packed_shards.iter().map(|shard| shard.link_pairs.len()).sum::<usize>();
-            crew.map(packed_shards.iter_mut(), work, || (), |_, shard| shard.reactivate(&links));
+            threads.map(packed_shards.iter_mut(), work, || (), |_, shard| shard.reactivate(&links));
         }
         let flush = sweep + PLAIN_SWEEPS >= sweeps;
         let relaxation = if flush { 1.0 } else { OVER_RELAXATION };

@@ -1,11 +1,11 @@
 //! The restricted master problem: how to share trips among the routes that are stored.
 
-use super::{
-    Crew,
+use crate::{
     equilibration::{Equilibration, Tolerance},
     pas_set::PasSet,
     pricing::OriginBatch,
     route_pairs::{Alternative, RoutePairs, SHARDS},
+    threads::ThreadBudget,
     traffic::Traffic,
 };
 
@@ -25,7 +25,7 @@ impl MasterProblem {
         traffic: &Traffic,
         threshold: f64,
         earlier: &[&Self],
-        crew: &Crew,
+        threads: &ThreadBudget,
     ) -> Self {
         let (mut alternatives, mut shards) = (Vec::new(), <[Vec<_>; SHARDS]>::default());
         for batch in route_pairs {
@@ -37,7 +37,7 @@ impl MasterProblem {
         }
         let earlier: Vec<_> = earlier.iter().map(|master| &master.pas_set).collect();
         let pas_set =
-            PasSet::gather(batches, &alternatives, shards, traffic, threshold, &earlier, crew);
+            PasSet::gather(batches, &alternatives, shards, traffic, threshold, &earlier, threads);
         Self { alternatives, pas_set }
     }
 
@@ -47,13 +47,13 @@ impl MasterProblem {
         batches: &mut [OriginBatch],
         traffic: &mut Traffic,
         tolerance: Tolerance,
-        crew: &Crew,
+        threads: &ThreadBudget,
     ) {
         let mut trips = vec![0.0; self.alternatives.iter().map(Vec::len).sum()];
-        self.exchange(batches, &mut trips, crew, |stored, copy| *copy = *stored);
-        let shards = self.pas_set.shifts(traffic, crew);
-        Equilibration { traffic, shards, trips: &mut trips, crew }.run(tolerance);
-        self.exchange(batches, &mut trips, crew, |stored, copy| *stored = *copy);
+        self.exchange(batches, &mut trips, threads, |stored, copy| *copy = *stored);
+        let shards = self.pas_set.shifts(traffic, threads);
+        Equilibration { traffic, shards, trips: &mut trips, threads }.run(tolerance);
+        self.exchange(batches, &mut trips, threads, |stored, copy| *stored = *copy);
     }
 
     /// Calls `visit` with the trips of each alternative as its batch stores them, and with its
@@ -62,7 +62,7 @@ impl MasterProblem {
         &self,
         batches: &mut [OriginBatch],
         mut copies: &mut [f64],
-        crew: &Crew,
+        threads: &ThreadBudget,
         visit: impl Fn(&mut f64, &mut f64) + Sync,
     ) {
         let work = 4 * copies.len();
@@ -74,6 +74,6 @@ impl MasterProblem {
         let job = |_: &mut (), (batch, alternatives, own): (&mut OriginBatch, &[Alternative], &mut [f64])| {
             alternatives.iter().zip(own).for_each(|(&alternative, copy)| visit(batch.trips(alternative), copy));
         };
-        crew.map(parts, work, || (), job);
+        threads.map(parts, work, || (), job);
     }
 }

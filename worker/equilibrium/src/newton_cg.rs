@@ -3,9 +3,8 @@
 //! Two PASs that share a steep link each undo the other's shift, when they should trade places
 //! on it. Conjugate gradients on the quadratic model of the Beckmann objective find such trades.
 
-use super::{
-    equilibration::Equilibration,
-    pas_set::{Pas, difference},
+use crate::{
+    pas::{Pas, difference},
     shift::{Comparison, Shift},
     traffic::Traffic,
 };
@@ -31,22 +30,26 @@ struct Variable<'a> {
 }
 
 /// Takes the step, with at most `iterations` of conjugate gradients a pass.
-pub(super) fn step(equilibration: &mut Equilibration, iterations: usize) {
-    let mut shifts: Vec<_> =
-        equilibration.shards.iter_mut().flatten().filter(|l| l.is_split()).collect();
-    let variables = variables(&shifts, equilibration.traffic, equilibration.trips);
+pub(super) fn step(
+    shards: &mut [Vec<Shift>],
+    traffic: &mut Traffic,
+    trips: &mut [f64],
+    iterations: usize,
+) {
+    let mut shifts: Vec<_> = shards.iter_mut().flatten().filter(|shift| shift.is_split()).collect();
+    let variables = variables(&shifts, traffic, trips);
     // Holding a variable can spoil the step, and more damping makes that rarer.
     for multiplier in [1.0, 10.0, 100.0] {
         let mut damped = variables.clone();
         damped.iter_mut().for_each(|variable| variable.damping *= multiplier);
-        let moves = minimise(damped, equilibration.traffic, iterations);
-        let Some(share) = step_length(&moves, equilibration.traffic) else { continue };
+        let moves = minimise(damped, traffic, iterations);
+        let Some(share) = step_length(&moves, traffic) else { continue };
         for Variable { index, pas, amount, .. } in moves {
-            let cars = equilibration.traffic.classes[pas.class].cars;
-            let found = shifts[index].move_route_trips(equilibration.trips, share * amount / cars);
-            shifts[index].move_link_flow(equilibration.traffic, found * cars);
+            let cars = traffic.classes[pas.class].cars;
+            let found = shifts[index].move_route_trips(trips, share * amount / cars);
+            shifts[index].move_link_flow(traffic, found * cars);
         }
-        equilibration.traffic.refresh();
+        traffic.refresh();
         return;
     }
 }

@@ -8,36 +8,16 @@ use std::{
     hash::{BuildHasherDefault, Hasher},
 };
 
-use super::{
-    Crew,
+use crate::{
     graph::Lists,
+    pas::{Pas, difference},
     pricing::OriginBatch,
     route_diff::RouteDiff,
     route_pairs::{Alternative, RoutePair, SHARDS},
     shift::Shift,
+    threads::ThreadBudget,
     traffic::Traffic,
 };
-
-/// Paired alternative segments (Bar-Gera 2010): the links by which two routes differ. Here a
-/// segment need not be in one piece.
-#[derive(Clone, Copy)]
-pub(super) struct Pas<'a> {
-    pub(super) class: usize,
-    /// The links that only the first route has, and those that only the second has.
-    pub(super) segments: [&'a [u32]; 2],
-    /// The fixed costs of the first segment, less those of the second.
-    pub(super) fixed_cost: f64,
-    /// The route pairs that differ by it, as positions among the alternatives of all batches, taken
-    /// end to end.
-    pub(super) members: &'a [[u32; 2]],
-}
-
-impl Pas<'_> {
-    /// The links on both segments.
-    pub(super) fn length(&self) -> usize {
-        self.segments[0].len() + self.segments[1].len()
-    }
-}
 
 /// The PASs of one iteration.
 #[derive(Debug)]
@@ -74,7 +54,7 @@ impl PasSet {
         traffic: &Traffic,
         threshold: f64,
         earlier: &[&Self],
-        crew: &Crew,
+        threads: &ThreadBudget,
     ) -> Self {
         let shard = |diff: &mut RouteDiff, (index, route_pairs): (usize, Vec<Vec<RoutePair>>)| {
             let (groups, members) = group(batches, alternatives, route_pairs, traffic);
@@ -111,7 +91,7 @@ impl PasSet {
             Shard { members: Lists::group(classes.len(), members), places, classes, segments }
         };
         let work = 30 * alternatives.iter().map(Vec::len).sum::<usize>();
-        Self(crew.map(
+        Self(threads.map(
             shards.into_iter().enumerate(),
             work,
             || RouteDiff::new(traffic.links.len()),
@@ -120,7 +100,11 @@ impl PasSet {
     }
 
     /// A shift for each PAS, with the fixed costs of `traffic`, in a list for each shard.
-    pub(super) fn shifts<'a>(&'a self, traffic: &Traffic, crew: &Crew) -> Vec<Vec<Shift<'a>>> {
+    pub(super) fn shifts<'a>(
+        &'a self,
+        traffic: &Traffic,
+        threads: &ThreadBudget,
+    ) -> Vec<Vec<Shift<'a>>> {
         let has_fixed_costs: Vec<_> =
             traffic.classes.iter().map(|class| class.has_fixed_costs()).collect();
         let shift = |shard: &'a Shard, index: usize| {
@@ -134,7 +118,7 @@ impl PasSet {
         let of_shard = |_: &mut (), shard: &'a Shard| {
             (0..shard.classes.len()).map(|i| shift(shard, i)).collect()
         };
-        crew.map(self.0.iter(), 10 * SHARDS * self.0[0].classes.len(), || (), of_shard)
+        threads.map(self.0.iter(), 10 * SHARDS * self.0[0].classes.len(), || (), of_shard)
     }
 }
 
@@ -143,13 +127,6 @@ impl Shard {
         let place = *self.places.get(&fingerprint)? as usize;
         Some(self.segments.each_ref().map(|segment| &segment[place]))
     }
-}
-
-/// The sum of `link_values` on the first segment, less that on the second.
-#[inline]
-pub(super) fn difference(segments: [&[u32]; 2], link_values: &[f64]) -> f64 {
-    let sum = |segment: &[u32]| segment.iter().map(|&link| link_values[link as usize]).sum::<f64>();
-    sum(segments[0]) - sum(segments[1])
 }
 
 /// The groups of one shard, and every route pair as its group and its alternatives among all.

@@ -4,7 +4,7 @@
 //! sources, then visit every vertex once from the top down. There is no queue, and the same
 //! additions happen in the same order on every processor.
 
-use super::{Solver, graph::Lists, hierarchy::least, label::RouteLabel};
+use crate::{float::fast_min, graph::Lists, label::RouteLabel, topology::Topology};
 
 /// The sources of one sweep: a cache line of costs.
 pub(super) const LANES: usize = 8;
@@ -19,7 +19,7 @@ impl CostVector {
     #[inline(always)]
     fn relax(&mut self, from: &Self, cost: f64) {
         for lane in 0..LANES {
-            self.0[lane] = least(self.0[lane], from.0[lane] + cost);
+            self.0[lane] = fast_min(self.0[lane], from.0[lane] + cost);
         }
     }
 }
@@ -58,7 +58,7 @@ struct WeightedArc {
 
 /// The hierarchy under one set of link costs, ready for sweeps.
 pub(super) struct Metric<'a> {
-    pub(super) solver: &'a Solver,
+    pub(super) topology: &'a Topology,
     /// Their cost is infinite where they may not be used.
     pub(super) links: Vec<RouteLabel>,
     /// From each vertex to higher ones.
@@ -68,8 +68,8 @@ pub(super) struct Metric<'a> {
 }
 
 impl<'a> Metric<'a> {
-    pub(super) fn new(solver: &'a Solver, link_costs: &[f64]) -> Self {
-        let Solver { graph, hierarchy } = solver;
+    pub(super) fn new(topology: &'a Topology, link_costs: &[f64]) -> Self {
+        let Topology { graph, hierarchy, .. } = topology;
         let arcs = hierarchy.customize(graph, link_costs);
         let usable = |arc: &WeightedArc| arc.cost < f64::INFINITY;
         let (mut upward, mut downward) = (Lists::new(), Lists::new());
@@ -89,7 +89,7 @@ impl<'a> Metric<'a> {
                 arcs.map(|(&other, arc)| WeightedArc { other, cost: arc.down }).filter(usable),
             );
         }
-        Self { solver, links: RouteLabel::of_links(link_costs), upward, downward }
+        Self { topology, links: RouteLabel::of_links(link_costs), upward, downward }
     }
 }
 
@@ -148,10 +148,10 @@ impl Phast {
         for (lane, source) in sources.enumerate() {
             self.reach(source).0[lane] = 0.0;
             // The hierarchy leaves out vertices that bar through traffic, so step off them.
-            if source < metric.solver.graph.first_through {
-                for edge in &metric.solver.graph.leaving[source] {
+            if source < metric.topology.graph.first_through {
+                for edge in &metric.topology.graph.leaving[source] {
                     let cost = &mut self.reach(edge.other as usize).0[lane];
-                    *cost = least(*cost, metric.links[edge.link as usize].cost);
+                    *cost = fast_min(*cost, metric.links[edge.link as usize].cost);
                 }
             }
         }
@@ -184,7 +184,7 @@ impl Phast {
 
     #[inline(always)]
     fn scan(&mut self, metric: &Metric) {
-        let (core, top) = (metric.solver.hierarchy.first_core, self.costs.len());
+        let (core, top) = (metric.topology.hierarchy.first_core, self.costs.len());
         for vertex in 0..core {
             self.scan_up(metric, vertex);
         }

@@ -2,11 +2,12 @@
 
 use braess_model::{TripTable, ZoneId};
 
-use super::{
-    NoRoute,
+use crate::{
+    error::Error,
+    float::ROUNDING,
     graph::Graph,
     phast::{Metric, Phast},
-    route_finder::{ROUNDING, RouteFinder},
+    route_finder::RouteFinder,
     route_pairs::{Alternative, RoutePairs},
     routes::{Route, RouteSet},
 };
@@ -75,7 +76,7 @@ impl Pricer {
     }
 
     fn sweep(&mut self, batch: &OriginBatch, metric: &Metric) {
-        let sources = batch.origins.iter().map(|set| metric.solver.graph.zone_vertex(set.origin));
+        let sources = batch.origins.iter().map(|set| metric.topology.graph.zone_vertex(set.origin));
         self.phast.sweep(metric, sources);
     }
 
@@ -86,7 +87,7 @@ impl Pricer {
         batch: &mut OriginBatch,
         metric: &Metric,
         table: Option<&TripTable>,
-    ) -> Result<(), NoRoute> {
+    ) -> Result<(), Error> {
         self.sweep(batch, metric);
         let (class, finder) = (batch.class, &mut self.finder);
         for (index, set) in batch.origins.iter_mut().enumerate() {
@@ -104,9 +105,9 @@ impl Pricer {
             }
             set.routes.reserve_exact(unrouted.len());
             for (destination, trips) in unrouted {
-                let target = metric.solver.graph.zone_vertex(destination);
+                let target = metric.topology.graph.zone_vertex(destination);
                 if source.cost(target) == f64::INFINITY {
-                    return Err(NoRoute { class, origin: set.origin, destination });
+                    return Err(Error::NoRoute { class, origin: set.origin, destination });
                 }
                 let last_step = finder.shortest(set, source, target);
                 set.routes.push(Route { destination, last_step, trips });
@@ -121,7 +122,7 @@ impl Pricer {
     pub(super) fn least(&mut self, batch: &OriginBatch, metric: &Metric) -> f64 {
         self.sweep(batch, metric);
         let of_origin = |(index, set): (usize, &RouteSet)| {
-            let (source, graph) = (self.phast.source(metric, index), &metric.solver.graph);
+            let (source, graph) = (self.phast.source(metric, index), &metric.topology.graph);
             let cost =
                 |route: &Route| route.trips * source.cost(graph.zone_vertex(route.destination));
             set.routes.iter().map(cost).sum::<f64>()
@@ -137,7 +138,7 @@ impl Pricer {
         target_gap: f64,
     ) -> (CostTotals, RoutePairs) {
         self.sweep(batch, metric);
-        let graph = &metric.solver.graph;
+        let graph = &metric.topology.graph;
         let mut total = CostTotals::default();
         for (index, set) in batch.origins.iter_mut().enumerate() {
             let (source, finder) = (self.phast.source(metric, index), &mut self.finder);

@@ -1,6 +1,6 @@
 //! Finds the links by which two routes differ.
 
-use super::{graph::Lists, routes::RouteSet};
+use crate::{graph::Lists, routes::RouteSet};
 
 /// One thread's scratch memory.
 pub(super) struct RouteDiff {

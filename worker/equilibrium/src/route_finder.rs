@@ -3,18 +3,15 @@
 
 use std::mem::replace;
 
-use super::{
+use crate::{
+    float::{ROUNDING, fast_min},
     graph::{Edge, Graph},
-    hierarchy::least,
     label::RouteLabel,
     phast::{Metric, SourceCosts},
     routes::RouteSet,
 };
 
 const NONE: u32 = u32::MAX;
-
-/// Sums of the same link costs in different orders agree to about this share.
-pub(super) const ROUNDING: f64 = 4e-15;
 
 /// Scratch memory for one origin at a time.
 pub(super) struct RouteFinder {
@@ -78,7 +75,7 @@ impl RouteFinder {
         source: SourceCosts,
         target: usize,
     ) -> u32 {
-        let graph = &source.metric.solver.graph;
+        let graph = &source.metric.topology.graph;
         if self.earlier.is_empty() {
             self.index_steps(set, graph);
         }
@@ -107,13 +104,13 @@ impl RouteFinder {
     /// `target` back to a step that has the least cost. The search backs out of dead ends, which
     /// links of no cost can make.
     fn search_back(&mut self, source: SourceCosts, target: usize, slack: f64) -> Option<u32> {
-        let (graph, links) = (&source.metric.solver.graph, &source.metric.links[..]);
+        let (graph, links) = (&source.metric.topology.graph, &source.metric.links[..]);
         self.search += 1;
         self.stack.clear();
         let mut vertex = target;
         loop {
             self.visited[vertex] = self.search;
-            let limit = least(source.cost(vertex) * (1.0 + slack), f64::MAX);
+            let limit = fast_min(source.cost(vertex) * (1.0 + slack), f64::MAX);
             if let Some(step) = self.step_to(vertex, limit) {
                 return Some(step);
             }

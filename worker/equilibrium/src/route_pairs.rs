@@ -1,6 +1,6 @@
 //! The origin-destination pairs that have several routes, and between which two trips may move.
 
-use super::{label::RouteLabel, routes::Route};
+use crate::{label::RouteLabel, routes::Route};
 
 /// Route pairs are sorted into this many lists by fingerprint, so that threads can group them apart.
 pub(super) const SHARDS: usize = 8;

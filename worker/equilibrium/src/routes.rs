@@ -99,6 +99,7 @@ impl RouteSet {
     }
 
     /// The links that lead to a step, last first.
+    #[inline]
     pub(super) fn links_back_from(&self, step: u32) -> impl Iterator<Item = usize> {
         std::iter::successors(self.link_at(step as usize), |&(_, before)| self.link_at(before))
             .map(|(link, _)| link)

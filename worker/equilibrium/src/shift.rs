@@ -1,6 +1,6 @@
 //! The shift of trips across one PAS, which is one variable of the master problem.
 
-use super::{hierarchy::least, pas_set::Pas, traffic::Traffic};
+use crate::{float::fast_min, pas::Pas, traffic::Traffic};
 
 /// A PAS, with how its costs compare and the trips that have crossed it.
 pub(super) struct Shift<'a> {
@@ -84,7 +84,7 @@ impl<'a> Shift<'a> {
         for _ in 0..members.len() {
             let pair = members[*cursor];
             let (there, wanted) = (trips[pair[from] as usize], amount.abs() - found);
-            let part = least(there, wanted);
+            let part = fast_min(there, wanted);
             trips[pair[from] as usize] -= part;
             trips[pair[1 - from] as usize] += part;
             found += part;

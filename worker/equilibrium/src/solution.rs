@@ -1,12 +1,21 @@
 //! A solved equilibrium, and what can be read from it.
 
-use braess_model::{VehicleClass, ZoneId};
+use std::sync::Arc;
 
-use super::{pricing::OriginBatch, routes::RouteSet, traffic::Traffic};
+use braess_model::{LinkId, VehicleClass, ZoneId};
+
+use crate::{
+    link_cost::LinkCost, pricing::OriginBatch, routes::RouteSet, topology::Topology,
+    traffic::Traffic,
+};
 
 /// Flows, with the routes that make them up. Times and costs are in the network's own unit.
+///
+/// A `class` is a position in the list of demands that was solved; any other panics.
 #[derive(Debug)]
 pub struct Equilibrium {
+    pub(super) topology: Arc<Topology>,
+    pub(super) links: Vec<LinkCost>,
     pub(super) gap: f64,
     pub(super) iterations: usize,
     /// Each class, with the factor on its trip table.
@@ -23,7 +32,7 @@ impl Equilibrium {
         self.gap
     }
 
-    /// The rounds of shifting that it took.
+    /// How many times it solved the master problem for all origins.
     pub fn iterations(&self) -> usize {
         self.iterations
     }
@@ -32,6 +41,11 @@ impl Equilibrium {
     /// passenger car: what an equilibrium minimises.
     pub fn beckmann(&self) -> f64 {
         self.traffic.beckmann()
+    }
+
+    /// The links that it was solved on.
+    pub fn links(&self) -> &[LinkCost] {
+        &self.links
     }
 
     /// The vehicles of one class on each link.
@@ -99,7 +113,8 @@ pub struct UsedRoute<'a> {
 
 impl UsedRoute<'_> {
     /// Its links, from the destination back to the origin.
-    pub fn links(self) -> impl Iterator<Item = usize> {
-        self.set.links_back_from(self.last_step)
+    #[inline]
+    pub fn links(self) -> impl Iterator<Item = LinkId> {
+        self.set.links_back_from(self.last_step).map(LinkId::new)
     }
 }

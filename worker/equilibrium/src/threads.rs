@@ -18,13 +18,15 @@ const MIN_WORK_PER_HELPER: usize = 100_000;
 
 /// A budget of threads. Solves come first; what they leave idle helps them.
 #[derive(Debug)]
-pub struct Crew {
+pub struct ThreadBudget {
     size: usize,
     busy: AtomicUsize,
 }
 
 /// One thread's place in the budget, given back when dropped.
-pub struct Permit<'a>(&'a Crew);
+#[derive(Debug)]
+#[must_use]
+pub struct Permit<'a>(&'a ThreadBudget);
 
 impl Drop for Permit<'_> {
     fn drop(&mut self) {
@@ -32,13 +34,21 @@ impl Drop for Permit<'_> {
     }
 }
 
-impl Crew {
+/// The caller's thread alone.
+impl Default for ThreadBudget {
+    fn default() -> Self {
+        Self::new(NonZeroUsize::MIN)
+    }
+}
+
+impl ThreadBudget {
     /// A budget of `threads`, the callers' own included.
-    pub fn new(threads: NonZeroUsize) -> Self {
+    pub const fn new(threads: NonZeroUsize) -> Self {
         Self { size: threads.get(), busy: AtomicUsize::new(0) }
     }
 
-    /// Counts the calling thread as busy. If that overdraws the budget, a helper leaves.
+    /// Counts the calling thread as busy. If that overdraws the budget, a helper leaves. A solve
+    /// does this itself; call it for other work that should count.
     pub fn acquire(&self) -> Permit<'_> {
         self.busy.fetch_add(1, Relaxed);
         Permit(self)

@@ -1,68 +1,14 @@
 //! Link times as flows change.
 
-use braess_model::{Link, VehicleClass};
+use braess_model::VehicleClass;
 
-use super::hierarchy::least;
-
-/// A link's delay stops growing here, so that sums stay finite while flows are far from settled.
-const MAX_DELAY: f64 = 1e100;
-
-/// Below this share of capacity a link counts as empty.
-const EMPTY_RATIO: f64 = 1e-100;
-
-/// An empty link has the slope that it has at this share of capacity. Under a power below one its
-/// own is infinite, and Newton's step would never put a trip on it.
-const EMPTY_SLOPE_RATIO: f64 = 1e-9;
+use crate::{
+    delay::function::{DelayFunction, MAX_DELAY},
+    link_cost::{Delay, LinkCost},
+};
 
 /// A link follows its tangent through a change of less than this share of its flow.
 const LINEAR_SHARE: f64 = 0.03;
-
-/// The time on a link at flow x: `free + at_capacity * (x / capacity)^power`.
-#[derive(Clone, Copy, Debug)]
-pub struct Delay {
-    free: f64,
-    at_capacity: f64,
-    per_capacity: f64,
-    power: f64,
-}
-
-impl Delay {
-    /// The curve of `link`.
-    pub fn of(link: &Link) -> Self {
-        let (free, at_capacity) = (link.free_flow_time, link.free_flow_time * link.b);
-        if link.power == 0.0 || at_capacity == 0.0 {
-            return Self {
-                free: free + at_capacity,
-                at_capacity: 0.0,
-                per_capacity: 0.0,
-                power: 4.0,
-            };
-        }
-        Self { free, at_capacity, per_capacity: link.capacity.recip(), power: link.power }
-    }
-
-    /// The time at `flow` passenger cars, and its slope.
-    #[inline]
-    pub fn at(&self, flow: f64) -> (f64, f64) {
-        let load = flow * self.per_capacity;
-        let (raised, one_less) = if self.power == 4.0 {
-            let cube = load * load * load;
-            (cube * load, cube)
-        } else if load > EMPTY_RATIO {
-            let raised = load.powf(self.power);
-            (raised, raised / load)
-        } else {
-            (load.powf(self.power), EMPTY_SLOPE_RATIO.powf(self.power - 1.0))
-        };
-        let slope = self.at_capacity * self.power * self.per_capacity * one_less;
-        (self.free + least(self.at_capacity * raised, MAX_DELAY), least(slope, MAX_DELAY))
-    }
-
-    /// The integral of the time from no flow to `flow`.
-    fn integral(&self, flow: f64) -> f64 {
-        flow * (self.free + (self.at(flow).0 - self.free) / (self.power + 1.0))
-    }
-}
 
 /// A link as it is now.
 #[derive(Clone, Copy, Debug, Default)]
@@ -90,22 +36,15 @@ pub(super) struct ClassTraffic {
 }
 
 impl ClassTraffic {
-    pub(super) fn new(links: &[Link], class: &VehicleClass, vehicles: f64) -> Self {
-        let fixed_cost = |link: &Link| {
-            if link.open && !class.barred.contains(&link.link_type) {
-                class.toll_factor * link.toll + class.distance_factor * link.length
-            } else {
-                f64::INFINITY
-            }
-        };
-        let fixed_costs = links.iter().map(fixed_cost).collect();
+    pub(super) fn new(links: &[LinkCost], class: &VehicleClass, vehicles: f64) -> Self {
+        let fixed_costs = links.iter().map(|link| link.fixed_cost(class)).collect();
         let none = vec![0.0; links.len()];
         Self { vehicles, cars: vehicles * class.pce, fixed_costs, trips: none.clone(), peaks: none }
     }
 
     /// Whether any link that it may use has a fixed cost.
     pub(super) fn has_fixed_costs(&self) -> bool {
-        self.fixed_costs.iter().any(|&fixed_cost| fixed_cost > 0.0 && fixed_cost.is_finite())
+        self.fixed_costs.iter().any(|&fixed_cost| fixed_cost != 0.0 && fixed_cost.is_finite())
     }
 
     /// Takes over the trips of the same class in another solution.
@@ -141,8 +80,8 @@ pub(super) struct Traffic {
 }
 
 impl Traffic {
-    pub(super) fn new(links: &[Link], classes: Vec<ClassTraffic>) -> Self {
-        let delays = links.iter().map(Delay::of).collect();
+    pub(super) fn new(links: &[LinkCost], classes: Vec<ClassTraffic>) -> Self {
+        let delays = links.iter().map(|link| link.delay.clone()).collect();
         let mut traffic = Self { delays, links: vec![LinkState::default(); links.len()], classes };
         traffic.recount();
         traffic
@@ -169,7 +108,7 @@ impl Traffic {
                 state.time += state.slope * cars;
             } else {
                 state.flow = (state.flow + cars).max(0.0);
-                (state.time, state.slope) = self.delays[link as usize].at(state.flow);
+                (state.time, state.slope) = self.delays[link as usize].time_and_slope(state.flow);
             }
             state.time
         };
@@ -180,7 +119,7 @@ impl Traffic {
     pub(super) fn refresh(&mut self) {
         for (link, delay) in self.links.iter_mut().zip(&self.delays) {
             link.flow = link.flow.max(0.0);
-            (link.time, link.slope) = delay.at(link.flow);
+            (link.time, link.slope) = delay.time_and_slope(link.flow);
         }
     }
 
@@ -193,17 +132,17 @@ impl Traffic {
     pub(super) fn derivative(&self, change: &[f64], share: f64) -> f64 {
         let links = change.iter().zip(self.links.iter().zip(&self.delays));
         let changed = links.filter(|(change, _)| **change != 0.0);
-        changed.map(|(c, (link, delay))| c * delay.at((link.flow + share * c).max(0.0)).0).sum()
+        changed
+            .map(|(c, (link, delay))| c * delay.time_and_slope((link.flow + share * c).max(0.0)).0)
+            .sum()
     }
 
-    /// What each link costs `class`.
+    /// What each link costs `class`. A search would never end on a circuit that costs less than
+    /// nothing, so not even a faulty delay function takes a cost below zero.
     pub(super) fn costs(&self, class: usize) -> Vec<f64> {
         let fixed_costs = &self.classes[class].fixed_costs;
-        self.links
-            .iter()
-            .zip(fixed_costs)
-            .map(|(link, fixed_cost)| link.time + fixed_cost)
-            .collect()
+        let links = self.links.iter().zip(fixed_costs);
+        links.map(|(link, fixed_cost)| (link.time + fixed_cost).max(0.0)).collect()
     }
 
     /// The time that all passenger cars spend.

@@ -2,42 +2,54 @@
 
 use std::mem::{replace, take};
 
-use braess_model::Link;
-
-use super::{
-    Control, Equilibrium, Solver, column_generation::ColumnGeneration, label::RouteLabel,
-    master::MasterProblem, phast::LANES, pricing::OriginBatch, route_pairs::RoutePairs,
+use crate::{
+    column_generation::ColumnGeneration,
+    error::Error,
+    label::RouteLabel,
+    link_cost::{self, LinkCost},
+    master::MasterProblem,
+    options::Options,
+    phast::LANES,
+    pricing::OriginBatch,
+    route_pairs::RoutePairs,
+    solution::Equilibrium,
 };
 
 /// Seeding only has to find routes, not settle their flows.
 const SEEDING_GAP: f64 = 1e-4;
 
-/// An equilibrium, with spare routes that solves on changed links are likely to want.
+/// An equilibrium from which the same trips are solved again, on changed links or at another scale.
 ///
-/// Its master problem is built already, so such a solve does most of its work before any search.
+/// A solve leaves it as it is, so several threads may use it at once, and no result depends on
+/// what was solved before.
 #[derive(Debug)]
 pub struct WarmStart {
-    pub(super) equilibrium: Equilibrium,
-    pub(super) master: MasterProblem,
+    equilibrium: Equilibrium,
+    /// Built already, so that a solve does most of its work before any search.
+    master: MasterProblem,
 }
 
-impl Solver {
-    /// Makes a start of `equilibrium`. Its spare routes are seeded by a rough solve on each of
-    /// `variants`, which stand for the changes to come. They affect only the speed of later solves.
-    pub fn prepare(
-        &self,
+impl WarmStart {
+    /// With the routes that `equilibrium` uses.
+    pub fn new(equilibrium: Equilibrium, options: &Options) -> Self {
+        Self::seeded(equilibrium, &[], options)
+    }
+
+    /// With spare routes too, seeded by a rough solve on each of `variants`: lists of links that
+    /// stand for the changes to come. They affect the speed of later solves, and one that cannot
+    /// be solved is skipped.
+    pub fn seeded(
         mut equilibrium: Equilibrium,
-        variants: &[Vec<Link>],
-        control: &Control,
-    ) -> WarmStart {
-        let _permit = control.crew.acquire();
-        let seeding = Control { gap: control.gap.max(SEEDING_GAP), ..*control };
+        variants: &[Vec<LinkCost>],
+        options: &Options,
+    ) -> Self {
+        let _permit = options.threads.acquire();
+        let seeding = Options { gap: options.gap.max(SEEDING_GAP), ..*options };
         equilibrium.drop_spare_routes();
         for links in variants {
-            if let Ok(generation) =
-                ColumnGeneration::warm(self, &equilibrium, links, equilibrium.scale, &seeding)
-            {
-                let solved = generation.run();
+            let warm =
+                ColumnGeneration::warm(&equilibrium, links.clone(), equilibrium.scale, &seeding);
+            if let Ok(solved) = warm.and_then(ColumnGeneration::run) {
                 equilibrium.adopt_routes(solved);
             }
         }
@@ -58,9 +70,29 @@ impl Solver {
             route_pairs.take()
         };
         let work = batches.len() * LANES * traffic.links.len();
-        let route_pairs = control.crew.map(batches.iter_mut(), work, Default::default, list);
-        let master = MasterProblem::new(batches, route_pairs, traffic, 0.0, &[], control.crew);
-        WarmStart { equilibrium, master }
+        let route_pairs = options.threads.map(batches.iter_mut(), work, Default::default, list);
+        let master = MasterProblem::new(batches, route_pairs, traffic, 0.0, &[], options.threads);
+        Self { equilibrium, master }
+    }
+
+    /// The equilibrium that solves start from.
+    pub fn equilibrium(&self) -> &Equilibrium {
+        &self.equilibrium
+    }
+
+    /// As [`Solver::solve`](crate::Solver::solve), for the demand that this was solved for.
+    /// `scale` takes the place of its scale.
+    pub fn solve(
+        &self,
+        links: &[impl Clone + Into<LinkCost>],
+        scale: f64,
+        options: &Options,
+    ) -> Result<Equilibrium, Error> {
+        let _permit = options.threads.acquire();
+        let mut generation =
+            ColumnGeneration::warm(&self.equilibrium, link_cost::collect(links), scale, options)?;
+        generation.presolve(&self.master);
+        generation.run()
     }
 }
 

@@ -2,17 +2,17 @@
 
 use braess_shared::{LengthUnit, Link, Measure, MeasureKind, Model, Units};
 
-use super::{SolvedPeriod, emissions};
+use super::{emissions, solved::SolvedPeriod};
 
 /// `measure` over all periods, classes and links.
 pub(super) fn total(model: &Model, measure: &Measure, day: &[SolvedPeriod]) -> f64 {
     let mut total = 0.0;
-    for SolvedPeriod { period, links, equilibrium } in day {
-        let times = equilibrium.times();
+    for SolvedPeriod { period, equilibrium } in day {
+        let (links, times) = (equilibrium.links(), equilibrium.times());
         for class in 0..model.classes.len() {
             let rate = Rate::new(model, measure, class);
             let loaded = equilibrium.class_flows(class).into_iter().zip(links.iter().zip(&times));
-            let amounts = loaded.map(|(flow, (link, &time))| flow * rate.on(link, time));
+            let amounts = loaded.map(|(flow, (link, &time))| flow * rate.on(link.link(), time));
             total += period.weight * amounts.sum::<f64>();
         }
     }

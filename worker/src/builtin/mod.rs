@@ -1,41 +1,33 @@
 //! The built-in model: a task goes in, a sample comes out.
 
-mod assignment;
 mod emissions;
 mod measures;
 mod screening;
+mod solved;
 
 use std::{
     num::NonZeroUsize,
     sync::{Arc, OnceLock},
 };
 
-use braess_shared::{
-    Evaluation, Inputs, Link, Model, Outcome, Period, Portfolio, Sample, ScenarioId, Task,
-};
+use braess_equilibrium::{Equilibrium, Error, LinkCost, Options, Solver, ThreadBudget, WarmStart};
+use braess_shared::{Evaluation, Inputs, Model, Outcome, Portfolio, Sample, ScenarioId, Task};
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 use rand_distr::StandardNormal;
 
-pub use assignment::{demand_in, describe_cut, links_in};
-
-use crate::equilibrium::{Control, Crew, Equilibrium, NoRoute, Solver, WarmStart};
+use self::solved::SolvedPeriod;
+use crate::assignment::{demand, describe, link_costs};
+#[expect(deprecated, reason = "released names stay at their paths")]
+pub use crate::deprecated::{demand_in, describe_cut, links_in};
 
 /// Solves the tasks of one study. Several threads may call it at once.
 #[derive(Debug)]
 pub struct Evaluator {
     inputs: Arc<Inputs>,
     solver: Solver,
-    crew: Crew,
+    threads: ThreadBudget,
     /// `baselines[scenario][period]`: where every task starts, solved when first needed.
-    baselines: Vec<Vec<OnceLock<Result<WarmStart, NoRoute>>>>,
-}
-
-/// One period of a task, solved.
-struct SolvedPeriod<'a> {
-    period: &'a Period,
-    /// With the portfolio built and the period's capacity factor applied.
-    links: Vec<Link>,
-    equilibrium: Equilibrium,
+    baselines: Vec<Vec<OnceLock<Result<WarmStart, Error>>>>,
 }
 
 impl Evaluator {
@@ -46,7 +38,7 @@ impl Evaluator {
         let unsolved = |_| model.periods.iter().map(|_| OnceLock::new()).collect();
         Self {
             solver: Solver::new(&model.network),
-            crew: Crew::new(threads),
+            threads: ThreadBudget::new(threads),
             baselines: model.scenarios.iter().map(unsolved).collect(),
             inputs,
         }
@@ -69,18 +61,20 @@ impl Evaluator {
             return Err(Outcome::Failed("the task does not belong to this study".into()));
         }
         let built = model.links_with(&task.portfolio);
-        let control = Control::new(model.gap, &self.crew);
+
         let solve = |(index, period)| {
-            let links = links_in(period, &built);
+            let links = link_costs(period, &built);
             let equilibrium = match self.baseline(task.scenario, index) {
-                Ok(start) => self.solver.solve_from(start, &links, task.demand_scale, &control),
+                Ok(start) => start.solve(&links, task.demand_scale, &self.options()),
                 // The portfolio may connect what the baseline does not.
                 Err(_) => self.solve_cold(task.scenario, index, &links, task.demand_scale),
             };
-            let equilibrium =
-                equilibrium.map_err(|cut| Outcome::Infeasible(describe_cut(model, cut)))?;
+            let equilibrium = equilibrium.map_err(|error| match error {
+                Error::NoRoute { .. } => Outcome::Infeasible(describe(model, error)),
+                _ => Outcome::Failed(describe(model, error)),
+            })?;
             if equilibrium.gap() <= model.gap {
-                return Ok(SolvedPeriod { period, links, equilibrium });
+                return Ok(SolvedPeriod { period, equilibrium });
             }
             Err(Outcome::Failed(format!(
                 "the equilibrium stopped at a gap of {:.1e} after {} iterations, short of {:e}",
@@ -93,16 +87,16 @@ impl Evaluator {
     }
 
     /// Callers that wait here hold no permit, so their share goes to the solve.
-    fn baseline(&self, scenario: ScenarioId, period: usize) -> &Result<WarmStart, NoRoute> {
+    fn baseline(&self, scenario: ScenarioId, period: usize) -> &Result<WarmStart, Error> {
         let model = &self.inputs.model;
         self.baselines[scenario.index()][period].get_or_init(|| {
-            let links_with = |built| links_in(&model.periods[period], &model.links_with(&built));
+            let links_with = |built| link_costs(&model.periods[period], &model.links_with(&built));
             let scale = model.scenarios[scenario.index()].demand_scale;
             let nothing = links_with(Portfolio::default());
             let equilibrium = self.solve_cold(scenario, period, &nothing, scale)?;
             let variants: Vec<_> = seeding_portfolios(model).into_iter().map(links_with).collect();
-            let control = Control::new(model.gap, &self.crew);
-            Ok(self.solver.prepare(equilibrium, &variants, &control))
+
+            Ok(WarmStart::seeded(equilibrium, &variants, &self.options()))
         })
     }
 
@@ -110,16 +104,20 @@ impl Evaluator {
         &self,
         scenario: ScenarioId,
         period: usize,
-        links: &[Link],
+        links: &[LinkCost],
         scale: f64,
-    ) -> Result<Equilibrium, NoRoute> {
+    ) -> Result<Equilibrium, Error> {
         let model = &self.inputs.model;
-        let demand = demand_in(&self.inputs, model.scenarios[scenario.index()].forecast, period);
-        self.solver.solve(links, &demand, scale, &Control::new(model.gap, &self.crew))
+        let demand = demand(&self.inputs, model.scenarios[scenario.index()].forecast, period);
+        self.solver.solve(links, &demand, scale, &self.options())
+    }
+
+    fn options(&self) -> Options<'_> {
+        Options::new(self.inputs.model.gap).with_threads(&self.threads)
     }
 
     fn summarise(&self, task: &Task, day: &[SolvedPeriod]) -> Evaluation {
-        let _permit = self.crew.acquire();
+        let _permit = self.threads.acquire();
         let model = &self.inputs.model;
         let values: Vec<f64> =
             model.measures.iter().map(|measure| measures::total(model, measure, day)).collect();

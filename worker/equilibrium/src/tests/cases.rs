@@ -1,36 +1,21 @@
 //! Cases solved by hand, and networks large enough for threads and vectors to matter.
 
-use braess_model::{Link, LinkTypeId, VehicleClass, ZoneId};
+use braess_model::{Link, LinkId, LinkTypeId, VehicleClass, ZoneId};
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 
-use super::{Case, Control, NoRoute, Solver, cars, crew, reference, road};
-use crate::phast::{Instructions, LANES, Metric, Phast};
+use super::{
+    fixtures::{Case, cars, road},
+    reference,
+};
+use crate::{
+    Error, Options, Solver, ThreadBudget,
+    phast::{Instructions, LANES, Metric, Phast},
+    topology::Topology,
+};
 
 fn assert_near(found: &[f64], expected: &[f64]) {
     assert_eq!(found.len(), expected.len());
     assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-6), "{found:?}");
-}
-
-/// Braess (1968): six drivers take 83 each, and 92 once the link across is opened.
-#[test]
-fn a_new_road_slows_everybody_down() {
-    let links = vec![
-        road(0, 2, 1e-9, 10.0),
-        road(0, 3, 50.0, 1.0),
-        road(2, 1, 50.0, 1.0),
-        road(3, 1, 1e-9, 10.0),
-        Link { open: false, ..road(2, 3, 10.0, 1.0) },
-    ];
-    let mut case = Case::new(4, 2, 0, links).with(cars(), &[(0, 1, 6.0)]);
-    let without = case.solve(1e-12).unwrap();
-    case.network.links[4].open = true;
-    let with = case.solve(1e-12).unwrap();
-    assert_near(&without.flows(), &[3.0, 3.0, 3.0, 3.0, 0.0]);
-    assert_near(&with.flows(), &[4.0, 2.0, 2.0, 4.0, 2.0]);
-    assert_near(
-        &[without.total_travel_time(), with.total_travel_time()],
-        &[6.0 * 83.0, 6.0 * 92.0],
-    );
 }
 
 /// Five lorries of two cars each must take the free road. Of 20 cars, x pay a toll worth 4:
@@ -38,7 +23,7 @@ fn a_new_road_slows_everybody_down() {
 #[test]
 fn classes_share_the_road_by_their_own_rules() {
     let tolled = Link { toll: 2.0, link_type: LinkTypeId(1), ..road(0, 1, 10.0, 1.0) };
-    let case = Case::new(2, 2, 0, vec![tolled, road(0, 1, 10.0, 1.0)])
+    let case = Case::new(2, 0, vec![tolled, road(0, 1, 10.0, 1.0)])
         .with(VehicleClass { toll_factor: 2.0, ..cars() }, &[(0, 1, 20.0)])
         .with(VehicleClass { pce: 2.0, barred: vec![LinkTypeId(1)], ..cars() }, &[(0, 1, 5.0)]);
     let equilibrium = case.solve(1e-12).unwrap();
@@ -48,25 +33,72 @@ fn classes_share_the_road_by_their_own_rules() {
     assert_near(&[equilibrium.beckmann()], &[214.5 + 314.5 + 13.0 * 4.0]);
 }
 
+/// Of 20 cars, x get a rebate worth 8: 10 + x - 8 = 10 + (20 - x), so x = 14.
+#[test]
+fn a_rebate_draws_traffic_but_may_not_take_a_cost_below_zero() {
+    let solve = |toll| {
+        let links = vec![road(0, 1, 10.0, 1.0), Link { toll, ..road(0, 1, 10.0, 1.0) }];
+        let class = VehicleClass { toll_factor: 2.0, ..cars() };
+        Case::new(2, 0, links).with(class, &[(0, 1, 20.0)]).solve(1e-12)
+    };
+    let equilibrium = solve(-4.0).unwrap();
+    assert_near(&equilibrium.flows(), &[6.0, 14.0]);
+    assert_near(&equilibrium.costs(0), &[16.0, 16.0]);
+    assert_eq!(solve(-5.1).unwrap_err(), Error::NegativeCost { class: Some(0), link: LinkId(1) });
+}
+
+/// The first road takes 12 minutes less a rebate worth 3, and so beats the second's 10.
+#[test]
+fn skims_follow_a_rebate() {
+    let links = vec![Link { toll: -3.0, ..road(0, 1, 12.0, 0.0) }, road(0, 1, 10.0, 0.0)];
+    let case = Case::new(2, 0, links).with(VehicleClass { toll_factor: 1.0, ..cars() }, &[]);
+    let skims = case.solve(1e-12).unwrap().skims(0, &ThreadBudget::default()).unwrap();
+    assert_eq!([skims.time[1], skims.toll[1], skims.cost[1]], [12.0, -3.0, 9.0]);
+}
+
+/// Zones 0 and 1 are no time apart, and 6 minutes from zone 2. Nothing leaves 2 or touches 3.
+#[test]
+fn a_trip_within_a_zone_takes_half_of_that_to_the_nearest() {
+    let links = vec![road(0, 1, 0.0, 0.0), road(1, 2, 6.0, 0.0)];
+    let solved = Case::new(4, 0, links).with(cars(), &[]).solve(1e-12).unwrap();
+    let skims = solved.skims(0, &ThreadBudget::default()).unwrap();
+    assert_eq!([0, 5, 10, 15].map(|cell| skims.time[cell]), [3.0, 3.0, 3.0, 0.0]);
+}
+
+#[test]
+fn input_with_no_equilibrium_is_refused() {
+    let case = Case::new(2, 0, vec![road(0, 1, 1.0, 1.0)]).with(cars(), &[(0, 1, 1.0)]);
+    let solver = Solver::new(&case.network);
+    let error = |link: Link, scale| {
+        solver.solve(&[link], &case.demand(), scale, &Options::new(1e-6)).unwrap_err()
+    };
+    let link = case.network.links[0];
+    assert_eq!(error(road(1, 0, 1.0, 1.0), 1.0), Error::OtherNetwork);
+    assert_eq!(error(link, f64::NAN), Error::InvalidDemand { class: 0 });
+    assert_eq!(error(Link { b: -0.5, ..link }, 1.0), Error::FallingTime { link: LinkId(0) });
+    let skim = solver.skim(&[-1.0], &[], &ThreadBudget::default());
+    assert_eq!(skim, Err(Error::NegativeCost { class: None, link: LinkId(0) }));
+}
+
 #[test]
 fn no_route_passes_through_a_centroid() {
     let links = vec![road(0, 1, 1.0, 0.0), road(1, 2, 1.0, 0.0)];
-    let solved = Case::new(3, 3, 2, links).with(cars(), &[(0, 1, 1.0), (0, 2, 1.0)]).solve(1e-6);
+    let solved = Case::new(3, 2, links).with(cars(), &[(0, 1, 1.0), (0, 2, 1.0)]).solve(1e-6);
     assert_eq!(
         solved.unwrap_err(),
-        NoRoute { class: 0, origin: ZoneId(0), destination: ZoneId(2) }
+        Error::NoRoute { class: 0, origin: ZoneId(0), destination: ZoneId(2) }
     );
 }
 
 #[test]
 fn a_time_that_overflows_is_no_equilibrium() {
     let links = vec![Link { power: 500.0, ..road(0, 1, 1.0, 1.0) }];
-    let equilibrium = Case::new(2, 2, 0, links).with(cars(), &[(0, 1, 1e3)]).solve(1e-6).unwrap();
+    let equilibrium = Case::new(2, 0, links).with(cars(), &[(0, 1, 1e3)]).solve(1e-6).unwrap();
     assert_eq!(equilibrium.gap(), f64::INFINITY);
 }
 
 /// Two-way roads between `ends`, and trips between all zones.
-fn city(nodes: usize, zones: usize, ends: impl Iterator<Item = (usize, usize)>) -> Case {
+fn city(zones: usize, ends: impl Iterator<Item = (usize, usize)>) -> Case {
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let street = |(from, to)| Link {
         capacity: random.random_range(100.0..400.0),
@@ -76,7 +108,7 @@ fn city(nodes: usize, zones: usize, ends: impl Iterator<Item = (usize, usize)>) 
     };
     let links = ends.flat_map(|(a, b)| [(a, b), (b, a)]).map(street).collect();
     let cells: Vec<_> = (0..zones * zones).map(|pair| (pair / zones, pair % zones, 1.0)).collect();
-    Case::new(nodes, zones, 0, links).with(cars(), &cells)
+    Case::new(zones, 0, links).with(cars(), &cells)
 }
 
 /// A grid of 30 by 30, numbered so that its zones are scattered.
@@ -84,19 +116,22 @@ fn grid() -> Case {
     let node = |row: usize, column: usize| (30 * row + column) * 77 % 900;
     let blocks = (0..30).flat_map(|a| (0..29).map(move |b| (a, b)));
     let ends = |(a, b)| [(node(a, b), node(a, b + 1)), (node(b, a), node(b + 1, a))];
-    city(900, 100, blocks.flat_map(ends))
+    city(100, blocks.flat_map(ends))
 }
 
 /// A graph with no small cuts, which contraction cannot finish.
 fn expander() -> Case {
     let ends = |node: usize| [node + 1, 7 * node + 3, 31 * node + 11].map(|to| (node, to % 601));
-    city(601, 40, (0..601).flat_map(ends))
+    city(40, (0..601).flat_map(ends))
 }
 
 #[test]
 fn threads_do_not_change_a_bit() {
     let case = grid();
-    let solve = |threads| case.solve_with(&Control::new(1e-8, &crew(threads))).unwrap();
+    let solve = |threads: usize| {
+        let threads = ThreadBudget::new(threads.try_into().unwrap());
+        case.solve_with(&Options::new(1e-8).with_threads(&threads)).unwrap()
+    };
     let alone = solve(1);
     assert!(reference::gap(&case, 1.0, &alone) <= 1e-8);
     for threads in [2, 5] {
@@ -106,9 +141,8 @@ fn threads_do_not_change_a_bit() {
 
 #[test]
 fn a_solve_that_stops_short_gives_its_true_gap() {
-    let (case, crew) = (grid(), crew(1));
-    let early =
-        case.solve_with(&Control { max_iterations: 1, ..Control::new(1e-9, &crew) }).unwrap();
+    let case = grid();
+    let early = case.solve_with(&Options::new(1e-9).with_max_iterations(1)).unwrap();
     assert_eq!(early.iterations(), 1);
     assert!(early.gap() > 1e-9);
     assert!((early.gap() - reference::gap(&case, 1.0, &early)).abs() < 1e-12);
@@ -117,16 +151,16 @@ fn a_solve_that_stops_short_gives_its_true_gap() {
 #[test]
 fn an_expander_keeps_a_core_and_is_still_solved() {
     let case = expander();
-    assert!(Solver::new(&case.network).hierarchy.first_core < 500);
+    assert!(Topology::new(&case.network).hierarchy.first_core < 500);
     assert!(reference::gap(&case, 1.0, &case.solve(1e-10).unwrap()) <= 1e-10);
 }
 
 #[test]
 fn vector_sweeps_give_the_bits_of_the_portable_one() {
     for Case { network, .. } in [grid(), expander()] {
-        let solver = Solver::new(&network);
+        let topology = Topology::new(&network);
         let costs: Vec<_> = network.links.iter().map(|link| link.free_flow_time).collect();
-        let metric = Metric::new(&solver, &costs);
+        let metric = Metric::new(&topology, &costs);
         let sweep = |instructions| -> Vec<f64> {
             let mut phast = Phast::new(network.nodes.len());
             phast.sweep_with(instructions, &metric, (0..LANES).map(|source| 70 * source));

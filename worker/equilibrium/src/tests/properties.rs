@@ -1,5 +1,5 @@
 //! Random small networks with every awkward trait: links that take no time, parallel links, loops,
-//! ties, powers of zero, one and fractions, heavy overload, barred links and cut-off zones.
+//! ties, powers of zero, one and fractions, heavy overload, rebates, barred links and cut-off zones.
 
 use braess_model::{Link, LinkTypeId, NodeId, VehicleClass};
 use proptest::{
@@ -9,7 +9,11 @@ use proptest::{
     test_runner::RngSeed,
 };
 
-use super::{Case, Control, Equilibrium, NoRoute, Solver, cars, crew, reference, road};
+use super::{
+    fixtures::{Case, cars, road},
+    reference,
+};
+use crate::{Equilibrium, Error, Options, Solver, ThreadBudget, WarmStart, link_cost};
 
 const GAP: f64 = 1e-12;
 
@@ -20,13 +24,14 @@ fn link(nodes: usize) -> impl Strategy<Value = Link> {
         select(&[0.0, 0.3, 0.5, 1.0, 2.5, 4.0, 4.0][..]),
         select(&[1.0, 10.0, 10.0, 100.0][..]),
     );
-    (0..nodes, 0..nodes, time, curve, 0..3_u8, 0..8_u32).prop_map(
+    (0..nodes, 0..nodes, time, curve, -1..3_i8, 0..8_u32).prop_map(
         |(from, to, free_flow_time, (b, power, capacity), toll, kind)| Link {
             free_flow_time,
             b,
             power,
             capacity,
-            toll: toll.into(),
+            // The rebate is worth all of the time at free flow to a class that heeds tolls.
+            toll: if toll < 0 { -2.0 * free_flow_time } else { toll.into() },
             link_type: LinkTypeId(kind),
             ..road(from, to, 0.0, 0.0)
         },
@@ -59,24 +64,25 @@ fn case() -> impl Strategy<Value = Case> {
                 (link.from, link.to) = (ends[index % 2], ends[1 - index % 2]);
             }
             links.extend(others);
-            let case = Case::new(nodes, zones, centroids, links);
+            let case = Case::new(zones, centroids, links);
             classes.into_iter().fold(case, |case, (class, cells)| case.with(class, &cells))
         })
     })
 }
 
 /// Asserts that `solved` is an equilibrium, or names a pair that truly has trips and no route.
-fn check(case: &Case, scale: f64, solved: &Result<Equilibrium, NoRoute>) {
+fn check(case: &Case, scale: f64, solved: &Result<Equilibrium, Error>) {
     match solved {
         Ok(equilibrium) => {
             assert!(equilibrium.gap() <= GAP, "stopped at {:e}", equilibrium.gap());
             let gap = reference::gap(case, scale, equilibrium);
             assert!(gap <= 2.0 * GAP, "the true gap is {gap:e}");
         }
-        &Err(NoRoute { class, origin, destination }) => {
+        &Err(Error::NoRoute { class, origin, destination }) => {
             assert!(case.classes[class].1.row(origin).0.contains(&destination));
             assert!(!reference::connects(case, class, origin, destination));
         }
+        Err(other) => panic!("{other}"),
     }
 }
 
@@ -106,12 +112,13 @@ proptest! {
         removed.get_mut(&mut case.network.links).open = false;
         widened.get_mut(&mut case.network.links).capacity *= 2.0;
 
-        let (solver, crew) = (Solver::new(&case.network), crew(1));
+        let solver = Solver::new(&case.network);
         let progress = &|_, gap: f64| assert!(!gap.is_nan());
-        let control = Control { progress, ..Control::new(GAP, &crew) };
-        let start = solver.prepare(start, &[case.network.links.clone(), before], &control);
-        let warm = solver.solve_from(&start, &case.network.links, scale, &control);
-        let cold = solver.solve(&case.network.links, &case.demand(), scale, &control);
+        let options = Options::new(GAP).with_progress(progress);
+        let variants = [&case.network.links, &before].map(|links| link_cost::collect(links));
+        let start = WarmStart::seeded(start, &variants, &options);
+        let warm = start.solve( &case.network.links, scale, &options);
+        let cold = solver.solve(&case.network.links, &case.demand(), scale, &options);
         check(&case, scale, &warm);
         prop_assert_eq!(warm.is_ok(), cold.is_ok());
         if let (Ok(warm), Ok(cold)) = (warm, cold) {
@@ -123,7 +130,7 @@ proptest! {
     fn skims_are_the_least_costs(case in case()) {
         let network = &case.network;
         let costs: Vec<_> = network.links.iter().map(|link| link.free_flow_time).collect();
-        let skims = Solver::new(network).skim(&costs, &[&costs], &crew(1));
+        let skims = Solver::new(network).skim(&costs, &[&costs], &ThreadBudget::default()).unwrap();
         for (origin, row) in skims[0].chunks(network.zones.len()).enumerate() {
             for (found, expected) in row.iter().zip(reference::distances(network, &costs, origin)) {
                 prop_assert!(*found == expected || (found - expected).abs() < 1e-12);

@@ -2,7 +2,8 @@
 
 use braess_model::{Link, Network, VehicleClass, ZoneId};
 
-use super::{Case, Equilibrium};
+use super::fixtures::Case;
+use crate::Equilibrium;
 
 /// Bellman and Ford's least costs from one node.
 pub(super) fn distances(network: &Network, costs: &[f64], source: usize) -> Vec<f64> {

@@ -1,9 +1,11 @@
 //! A small equilibrium among the trips that one project moves, all others staying put.
 
-use braess_shared::Link;
+use braess_equilibrium::LinkCost;
 
-use super::{ChangedLink, LinkValues, reroute::Diversion};
-use crate::equilibrium::Delay;
+use super::{
+    link_values::{ChangedLink, LinkValues},
+    reroute::Diversion,
+};
 
 /// Newton sweeps over the diversions.
 const SWEEPS: usize = 4;
@@ -11,8 +13,7 @@ const SWEEPS: usize = 4;
 /// A link that a project changes or whose flow it moves.
 struct AffectedLink {
     index: usize,
-    link: Link,
-    delay: Delay,
+    link: LinkCost,
     cars: f64,
     time: f64,
     slope: f64,
@@ -25,7 +26,7 @@ impl AffectedLink {
     fn add(&mut self, cars: f64) {
         self.cars += cars;
         let curved = self.cars.clamp(0.0, self.linear_above);
-        (self.time, self.slope) = self.delay.at(curved);
+        (self.time, self.slope) = self.link.time_and_slope(curved);
         self.time += self.slope * (self.cars - curved).max(0.0);
     }
 }
@@ -46,15 +47,15 @@ impl<'a> LocalEquilibrium<'a> {
         Self { current, affected: Vec::new(), places, gained: Vec::new() }
     }
 
-    fn position_of(&mut self, index: usize, link: &Link, linearise: bool) -> usize {
+    fn position_of(&mut self, index: usize, link: &LinkCost, linearise: bool) -> usize {
         *self.places[index].get_or_insert_with(|| {
-            let (delay, cars) = (Delay::of(link), self.current.cars[index]);
-            let (time, slope) = delay.at(cars);
-            let linear_above = if linearise { cars.max(link.capacity) } else { f64::INFINITY };
+            let cars = self.current.cars[index];
+            let (time, slope) = link.time_and_slope(cars);
+            let linear_above =
+                if linearise { cars.max(link.link().capacity) } else { f64::INFINITY };
             self.affected.push(AffectedLink {
                 index,
-                link: *link,
-                delay,
+                link: link.clone(),
                 cars,
                 time,
                 slope,
@@ -78,8 +79,9 @@ impl<'a> LocalEquilibrium<'a> {
             };
             let segments: [Vec<_>; 2] =
                 segments.each_ref().map(|segment| segment.iter().map(&mut place).collect());
-            let fixed_cost =
-                |&place: &usize| current.fixed_cost(*class, &self.affected[place].link);
+            let fixed_cost = |&place: &usize| {
+                self.affected[place].link.fixed_cost(&current.model.classes[*class])
+            };
             let [left, taken] =
                 segments.each_ref().map(|segment| segment.iter().map(fixed_cost).sum::<f64>());
             placed.push((segments, left - taken, 0.0));
@@ -120,8 +122,8 @@ impl<'a> LocalEquilibrium<'a> {
                 self.affected.iter().zip(&self.gained[class])
             {
                 let vehicles = current.vehicles[class][*index];
-                increase += (vehicles + gained) * rate.on(link, *time)
-                    - vehicles * rate.on(&current.links[*index], current.times[*index]);
+                increase += (vehicles + gained) * rate.on(link.link(), *time)
+                    - vehicles * rate.on(current.links[*index].link(), current.times[*index]);
             }
         }
         increase

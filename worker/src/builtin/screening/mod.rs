@@ -7,6 +7,7 @@
 //! they would go (`reroute`). They move until both routes cost the same, while everyone else stays
 //! put (`local_equilibrium`). The work for a project is two shortest-route trees and a few dozen routes.
 
+mod link_values;
 mod local_equilibrium;
 mod reroute;
 mod sample;
@@ -17,53 +18,14 @@ mod trees;
 use braess_shared::{Link, Model, Portfolio, ProjectId};
 
 use self::{
-    local_equilibrium::LocalEquilibrium, reroute::Rerouter, sample::RouteSample, trees::ForwardStar,
+    link_values::{ChangedLink, LinkValues},
+    local_equilibrium::LocalEquilibrium,
+    reroute::Rerouter,
+    sample::RouteSample,
+    trees::ForwardStar,
 };
-use super::{SolvedPeriod, links_in, measures::Rate};
-
-/// One period's equilibrium, link by link.
-struct LinkValues<'a> {
-    model: &'a Model,
-    links: &'a [Link],
-    times: Vec<f64>,
-    /// Passenger-car equivalents.
-    cars: Vec<f64>,
-    /// `vehicles[class][link]`.
-    vehicles: Vec<Vec<f64>>,
-    /// `costs[class][link]`: infinite where the link is closed or barred.
-    costs: Vec<Vec<f64>>,
-    /// `rates[measure][class]`.
-    rates: Vec<Vec<Rate<'a>>>,
-}
-
-/// A link's position, and the link as it is once a project is flipped.
-type ChangedLink = (usize, Link);
-
-impl<'a> LinkValues<'a> {
-    fn new(model: &'a Model, solved: &'a SolvedPeriod) -> Self {
-        let (classes, equilibrium) = (0..model.classes.len(), &solved.equilibrium);
-        let rates =
-            |measure| classes.clone().map(|class| Rate::new(model, measure, class)).collect();
-        Self {
-            model,
-            links: &solved.links,
-            times: equilibrium.times(),
-            cars: equilibrium.car_flows(),
-            vehicles: classes.clone().map(|class| equilibrium.class_flows(class)).collect(),
-            costs: classes.clone().map(|class| equilibrium.costs(class)).collect(),
-            rates: model.measures.iter().map(rates).collect(),
-        }
-    }
-
-    /// What `class` pays for `link` besides its time.
-    fn fixed_cost(&self, class: usize, link: &Link) -> f64 {
-        let class = &self.model.classes[class];
-        if !link.open || class.barred.contains(&link.link_type) {
-            return f64::INFINITY;
-        }
-        class.toll_factor * link.toll + class.distance_factor * link.length
-    }
-}
+use super::solved::SolvedPeriod;
+use crate::assignment::link_costs;
 
 /// `guesses[measure][project]`, as a sample holds them.
 pub(super) fn guesses(model: &Model, portfolio: &Portfolio, day: &[SolvedPeriod]) -> Vec<Vec<f64>> {
@@ -80,7 +42,7 @@ pub(super) fn guesses(model: &Model, portfolio: &Portfolio, day: &[SolvedPeriod]
         let mut local = LocalEquilibrium::new(&current);
         for (project, (positions, links)) in &flips {
             let changes: Vec<ChangedLink> =
-                positions.iter().copied().zip(links_in(solved.period, links)).collect();
+                positions.iter().copied().zip(link_costs(solved.period, links)).collect();
             let diversions: Vec<_> =
                 rerouters.iter_mut().flat_map(|r| r.diversions(&changes)).collect();
             local.solve(&changes, &diversions);

@@ -5,11 +5,10 @@ use std::collections::BTreeMap;
 use braess_shared::NodeId;
 
 use super::{
-    ChangedLink, LinkValues,
+    link_values::{ChangedLink, LinkValues},
     sample::{RouteSample, SampledRoute, SystematicSampler},
     trees::{ForwardStar, ShortestRouteTree},
 };
-use crate::equilibrium::Delay;
 
 /// About how many routes stand for all those that one project moves.
 const DIVERTED_ROUTES: f64 = 64.0;
@@ -56,9 +55,9 @@ impl<'a> Rerouter<'a> {
         let (current, class) = (self.current, self.class);
         let before = &current.costs[class];
         let (mut better, mut worse) = (Vec::new(), Vec::new());
-        for &(index, link) in changes {
-            let cost =
-                Delay::of(&link).at(current.cars[index]).0 + current.fixed_cost(class, &link);
+        for &(index, ref link) in changes {
+            let cost = link.time_and_slope(current.cars[index]).0
+                + link.fixed_cost(&current.model.classes[class]);
             if cost < before[index] {
                 better.push(index);
                 self.costs[index] = cost;
@@ -92,7 +91,7 @@ impl<'a> Rerouter<'a> {
             return Vec::new();
         }
         let ([inward, outward], costs) = (self.stars, &self.costs);
-        let links = better.iter().map(|&link| &self.current.links[link]);
+        let links = better.iter().map(|&link| self.current.links[link].link());
         let (to_tail, tails) =
             inward.dijkstra_from_ends(links.clone().map(|link| link.from), costs);
         let (from_head, heads) = outward.dijkstra_from_ends(links.map(|link| link.to), costs);
@@ -138,12 +137,14 @@ impl<'a> Rerouter<'a> {
             let (route, old) = (&self.routes.sample[index], self.routes.links(index));
             let is_worse = |link: &u32| worse.contains(&(*link as usize));
             let (last, first) = (old.iter().position(is_worse)?, old.iter().rposition(is_worse)?);
-            let (far, near) = (links[old[last] as usize].to, links[old[first] as usize].from);
+            let (far, near) =
+                (links[old[last] as usize].link().to, links[old[first] as usize].link().from);
             let to_far = to_far.entry(far).or_insert_with(|| inward.dijkstra(&[far], costs, &[]));
             let from_near =
                 from_near.entry(near).or_insert_with(|| outward.dijkstra(&[near], costs, &[]));
-            let after = old[..=last].iter().map(|&link| (link, links[link as usize].to));
-            let before = old[first..].iter().rev().map(|&link| (link, links[link as usize].from));
+            let after = old[..=last].iter().map(|&link| (link, links[link as usize].link().to));
+            let before =
+                old[first..].iter().rev().map(|&link| (link, links[link as usize].link().from));
             let new_routes =
                 [splice(to_far, route.origin, after), splice(from_near, route.destination, before)];
             let cost = |new_route: &Vec<u32>| {

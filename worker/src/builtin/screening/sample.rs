@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
+use braess_equilibrium::{Equilibrium, LinkId};
 use braess_shared::NodeId;
 
-use super::LinkValues;
-use crate::equilibrium::Equilibrium;
+use super::link_values::LinkValues;
 
 /// The most routes in a sample.
 const MAX_ROUTES: f64 = 6000.0;
@@ -40,7 +40,7 @@ impl RouteSample {
         for used in equilibrium.used_routes(class) {
             let Some(vehicles) = sampler.keep(used.vehicles) else { continue };
             let (start, mut cost) = (routes.links.len(), 0.0);
-            for link in used.links() {
+            for link in used.links().map(LinkId::index) {
                 cost += costs[link];
                 routes.links.push(link as u32);
                 if let Some(users) = &mut routes.users[link] {
