@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::link_measures::{self, definition::LinkMeasure, distance, travel_time};
+
 /// A total that every sample holds.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Measure {
@@ -9,6 +11,26 @@ pub struct Measure {
     pub name: String,
     /// How it is worked out.
     pub kind: MeasureKind,
+}
+
+impl Measure {
+    /// How the built-in model works it out. `None` for a pollutant, which has its own sources, and
+    /// for what only an external model knows.
+    pub fn definition(&self) -> Option<&'static LinkMeasure> {
+        match self.kind {
+            MeasureKind::TravelTime => Some(&travel_time::MEASURE),
+            MeasureKind::Distance => Some(&distance::MEASURE),
+            MeasureKind::Pollutant(_) => None,
+            MeasureKind::External => LinkMeasure::all().find(|known| known.name == self.name),
+        }
+    }
+}
+
+impl LinkMeasure {
+    /// All that the built-in model knows.
+    pub fn all() -> impl Iterator<Item = &'static Self> + Clone {
+        link_measures::ALL.iter()
+    }
 }
 
 /// How a measure follows from an equilibrium.
@@ -20,7 +42,8 @@ pub enum MeasureKind {
     Distance,
     /// Kilograms: the sum over all its sources.
     Pollutant(Vec<Source>),
-    /// Whatever an external model returns under that name.
+    /// Known by its name alone: whatever an external model returns under it, or with the built-in
+    /// model, the [`LinkMeasure`] of that name.
     External,
 }
 

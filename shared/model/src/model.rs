@@ -56,9 +56,8 @@ impl Model {
         match (&measure.kind, measure.name.as_str()) {
             (MeasureKind::Pollutant(_), _) | (_, "pm10") => "kg",
             (_, "travel_time") => "vehicle-hours",
-            (MeasureKind::Distance, _) if self.network.units.length.is_metric() => "vehicle-km",
-            (MeasureKind::Distance, _) => "vehicle-miles",
-            _ => "",
+            (MeasureKind::External, _) if self.external.is_some() => "",
+            _ => measure.definition().map_or("", |known| (known.unit)(self.network.units)),
         }
     }
 

@@ -152,7 +152,7 @@ impl Description {
         if self.search.external.is_some() {
             measures = measures::external(&self.search.objectives, diagnostics);
         }
-        let objectives = measures::objectives(&self.search.objectives, &measures, diagnostics);
+        let objectives = measures::objectives(&self.search.objectives, &mut measures, diagnostics);
 
         let (mut roads, (forecasts, sources)) = (roads?, plan?);
         self.finish_network(&mut roads, purpose, diagnostics);

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use braess_model::{Measure, MeasureKind, Network, Objective, Source};
+use braess_model::{LinkMeasure, Measure, MeasureKind, Network, Objective, Source};
 
 use super::{
     keys::{Given, Keys},
@@ -212,12 +212,19 @@ pub(super) fn external(objectives: &[Given<String>], diagnostics: &Diagnostics) 
     measures
 }
 
-/// The objectives that the study names, or else the usual three.
+/// The objectives that the study names, or else the usual three. A measure that is worked out only
+/// on request is added to `measures`.
 pub(super) fn objectives(
     given: &[Given<String>],
-    measures: &[Measure],
+    measures: &mut Vec<Measure>,
     diagnostics: &Diagnostics,
 ) -> Vec<Objective> {
+    let on_request = LinkMeasure::all().map(|known| known.name);
+    for name in on_request.clone().filter(|name| names(given).contains(name)) {
+        if !measures.iter().any(|measure| measure.name == name) {
+            measures.push(Measure { name: name.to_owned(), kind: MeasureKind::External });
+        }
+    }
     let known = measures.iter().map(|measure| measure.name.as_str());
     let find = |name: &str| match name {
         "cost" => Some(Objective::Cost),
@@ -225,7 +232,8 @@ pub(super) fn objectives(
     };
     for (index, Given { value: name, location }) in given.iter().enumerate() {
         if find(name).is_none() {
-            let remedy = choose(name, known.clone().chain(["cost"]));
+            let others = on_request.clone().filter(|name| find(name).is_none());
+            let remedy = choose(name, known.clone().chain(others).chain(["cost"]));
             diagnostics.fault(
                 location,
                 format!("the objective {} is unknown", quoted(name)),

@@ -1,8 +1,8 @@
 //! Totals over the day, in the units of a sample.
 
-use braess_shared::{LengthUnit, Link, Measure, MeasureKind, Model, Units};
+use braess_shared::{Link, Measure, MeasureKind, Model, Units};
 
-use super::{emissions, solved::SolvedPeriod};
+use super::{emissions::EmissionFactors, solved::SolvedPeriod};
 
 /// `measure` over all periods, classes and links.
 pub(super) fn total(model: &Model, measure: &Measure, day: &[SolvedPeriod]) -> f64 {
@@ -26,37 +26,29 @@ pub(super) struct Rate<'a> {
 }
 
 enum Kind<'a> {
-    Time,
-    Distance,
-    Pollutant(emissions::EmissionFactors<'a>),
-    Unknown,
+    Link(fn(&Link, f64, Units) -> f64),
+    Pollutant(EmissionFactors<'a>),
 }
 
 impl<'a> Rate<'a> {
     pub(super) fn new(model: &Model, measure: &'a Measure, class: usize) -> Self {
-        let kind = match &measure.kind {
-            MeasureKind::TravelTime => Kind::Time,
-            MeasureKind::Distance => Kind::Distance,
-            MeasureKind::Pollutant(sources) => {
-                let link_types = model.network.link_types.len();
-                Kind::Pollutant(emissions::EmissionFactors::new(sources, class, link_types))
-            }
-            MeasureKind::External => Kind::Unknown,
+        let kind = if let MeasureKind::Pollutant(sources) = &measure.kind {
+            Kind::Pollutant(EmissionFactors::new(sources, class, model.network.link_types.len()))
+        } else {
+            Kind::Link(measure.definition().map_or(|_, _, _| f64::NAN, |known| known.per_vehicle))
         };
         Self { units: model.network.units, kind }
     }
 
     /// For driving `link` in `time`, which is in the network's unit.
     pub(super) fn on(&self, link: &Link, time: f64) -> f64 {
-        let hours = time * self.units.time.hours();
-        let miles = link.length * self.units.length.miles();
-        match (&self.kind, self.units.length) {
-            (Kind::Time, _) => hours,
-            (Kind::Distance, LengthUnit::Feet | LengthUnit::Miles) => miles,
-            (Kind::Distance, LengthUnit::Metres) => link.length / 1000.0,
-            (Kind::Distance, LengthUnit::Kilometres) => link.length,
-            (Kind::Pollutant(factors), _) => factors.grams(link.link_type, miles, hours) / 1000.0,
-            (Kind::Unknown, _) => f64::NAN,
+        match &self.kind {
+            Kind::Link(per_vehicle) => per_vehicle(link, time, self.units),
+            Kind::Pollutant(factors) => {
+                let hours = time * self.units.time.hours();
+                let miles = link.length * self.units.length.miles();
+                factors.grams(link.link_type, miles, hours) / 1000.0
+            }
         }
     }
 }
