@@ -2,13 +2,15 @@
 
 mod args;
 mod flows;
+mod memory;
+mod outputs;
 mod period;
 mod skims;
 mod totals;
 
 use std::{
     cell::Cell,
-    path::{Path, PathBuf},
+    path::Path,
     time::{Duration, Instant},
 };
 
@@ -27,13 +29,16 @@ use crate::{log, output, usage::Usage, worker};
 const LOG_EVERY: Duration = Duration::from_secs(1);
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    let paths: Vec<_> = [&args.flows, &args.skims].into_iter().flatten().collect();
+    outputs::check_writable(&paths)?;
     let study = args.load()?;
-    for path in [&args.flows, &args.skims].into_iter().flatten() {
-        check_place(path, &study.opened)?;
-    }
+    outputs::check_not_inputs(&paths, &study.opened)?;
     study.notes.iter().for_each(|note| info!(event = "input_note", "{note}"));
     study.warnings.iter().for_each(|warning| warn!(event = "input_warning", "{warning}"));
     let model = &study.inputs.model;
+    if let Some(path) = &args.skims {
+        skims::check_size(path, model)?;
+    }
     let built = model.links_with(&args.portfolio(model)?);
     let (forecast, scale) = args.demand(model)?;
     let scale = scale * args.demand_scale;
@@ -78,20 +83,6 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         totals.iterations
     );
     Ok(())
-}
-
-/// Refuses, before the time is spent, an output that has nowhere to go.
-fn check_place(path: &Path, inputs: &[PathBuf]) -> Result<(), Usage> {
-    let mut inputs = inputs.iter().flat_map(|input| input.canonicalize());
-    let is_input = path.canonicalize().is_ok_and(|path| inputs.any(|input| input == path));
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let cause = match folder {
-        Some(folder) if !folder.is_dir() => "its folder does not exist",
-        _ if path.is_dir() => "it is a folder",
-        _ if is_input => "it is one of the inputs",
-        _ => return Ok(()),
-    };
-    Err(Usage(format!("cannot write {}: {cause}", path.display())))
 }
 
 /// Shows the gap closing on `goal`. The bar is full after as many powers of ten as that takes.

@@ -3,11 +3,37 @@
 use std::{fmt::Write, path::Path};
 
 use braess_equilibrium::{Skims, ThreadBudget};
-use braess_shared::{Model, Zone, spreadsheet_safe, write_omx};
+use braess_shared::{Model, Zone, figure, spreadsheet_safe, write_omx};
 
-use super::period::SolvedPeriod;
+use super::{memory, period::SolvedPeriod};
+use crate::usage::Usage;
 
 const QUANTITIES: [&str; 4] = ["time", "distance", "toll", "cost"];
+
+/// The OMX writer holds a copy of the matrices and the compressed file, besides the matrices.
+const OMX_COPIES: f64 = 3.0;
+
+/// Refuses skims that would not fit in memory.
+pub(super) fn check_size(path: &Path, model: &Model) -> Result<(), Usage> {
+    let zones = model.network.zones.len();
+    let matrices = QUANTITIES.len() * model.periods.len() * model.classes.len();
+    let size = (size_of::<f64>() * matrices) as f64 * (zones as f64).powi(2);
+    let needed = if is_omx(path) { OMX_COPIES * size } else { size };
+    let Some((limit, source)) = memory::limit().filter(|limit| needed > limit.0 as f64) else {
+        return Ok(());
+    };
+    let [size, needed, limit] = [size, needed, limit as f64].map(|bytes| figure(bytes / 1e9));
+    let writing =
+        if is_omx(path) { format!(", and {needed} GB to write as OMX") } else { String::new() };
+    Err(Usage(format!(
+        "--skims: {matrices} matrices of {zones} zones take {size} GB of memory{writing}, but the \
+         limit of {source} is {limit} GB. Give it more memory, or skim fewer zones, periods or classes"
+    )))
+}
+
+fn is_omx(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("omx"))
+}
 
 /// A matrix for each quantity, period and class, named as `time`, `time_am` or `time_am_truck`.
 pub(super) fn write(
@@ -26,7 +52,7 @@ pub(super) fn write(
         }
     }
     let skims: Vec<_> = skims.iter().map(|(name, matrix)| (name.as_str(), &matrix[..])).collect();
-    if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("omx")) {
+    if is_omx(path) {
         Ok(write_omx(path, &model.network.zones, &skims)?)
     } else {
         write_csv(path, &model.network.zones, &skims)

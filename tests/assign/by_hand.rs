@@ -104,6 +104,7 @@ fn wrong_options_are_refused_before_a_solve() {
         ("--gap 0", "above zero"),
         ("--demand-scale -1", "from zero up"),
         ("--flows nowhere/flows.csv", "its folder does not exist"),
+        ("--flows same.csv --skims ./same.csv", "two outputs have that name"),
         ("--flows ./study.toml", "it is one of the inputs"),
         ("--skims trips.csv", "it is one of the inputs"),
     ] {
@@ -112,4 +113,30 @@ fn wrong_options_are_refused_before_a_solve() {
         assert_eq!(output.status.code(), Some(2), "{log}");
         assert!(log.contains(cause) && !log.contains("iteration"), "{log}");
     }
+}
+
+#[test]
+fn outputs_are_checked_before_the_inputs_are_read_and_are_left_as_they_were() {
+    let folder = Folder::with(&[("study.toml", "not a study"), ("old.csv", "kept")]);
+    let log = |options| String::from_utf8(folder.run(options).stderr).unwrap();
+    assert!(log("--skims old.csv/skims.csv").contains("cannot write old.csv/skims.csv"));
+    assert!(log("--flows old.csv --skims new.csv").contains("study.toml"));
+    assert_eq!(std::fs::read_to_string(folder.path().join("old.csv")).unwrap(), "kept");
+    assert!(!folder.path().join("new.csv").exists());
+}
+
+/// Four matrices of 10,000 by 10,000 numbers of 8 bytes are 3.2 GB.
+#[test]
+fn skims_that_would_not_fit_in_memory_are_refused_before_a_solve() {
+    let folder = two_roads("");
+    let network = NETWORK.replace("ZONES> 2", "ZONES> 10000").replace("NODES> 3", "NODES> 10000");
+    std::fs::write(folder.path().join("net.tntp"), network).unwrap();
+    let script = r#"ulimit -v 2000000 && exec "$0" assign study.toml --skims skims.csv"#;
+    let mut shell = std::process::Command::new("sh");
+    shell.current_dir(folder.path()).args(["-c", script, env!("CARGO_BIN_EXE_braess")]);
+    let output = shell.output().unwrap();
+    let log = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(output.status.code(), Some(2), "{log}");
+    assert!(log.contains("take 3.2") && log.contains("limit of ulimit -v is 2.0"), "{log}");
+    assert!(!log.contains("iteration"), "{log}");
 }
