@@ -137,6 +137,6 @@ fn skims_that_would_not_fit_in_memory_are_refused_before_a_solve() {
     let output = shell.output().unwrap();
     let log = String::from_utf8(output.stderr).unwrap();
     assert_eq!(output.status.code(), Some(2), "{log}");
-    assert!(log.contains("take 3.2") && log.contains("limit of ulimit -v is 2.0"), "{log}");
+    assert!(log.contains("take 3.2") && log.contains("limit of ulimit -v is 2.048 GB"), "{log}");
     assert!(!log.contains("iteration"), "{log}");
 }

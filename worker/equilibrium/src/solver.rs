@@ -1,4 +1,4 @@
-//! The way in: a network, made ready to be solved.
+//! A network, made ready to be solved.
 
 use std::sync::Arc;
 
