@@ -11,6 +11,10 @@ use crate::problem::Problem;
 /// variance that `cost_cv` explains.
 const DEPARTURE_RATIO: f64 = 9.0;
 
+/// A report is off by at least this share of the mean cost, so that none counts as exact. Set by
+/// judgement, as is the prior: a correction may be as large as the listed cost itself.
+const LEAST_ERROR: f64 = 0.01;
+
 /// A correction to each project's listed cost.
 pub(crate) struct CostBelief {
     correction: LinearBelief,
@@ -42,7 +46,7 @@ impl CostBelief {
 
     pub(crate) fn observe(&mut self, rules: &Rules, portfolio: &Portfolio, cost: f64) {
         let listed = rules.cost(portfolio);
-        let noise = (self.cost_cv * listed).powi(2) + (0.01 * self.typical).powi(2);
+        let noise = (self.cost_cv * listed).powi(2) + (LEAST_ERROR * self.typical).powi(2);
         self.correction.observe(portfolio, cost - listed, noise);
         self.departures += (cost - listed).powi(2);
         self.listed += listed * listed;

@@ -1,6 +1,8 @@
 //! Made-up studies whose true totals are a formula.
 
-use braess_model::{Forecast, Outcome, Portfolio, Rules, Sample, Scenario, ScenarioId, Task};
+use braess_model::{
+    Forecast, Outcome, Portfolio, ProjectId, Rules, Sample, Scenario, ScenarioId, Task,
+};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
@@ -88,5 +90,26 @@ impl Toy {
             guesses: (0..2).filter(|_| task.screen).map(guesses).collect(),
             gap: 0.0,
         })
+    }
+
+    /// Scattered portfolios of ten projects, in every scenario by turns.
+    pub(crate) fn scattered_samples(&self, count: u32) -> Vec<(Task, Sample)> {
+        let sample = |index: u32| {
+            let scenario = ScenarioId(index % self.problem.scenarios.len() as u32);
+            let demand_scale = self.problem.scenarios[scenario.index()].demand_scale;
+            let task = Task {
+                portfolio: (0..10)
+                    .filter(|bit| (index * 397) >> bit & 1 == 1)
+                    .map(ProjectId)
+                    .collect(),
+                scenario,
+                demand_scale,
+                seed: 0,
+                screen: index < 9,
+            };
+            let Outcome::Solved(sample) = self.solve(&task) else { unreachable!() };
+            (task, sample)
+        };
+        (0..count).map(sample).collect()
     }
 }

@@ -3,113 +3,14 @@
 //! A sample's value is one observation. Each of its guesses is another, of the portfolio with one
 //! project more or less, and carries the errors of a guess.
 
-use braess_model::{Portfolio, ProjectId, Sample, Task};
+use braess_model::{Sample, Task};
 
-use super::bits::bytes_of;
+use super::{
+    features::{DemandPoint, Features},
+    hyperparameters::Hyperparameters,
+    transform::{Guess, OutcomeTransform},
+};
 use crate::problem::Problem;
-
-/// No project is taken to matter less than this share of the typical one.
-const LEAST_SIZE: f64 = 0.4;
-
-/// A project's effect while no sample tells of any.
-const FIRST_SIZE: f64 = 0.02;
-
-/// One demand, as the belief sees it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct DemandPoint {
-    pub(super) forecast: usize,
-    /// The demand scale over that of the main scenario.
-    ratio: f64,
-    /// How far the ratio is from one: in a straight line below, and in logarithms above.
-    pub(super) coordinate: f64,
-}
-
-impl DemandPoint {
-    pub(super) fn new(problem: &Problem, forecast: usize, demand_scale: f64) -> Self {
-        let ratio = demand_scale / problem.scenarios[problem.main_scenario.index()].demand_scale;
-        Self { forecast, ratio, coordinate: if ratio < 1.0 { ratio - 1.0 } else { ratio.ln() } }
-    }
-
-    pub(super) fn of(problem: &Problem, task: &Task) -> Self {
-        Self::new(problem, problem.scenarios[task.scenario.index()].forecast, task.demand_scale)
-    }
-}
-
-/// Maps totals to the values that are believed Gaussian, which are near zero for the first sample.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Scale {
-    /// The logarithm of the total for each trip, in this unit.
-    Log { unit: f64 },
-    /// For a measure that is not always positive.
-    Linear { unit: f64, origin: f64 },
-}
-
-impl Scale {
-    fn value(self, total: f64, demand: DemandPoint) -> f64 {
-        match self {
-            Self::Log { unit } => (total / (unit * demand.ratio)).ln(),
-            Self::Linear { unit, origin } => (total - origin) / unit,
-        }
-    }
-
-    /// The total at `value`, and its derivative.
-    pub(super) fn total(self, value: f64, demand: DemandPoint) -> (f64, f64) {
-        match self {
-            Self::Log { unit } => {
-                let total = unit * demand.ratio * value.min(100.0).exp();
-                (total, total)
-            }
-            Self::Linear { unit, origin } => (origin + unit * value, unit),
-        }
-    }
-}
-
-/// A portfolio in the form that the kernel reads.
-#[derive(Clone)]
-pub(super) struct Features {
-    pub(super) bytes: Box<[u8]>,
-    /// The share of all projects' sizes that it builds.
-    pub(super) share_built: f64,
-}
-
-/// The features of many portfolios, laid out so that the kernel can run through them all for one
-/// other.
-#[derive(Default)]
-pub(super) struct FeatureMatrix {
-    /// `bytes[group][features]`, for each group of eight projects.
-    pub(super) bytes: Vec<Vec<u8>>,
-    pub(super) shares_built: Vec<f64>,
-}
-
-impl<'a> FromIterator<&'a Features> for FeatureMatrix {
-    fn from_iter<I: IntoIterator<Item = &'a Features>>(feature_matrix: I) -> Self {
-        let mut all = Self::default();
-        for features in feature_matrix {
-            all.bytes.resize(features.bytes.len(), Vec::new());
-            all.bytes.iter_mut().zip(&features.bytes).for_each(|(group, &byte)| group.push(byte));
-            all.shares_built.push(features.share_built);
-        }
-        all
-    }
-}
-
-/// A guess at what flipping `project` adds to a solved portfolio's value.
-#[derive(Clone, Copy)]
-pub(super) struct Guess {
-    pub(super) project: ProjectId,
-    /// Whether the project is taken out, which is guessed in another way than putting it in.
-    pub(super) out: bool,
-    pub(super) step: f64,
-    /// The project's size, which scales the errors that its guesses share.
-    pub(super) size: f64,
-}
-
-impl Guess {
-    /// Whether the two are made in the same way about the same project, and so err alike.
-    pub(super) fn is_like(self, other: Self) -> bool {
-        (self.project, self.out) == (other.project, other.out)
-    }
-}
 
 /// One value, solved or guessed.
 pub(super) struct Observation {
@@ -119,104 +20,6 @@ pub(super) struct Observation {
     /// The solved portfolio's value, also in a guess.
     value: f64,
     pub(super) guess: Option<Guess>,
-}
-
-/// How the samples of one measure are read. It is fixed at each refit.
-#[derive(Clone)]
-pub(super) struct OutcomeTransform {
-    pub(super) measure: usize,
-    pub(super) scale: Scale,
-    /// About how much each project changes the value.
-    pub(super) sizes: Vec<f64>,
-    /// Whether guesses gave the sizes; otherwise they are all equal.
-    pub(super) screened: bool,
-    total_size: f64,
-}
-
-impl OutcomeTransform {
-    /// `samples` is not empty, and all have some demand.
-    pub(super) fn new(problem: &Problem, samples: &[&(Task, Sample)], measure: usize) -> Self {
-        let totals = samples.iter().map(|(_, sample)| sample.values[measure]);
-        let first = samples[0].1.values[measure];
-        let scale = if totals.clone().all(|total| total > 0.0) {
-            Scale::Log { unit: first / DemandPoint::of(problem, &samples[0].0).ratio }
-        } else {
-            Scale::Linear { unit: totals.map(f64::abs).fold(1e-100, f64::max), origin: first }
-        };
-        let mut transform =
-            Self { measure, scale, sizes: Vec::new(), screened: false, total_size: 0.0 };
-
-        let mut squares = vec![(0.0, 0.0); problem.projects()];
-        for Guess { project, step, .. } in
-            samples.iter().flat_map(|s| transform.guesses(problem, s))
-        {
-            let (sum, count) = &mut squares[project.index()];
-            (*sum, *count) = (*sum + step * step, *count + 1.0);
-        }
-        let guessed = squares.iter().filter(|(_, count)| *count > 0.0);
-        let typical =
-            guessed.clone().map(|(sum, count)| sum / count).sum::<f64>() / guessed.count() as f64;
-        transform.screened = typical > 1e-16;
-        transform.sizes = if transform.screened {
-            let square =
-                |&(sum, count): &(f64, f64)| if count > 0.0 { sum / count } else { typical };
-            squares.iter().map(|s| (square(s) + LEAST_SIZE.powi(2) * typical).sqrt()).collect()
-        } else {
-            vec![transform.common_size(problem, samples); problem.projects()]
-        };
-        transform.total_size = transform.sizes.iter().sum();
-        transform
-    }
-
-    /// The root mean square change for each project, between samples at nearly the same demand.
-    fn common_size(&self, problem: &Problem, samples: &[&(Task, Sample)]) -> f64 {
-        let read = |(task, sample): &&(Task, Sample)| {
-            let demand = DemandPoint::of(problem, task);
-            (demand, self.scale.value(sample.values[self.measure], demand), task.portfolio.clone())
-        };
-        let mut points: Vec<_> = samples.iter().map(read).collect();
-        points.sort_by(|a, b| {
-            a.0.forecast.cmp(&b.0.forecast).then(a.0.coordinate.total_cmp(&b.0.coordinate))
-        });
-        let (mut squares, mut flips) = (0.0, 0);
-        for [(here, value, a), (there, next, b)] in points.array_windows() {
-            if here.forecast == there.forecast
-                && there.coordinate - here.coordinate < 0.01
-                && a != b
-            {
-                squares += (value - next).powi(2);
-                flips +=
-                    problem.rules.projects().filter(|&p| a.contains(p) != b.contains(p)).count();
-            }
-        }
-        if flips > 0 { (squares / flips as f64).sqrt().max(1e-8) } else { FIRST_SIZE }
-    }
-
-    /// The guesses of a sample that are of some use.
-    pub(super) fn guesses(&self, problem: &Problem, (task, sample): &(Task, Sample)) -> Vec<Guess> {
-        let (demand, total) = (DemandPoint::of(problem, task), sample.values[self.measure]);
-        let savings = sample.guesses.get(self.measure).into_iter().flatten();
-        let guess = |(project, saving): (ProjectId, &f64)| {
-            let step = self.scale.value(total - saving, demand) - self.scale.value(total, demand);
-            let size = self.sizes.get(project.index()).copied().unwrap_or_default();
-            let out = task.portfolio.contains(project);
-            // A guess that strands some trips leaves their time out.
-            let connected = !out || problem.rules.keeps_routes(&task.portfolio.flipped(project));
-            (connected && !problem.rules.committed.contains(&project) && step.is_finite())
-                .then_some(Guess { project, out, step, size })
-        };
-        problem.rules.projects().zip(savings).filter_map(guess).collect()
-    }
-
-    pub(super) fn features(&self, portfolio: &Portfolio) -> Features {
-        let size = portfolio.iter().fold(0.0, |sum, project| sum + self.sizes[project.index()]);
-        Features { bytes: bytes_of(portfolio, self.sizes.len()), share_built: self.share(size) }
-    }
-
-    /// `size` as a share of all projects' sizes.
-    pub(super) fn share(&self, size: f64) -> f64 {
-        size / self.total_size.max(f64::MIN_POSITIVE)
-    }
 }
 
 /// Observations, and the distinct demands that they were made at.
@@ -281,14 +84,9 @@ impl TrainingData {
         data
     }
 
-    /// What was observed, if the truth is one of `guess_scales` times a guess.
-    pub(super) fn values(&self, guess_scales: [f64; 2]) -> Vec<f64> {
-        self.observations
-            .iter()
-            .map(|o| {
-                o.value
-                    + o.guess.map_or(0.0, |guess| guess_scales[usize::from(guess.out)] * guess.step)
-            })
-            .collect()
+    /// `y`: what was observed, with each guess times its fitted scale.
+    pub(super) fn values(&self, hyper: &Hyperparameters) -> Vec<f64> {
+        let step = |guess: Guess| hyper.guess_model(guess.out).scale * guess.step;
+        self.observations.iter().map(|o| o.value + o.guess.map_or(0.0, step)).collect()
     }
 }

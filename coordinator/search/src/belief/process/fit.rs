@@ -1,130 +1,93 @@
-//! Fits the kernel's shape: the most probable one, given the observations and log-normal priors.
+//! Fits the hyperparameters: the most probable ones, given the observations and their priors.
 
 use super::{
     bits::{ProjectSums, differing, shared},
     cholesky::Cholesky,
-    data::{OutcomeTransform, TrainingData},
-    kernel::{Hyperparameters, Kernel, ROUGHNESS, Terms, combine, matern},
+    data::TrainingData,
+    hyperparameters::{Hyperparameters, TermScales},
+    kernel::{Kernel, Terms, covariance, matern},
+    prior::{self, INTERACTION_EXPONENT},
+    transform::OutcomeTransform,
 };
 use crate::problem::Problem;
 
+/// Steps of the ascent. A fixed number bounds the time of a refit.
 const ITERATIONS: usize = 12;
 
-/// `θᵢ` grows as this power of `σᵢ`: large projects interact more.
-const COUPLING: f64 = 1.5;
+/// The first bound on a step and the largest, in prior standard deviations.
+const FIRST_STEP: f64 = 0.4;
+const LARGEST_STEP: f64 = 0.8;
 
-/// The prior: each unknown is a standard normal, scaled by its spread and added to the logarithm
-/// of a median. Medians are relative to the projects' sizes, so no unit or network is built in.
-struct Prior {
-    median: Hyperparameters,
-    spreads: Vec<f64>,
+/// The hyperparameters as a function of unknowns that are standard normal under the prior: the
+/// factor that all interactions share, `growth`, the scalars, the effects and the interactions.
+struct Standardisation {
+    medians: Hyperparameters,
+    sds: Vec<f64>,
     least_noise: f64,
 }
 
-impl Prior {
+impl Standardisation {
     fn new(problem: &Problem, transform: &OutcomeTransform) -> Self {
-        let sizes = &transform.sizes;
-        let effects: Vec<_> = sizes.iter().map(|size| size * size).collect();
-        let total = effects.iter().sum::<f64>().max(1e-16);
-        let typical = total / sizes.len().max(1) as f64;
-        let coupled: f64 = sizes.iter().map(|size| size.powf(COUPLING)).sum();
-        let share_built = sizes.iter().sum::<f64>().powi(2);
-        let least_noise = (10.0 * problem.gap).clamp(1e-6, 1e-2).powi(2);
-        let median = Hyperparameters {
-            interactions: sizes.iter().map(|size| 0.8 * size.powf(COUPLING) / coupled).collect(),
-            effects,
-            trends: [0.5 * share_built, 0.1 * share_built],
-            variances: [1.0, 0.7, 0.5 * total, 0.01 * total],
-            lengths: [1.0, 0.8, 0.5, 0.3],
-            growth: 0.5,
-            forecast_decorrelation: 0.1,
-            noise: if problem.noisy { 0.1 * typical } else { 1e-5 * typical },
-            guess_scales: [1.1, 0.8],
-            guess_errors: [[0.01, 0.01, 0.002, 0.006], [0.005, 0.005, 0.001, 0.015]],
+        let mut priors = prior::priors(problem, &transform.sizes, transform.screened);
+        let mut medians = Hyperparameters {
+            effects: priors.effects.iter().map(|prior| prior.median).collect(),
+            interactions: priors.interactions.iter().map(|prior| prior.median).collect(),
+            growth: priors.growth.median,
+            ..Hyperparameters::default()
         };
-        let (noise, own) =
-            (if problem.noisy { 3.0 } else { 1.5 }, if transform.screened { 0.4 } else { 0.7 });
-        let mut spread = Hyperparameters {
-            effects: vec![own; sizes.len()],
-            interactions: vec![0.7; sizes.len()],
-            trends: [1.0, 1.5],
-            variances: [1.5, 1.0, 1.0, 1.5],
-            lengths: [0.6; 4],
-            growth: 1.0,
-            forecast_decorrelation: 1.5,
-            noise,
-            guess_scales: [0.2, 0.4],
-            guess_errors: [[1.5; 4]; 2],
-        };
-        // First the level of all interactions together.
-        let mut spreads = vec![0.7, spread.growth];
-        spreads.extend(positive(&mut spread).map(|value| *value));
-        spreads.extend(spread.effects.iter().chain(&spread.interactions));
-        Self { median, spreads, least_noise }
+        medians.scalars().zip(priors.scalars()).for_each(|(value, prior)| *value = prior.median);
+        let mut sds = vec![prior::SHARED_INTERACTION_SD, priors.growth.sd];
+        sds.extend(priors.scalars().map(|prior| prior.sd));
+        sds.extend(priors.effects.iter().chain(&priors.interactions).map(|prior| prior.sd));
+        Self { medians, sds, least_noise: prior::least_noise(problem) }
     }
 
-    /// The shape at `unknowns`. [`Self::gradient`] follows the same order.
-    fn hyperparameters(&self, unknowns: &[f64]) -> Hyperparameters {
-        let mut hyperparameters = self.median.clone();
-        let shifts: Vec<_> =
-            unknowns.iter().zip(&self.spreads).map(|(x, spread)| x * spread).collect();
-        let (globals, projects) = shifts.split_at(shifts.len() - 2 * hyperparameters.effects.len());
-        let (sizes, interactions) = projects.split_at(hyperparameters.effects.len());
+    fn at(&self, unknowns: &[f64]) -> Hyperparameters {
+        let mut hyper = self.medians.clone();
+        let shifts: Vec<_> = unknowns.iter().zip(&self.sds).map(|(x, sd)| x * sd).collect();
+        let (globals, projects) = shifts.split_at(shifts.len() - 2 * hyper.effects.len());
+        let (sizes, interactions) = projects.split_at(hyper.effects.len());
         for (index, (size, own)) in sizes.iter().zip(interactions).enumerate() {
-            hyperparameters.effects[index] *= (2.0 * size).exp();
-            hyperparameters.interactions[index] *= (globals[0] + COUPLING * size + own).exp();
+            hyper.effects[index] *= (2.0 * size).exp();
+            hyper.interactions[index] *= (globals[0] + INTERACTION_EXPONENT * size + own).exp();
         }
-        hyperparameters.growth += globals[1];
-        let scaled = positive(&mut hyperparameters).zip(&globals[2..]);
-        scaled.for_each(|(value, shift)| *value *= shift.exp());
-        hyperparameters.noise += self.least_noise;
-        hyperparameters
+        hyper.growth += globals[1];
+        hyper.scalars().zip(&globals[2..]).for_each(|(value, shift)| *value *= shift.exp());
+        hyper.noise += self.least_noise;
+        hyper
     }
 
-    /// The derivatives by the unknowns, from those by the logarithm of each hyperparameter.
-    fn gradient(&self, hyperparameters: &Hyperparameters, mut by: Hyperparameters) -> Vec<f64> {
-        by.noise *= 1.0 - self.least_noise / hyperparameters.noise;
+    /// The derivatives by the unknowns, from those `by` the logarithm of each hyperparameter.
+    fn gradient(&self, hyper: &Hyperparameters, mut by: Hyperparameters) -> Vec<f64> {
+        by.noise *= 1.0 - self.least_noise / hyper.noise;
         let mut gradient = vec![by.interactions.iter().sum(), by.growth];
-        gradient.extend(positive(&mut by).map(|value| *value));
-        gradient
-            .extend(by.effects.iter().zip(&by.interactions).map(|(e, i)| 2.0 * e + COUPLING * i));
+        gradient.extend(by.scalars().map(|value| *value));
+        let projects = by.effects.iter().zip(&by.interactions);
+        gradient.extend(projects.map(|(effect, own)| 2.0 * effect + INTERACTION_EXPONENT * own));
         gradient.extend(by.interactions);
-        gradient.iter().zip(&self.spreads).map(|(slope, spread)| slope * spread).collect()
+        gradient.iter().zip(&self.sds).map(|(slope, sd)| slope * sd).collect()
     }
 }
 
-/// The hyperparameters that have one unknown each.
-fn positive(hyperparameters: &mut Hyperparameters) -> impl Iterator<Item = &mut f64> {
-    let singles = [&mut hyperparameters.forecast_decorrelation, &mut hyperparameters.noise];
-    let lists = [
-        &mut hyperparameters.trends[..],
-        &mut hyperparameters.variances,
-        &mut hyperparameters.lengths[1..],
-        &mut hyperparameters.guess_scales,
-        hyperparameters.guess_errors.as_flattened_mut(),
-    ];
-    lists.into_iter().flatten().chain(singles)
-}
-
-/// Climbs the posterior by resilient steps (Riedmiller and Braun 1993), which need no line search.
+/// Maximises the posterior by Rprop (Riedmiller and Braun 1993), which needs no line search.
 pub(super) fn fit(problem: &Problem, transform: &OutcomeTransform, data: &TrainingData) -> Kernel {
-    let prior = Prior::new(problem, transform);
-    let count = prior.spreads.len();
+    let standard = Standardisation::new(problem, transform);
+    let count = standard.sds.len();
     let (mut unknowns, mut steps, mut last) =
-        (vec![0.0; count], vec![0.4; count], vec![0.0; count]);
-    let mut best = (f64::NEG_INFINITY, prior.hyperparameters(&unknowns));
+        (vec![0.0; count], vec![FIRST_STEP; count], vec![0.0; count]);
+    let mut best = (f64::NEG_INFINITY, standard.at(&unknowns));
     for _ in 0..ITERATIONS {
-        let kernel = Kernel::new(prior.hyperparameters(&unknowns));
-        let (likelihood, slopes) = likelihood(&kernel, data);
-        let gradient = prior.gradient(&kernel.hyperparameters, slopes);
+        let kernel = Kernel::new(standard.at(&unknowns));
+        let (likelihood, slopes) = log_likelihood(&kernel, data);
+        let gradient = standard.gradient(&kernel.hyper, slopes);
         let posterior = likelihood - unknowns.iter().map(|x| x * x / 2.0).sum::<f64>();
         if posterior > best.0 {
-            best = (posterior, kernel.hyperparameters);
+            best = (posterior, kernel.hyper);
         }
         for index in 0..count {
             let slope = gradient[index] - unknowns[index];
             let turned = slope * last[index] < 0.0;
-            steps[index] = f64::min(steps[index] * if turned { 0.5 } else { 1.2 }, 0.8);
+            steps[index] = f64::min(steps[index] * if turned { 0.5 } else { 1.2 }, LARGEST_STEP);
             unknowns[index] += slope.clamp(-steps[index], steps[index]);
             last[index] = slope;
         }
@@ -132,83 +95,107 @@ pub(super) fn fit(problem: &Problem, transform: &OutcomeTransform, data: &Traini
     Kernel::new(best.1)
 }
 
-/// The log marginal likelihood, and its derivative by the logarithm of each hyperparameter (by
-/// `growth` itself): half the sum of `(α α' - K⁻¹) ∘ dK`, with `α = K⁻¹ y`.
-fn likelihood(kernel: &Kernel, data: &TrainingData) -> (f64, Hyperparameters) {
-    let (observations, hyperparameters) = (&data.observations, &kernel.hyperparameters);
+/// Equation 10 of `docs/method.md`: the log marginal likelihood (Rasmussen and Williams 2006,
+/// equation 5.8). With it comes its derivative by the logarithm of each hyperparameter (by `growth`
+/// itself): half the sum of `(α α' - K⁻¹) ∘ dK`, with `α = K⁻¹ y`.
+fn log_likelihood(kernel: &Kernel, data: &TrainingData) -> (f64, Hyperparameters) {
+    let (observations, hyper) = (&data.observations, &kernel.hyper);
     let table = kernel.table(&data.demands, &data.demands);
     let mut cholesky = Cholesky::default();
     cholesky.grow(observations.len(), |i, j| {
         let (a, b) = (&observations[i], &observations[j]);
-        combine(&kernel.portfolio_factors(&a.features, &b.features), &table[a.demand][b.demand])
+        covariance(&kernel.portfolio_factors(&a.features, &b.features), &table[a.demand][b.demand])
             + kernel.error_covariance(a, b, i == j)
     });
-    let values = data.values(hyperparameters.guess_scales);
+    let values = data.values(hyper);
     let (alpha, inverse) = (cholesky.solve(values.clone()), cholesky.inverse());
     let misfit: f64 = alpha.iter().zip(values).map(|(alpha, value)| alpha * value).sum();
 
-    let mut by = hyperparameters.clone();
-    positive(&mut by).for_each(|value| *value = 0.0);
-    by.growth = 0.0;
-    let (mut effects, mut interactions) =
-        (ProjectSums::new(by.effects.len()), ProjectSums::new(by.effects.len()));
-    let mut by_places = vec![vec![Terms::default(); table.len()]; table.len()];
+    let mut by = Hyperparameters::<f64>::default();
+    let [mut effects, mut interactions] = [(); 2].map(|()| ProjectSums::new(hyper.effects.len()));
+    let mut by_demands = vec![vec![Terms::default(); table.len()]; table.len()];
     for (j, b) in observations.iter().enumerate() {
         for (i, a) in observations.iter().enumerate().skip(j) {
             let weight = (alpha[i] * alpha[j] - inverse[(i, j)]) * if i == j { 0.5 } else { 1.0 };
-            let (feature_matrix, demands) =
-                (kernel.portfolio_factors(&a.features, &b.features), table[a.demand][b.demand]);
-            by_places[a.demand][b.demand]
-                .iter_mut()
-                .zip(feature_matrix)
-                .for_each(|(sum, s)| *sum += weight * s);
-            effects.add(shared(&a.features.bytes, &b.features.bytes), weight * demands[1]);
-            let fading = feature_matrix[2] * demands[2]
-                + f64::from(ROUGHNESS) * feature_matrix[3] * demands[3];
-            interactions.add(differing(&a.features.bytes, &b.features.bytes), -weight * fading);
-            let share_built = a.features.share_built * b.features.share_built;
-            by.trends[0] += weight * demands[1] * share_built * hyperparameters.trends[0];
-            by.trends[1] +=
-                weight * demands[1] * share_built * share_built * hyperparameters.trends[1];
+            let (x, y) = (&a.features, &b.features);
+            let factors = kernel.portfolio_factors(x, y);
+            let sums = by_demands[a.demand][b.demand].iter_mut().zip(factors);
+            sums.for_each(|(sum, factor)| *sum += weight * factor);
+            let [_, additive, smooth, rough] = table[a.demand][b.demand];
+            effects.add(shared(&x.bytes, &y.bytes), weight * additive);
+            let decay = factors[2] * smooth + f64::from(prior::ROUGH_EXPONENT) * factors[3] * rough;
+            interactions.add(differing(&x.bytes, &y.bytes), -weight * decay);
+            let shares = x.share_built * y.share_built;
+            by.linear_trend += weight * additive * shares * hyper.linear_trend;
+            by.quadratic_trend += weight * additive * shares * shares * hyper.quadratic_trend;
             if let Some(guess) = a.guess.filter(|x| b.guess.is_some_and(|y| x.is_like(y))) {
-                let parts = kernel.guess_parts(guess, a, b, i == j);
-                by.guess_errors[usize::from(guess.out)]
-                    .iter_mut()
-                    .zip(parts)
-                    .for_each(|(sum, part)| *sum += weight * part);
+                let sums = by.guess_model_mut(guess.out).errors.all().into_iter();
+                let parts = kernel.guess_errors(guess, a, b, i == j);
+                sums.zip(parts).for_each(|(sum, part)| *sum += weight * part);
             } else if i == j {
-                by.noise += weight * hyperparameters.noise;
+                by.noise += weight * hyper.noise;
             }
         }
     }
-    by.effects.iter_mut().zip(effects.totals()).for_each(|(value, total)| *value *= total);
-    by.interactions
-        .iter_mut()
-        .zip(interactions.totals())
-        .for_each(|(value, total)| *value *= total);
-    for ((&a, sums), row) in data.demands.iter().zip(&by_places).zip(&table) {
-        for ((&b, sums), demands) in data.demands.iter().zip(sums).zip(row) {
-            by.variances[0] += sums[0] * kernel.level_trend(a, b);
-            for term in 1..4 {
-                let part = sums[term] * demands[term];
-                by.variances[term] += part;
-                by.lengths[term] +=
-                    part * matern((a.coordinate - b.coordinate) / hyperparameters.lengths[term]).1;
+    let scaled = |values: &[f64], sums: ProjectSums| {
+        values.iter().zip(sums.totals()).map(|(value, total)| value * total).collect()
+    };
+    by.effects = scaled(&hyper.effects, effects);
+    by.interactions = scaled(&hyper.interactions, interactions);
+    for ((&a, sums), row) in data.demands.iter().zip(&by_demands).zip(&table) {
+        for ((&b, sums), factors) in data.demands.iter().zip(sums).zip(row) {
+            by.level_variance += sums[0] * kernel.level_trend(a, b);
+            let terms = [
+                (1, hyper.additive, &mut by.additive),
+                (2, hyper.smooth, &mut by.smooth),
+                (3, hyper.rough, &mut by.rough),
+            ];
+            for (term, TermScales { length, .. }, by_term) in terms {
+                let part = sums[term] * factors[term];
+                by_term.variance += part;
+                by_term.length += part * matern((a.coordinate - b.coordinate) / length).1;
                 by.growth += part * (a.coordinate + b.coordinate);
-                by.forecast_decorrelation -= part
-                    * hyperparameters.forecast_decorrelation
-                    * f64::from(a.forecast != b.forecast);
+                by.forecast_decorrelation -=
+                    part * hyper.forecast_decorrelation * f64::from(a.forecast != b.forecast);
             }
         }
     }
-    // The gain rescales what was observed, so its Jacobian counts too. A guess of nothing stays put.
+    // `ρ` rescales what was observed, so its Jacobian counts too. A guess of nothing stays put.
     let mut jacobian = 0.0;
     for (observation, alpha) in observations.iter().zip(&alpha) {
         if let Some(guess) = observation.guess.filter(|guess| guess.step != 0.0) {
-            let scale = hyperparameters.guess_scales[usize::from(guess.out)];
+            let scale = hyper.guess_model(guess.out).scale;
             jacobian += scale.ln();
-            by.guess_scales[usize::from(guess.out)] += 1.0 - alpha * scale * guess.step;
+            by.guess_model_mut(guess.out).scale += 1.0 - alpha * scale * guess.step;
         }
     }
     (jacobian - misfit / 2.0 - cholesky.half_log_determinant(), by)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::toy::Toy;
+
+    #[test]
+    fn the_gradient_agrees_with_central_differences() {
+        let mut toy = Toy::with_forecasts(10, 0.2, &[1.0, 1.2]);
+        toy.problem.noisy = true;
+        let samples = toy.scattered_samples(12);
+        let samples: Vec<_> = samples.iter().collect();
+        let transform = OutcomeTransform::new(&toy.problem, &samples, 0);
+        let data = TrainingData::select(&toy.problem, &transform, &samples, 12, 60);
+        let standard = Standardisation::new(&toy.problem, &transform);
+        let at = |unknowns: &[f64]| log_likelihood(&Kernel::new(standard.at(unknowns)), &data);
+        let here: Vec<_> = (0..standard.sds.len()).map(|i| 0.3 * (i as f64).sin()).collect();
+        for (index, slope) in standard.gradient(&standard.at(&here), at(&here).1).iter().enumerate()
+        {
+            let [up, down] = [1e-3, -1e-3].map(|step| {
+                let mut moved = here.clone();
+                moved[index] += step;
+                at(&moved).0
+            });
+            assert!(((up - down) / 2e-3 - slope).abs() < 1e-3 * (1.0 + slope.abs()), "{index}");
+        }
+    }
 }

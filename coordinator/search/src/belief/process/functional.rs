@@ -1,6 +1,6 @@
 //! What a posterior is asked about.
 
-use super::{data::Features, kernel::Terms};
+use super::{features::Features, kernel::Terms};
 
 /// A weighted sum of one portfolio's values in some scenarios.
 #[derive(Clone)]
@@ -12,12 +12,11 @@ pub(crate) struct Functional {
 impl Functional {
     /// The kernel's factors between this sum and each demand, from those of each scenario.
     pub(super) fn demand_factors(&self, table: &[Vec<Terms>]) -> Vec<Terms> {
-        let mut demand_factors = vec![Terms::default(); table[0].len()];
+        let mut factors = vec![Terms::default(); table[0].len()];
         for &(scenario, weight) in &self.weights {
-            let terms =
-                demand_factors.as_flattened_mut().iter_mut().zip(table[scenario].as_flattened());
+            let terms = factors.as_flattened_mut().iter_mut().zip(table[scenario].as_flattened());
             terms.for_each(|(sum, term)| *sum += weight * term);
         }
-        demand_factors
+        factors
     }
 }

@@ -6,42 +6,33 @@ use braess_model::{Portfolio, ProjectId};
 use nalgebra::DMatrix;
 
 use super::{
-    data::{FeatureMatrix, Observation},
+    data::Observation,
+    features::FeatureMatrix,
     functional::Functional,
-    kernel::{Terms, combine},
+    kernel::{Terms, covariance},
     posterior::GaussianProcess,
 };
 
 impl GaussianProcess {
     /// The prior covariance of two functionals, given the first one's factors to every scenario.
-    fn prior(&self, a: &Functional, demand_factors: &[Terms], b: &Functional) -> f64 {
+    fn prior(&self, a: &Functional, demands: &[Terms], b: &Functional) -> f64 {
         let portfolios = self.kernel.portfolio_factors(&a.features, &b.features);
-        b.weights
-            .iter()
-            .map(|&(scenario, weight)| weight * combine(&portfolios, &demand_factors[scenario]))
-            .sum()
+        b.weights.iter().map(|&(s, weight)| weight * covariance(&portfolios, &demands[s])).sum()
     }
 
     /// The prior covariance of each functional, a row, with each observation.
     fn data_covariances(&self, functionals: &[Functional]) -> DMatrix<f64> {
-        let feature_matrix: FeatureMatrix =
-            functionals.iter().map(|functional| &functional.features).collect();
-        let mut demand_factors =
-            vec![Vec::with_capacity(functionals.len()); self.data.demands.len()];
+        let asked: FeatureMatrix = functionals.iter().map(|each| &each.features).collect();
+        let mut demands = vec![Vec::with_capacity(functionals.len()); self.data.demands.len()];
         for functional in functionals {
-            demand_factors
-                .iter_mut()
-                .zip(functional.demand_factors(&self.to_data))
-                .for_each(|(all, own)| all.push(own));
+            let own = functional.demand_factors(&self.to_data);
+            demands.iter_mut().zip(own).for_each(|(all, own)| all.push(own));
         }
         let observations = &self.data.observations;
         let mut entries = Vec::with_capacity(functionals.len() * observations.len());
         for Observation { features, demand, .. } in observations {
-            let factors = self
-                .kernel
-                .portfolio_factors_to(features, &feature_matrix)
-                .zip(&demand_factors[*demand]);
-            entries.extend(factors.map(|(portfolios, demands)| combine(&portfolios, demands)));
+            let factors = self.kernel.factors_to(features, &asked).zip(&demands[*demand]);
+            entries.extend(factors.map(|(portfolios, demands)| covariance(&portfolios, demands)));
         }
         DMatrix::from_vec(functionals.len(), observations.len(), entries)
     }
@@ -63,24 +54,17 @@ impl GaussianProcess {
     pub(crate) fn variance_of_sum(&self, terms: &[(Functional, f64)]) -> f64 {
         let mut explained = DMatrix::zeros(1, self.data.observations.len());
         for (functional, weight) in terms {
-            let demand_factors = functional.demand_factors(&self.to_data);
-            let factors = self
-                .kernel
-                .portfolio_factors_to(&functional.features, &self.feature_matrix)
-                .zip(&self.data.observations);
-            for (sum, (portfolios, observation)) in explained.as_mut_slice().iter_mut().zip(factors)
-            {
-                *sum += weight * combine(&portfolios, &demand_factors[observation.demand]);
+            let demands = functional.demand_factors(&self.to_data);
+            let factors = self.kernel.factors_to(&functional.features, &self.observed);
+            let pairs = factors.zip(&self.data.observations);
+            for (sum, (portfolios, observation)) in explained.as_mut_slice().iter_mut().zip(pairs) {
+                *sum += weight * covariance(&portfolios, &demands[observation.demand]);
             }
         }
         self.cholesky.whiten(&mut explained);
         let row = |(a, weight): &(Functional, f64)| {
-            let demand_factors = a.demand_factors(&self.to_scenarios);
-            weight
-                * terms
-                    .iter()
-                    .map(|(b, weight)| weight * self.prior(a, &demand_factors, b))
-                    .sum::<f64>()
+            let demands = a.demand_factors(&self.to_scenarios);
+            weight * terms.iter().map(|(b, w)| w * self.prior(a, &demands, b)).sum::<f64>()
         };
         (terms.iter().map(row).sum::<f64>() - explained.norm_squared()).max(0.0)
     }
@@ -100,14 +84,13 @@ impl<'a> JointPosterior<'a> {
         let mut explained = belief.data_covariances(&functionals);
         belief.cholesky.whiten(&mut explained);
         let with_factors = |functional: Functional| {
-            let demand_factors = functional.demand_factors(&belief.to_scenarios);
-            (functional, demand_factors)
+            let demands = functional.demand_factors(&belief.to_scenarios);
+            (functional, demands)
         };
         Self { belief, functionals: functionals.into_iter().map(with_factors).collect(), explained }
     }
 
-    /// The functionals at `kept`, followed by `more`. It must not have been conditioned on pending
-    /// samples yet.
+    /// The functionals at `kept`, followed by `more`. No sample may be pending yet.
     pub(crate) fn followed_by(&self, kept: &[usize], more: Vec<Functional>) -> Self {
         let more = Self::new(self.belief, more);
         let rows = kept.len() + more.functionals.len();
@@ -124,8 +107,8 @@ impl<'a> JointPosterior<'a> {
     }
 
     fn prior(&self, a: usize, b: usize) -> f64 {
-        let ((a, demand_factors), (b, _)) = (&self.functionals[a], &self.functionals[b]);
-        self.belief.prior(a, demand_factors, b)
+        let ((a, demands), (b, _)) = (&self.functionals[a], &self.functionals[b]);
+        self.belief.prior(a, demands, b)
     }
 
     /// The covariance of each of `rows` with each of `columns`.
@@ -155,8 +138,7 @@ impl<'a> JointPosterior<'a> {
     }
 
     /// Conditions the covariances on samples of the functionals at `samples`, whatever they will
-    /// show. Returns how each functional moves with each sample's standardised residual, a column a
-    /// sample.
+    /// show. Returns `σ̃`: how each moves with each sample's standardised residual, a column a sample.
     pub(crate) fn condition_on_pending(&mut self, samples: &[usize]) -> DMatrix<f64> {
         let mut updates = self.covariances(0..self.functionals.len(), samples);
         for (index, &sample) in samples.iter().enumerate() {

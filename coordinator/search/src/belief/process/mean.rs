@@ -7,9 +7,10 @@ use braess_model::{Portfolio, ProjectId};
 use super::{
     bits::ProjectSums,
     cholesky::dot,
-    data::{FeatureMatrix, Features, Scale},
-    kernel::ROUGHNESS,
+    features::{FeatureMatrix, Features},
+    kernel,
     posterior::GaussianProcess,
+    transform::Scale,
 };
 
 /// The expected total of any portfolio, with the scenarios' shares of it held as they are at one.
@@ -20,7 +21,7 @@ pub(crate) struct PosteriorMean<'a> {
     effects: Vec<f64>,
     trends: [f64; 2],
     /// The portfolios observed, and what each adds through the smooth term and the rough one.
-    feature_matrix: FeatureMatrix,
+    observed: FeatureMatrix,
     coefficients: [Vec<f64>; 2],
     /// The expected total at the reference portfolio, its derivative, and the latent value there.
     total: f64,
@@ -30,40 +31,31 @@ pub(crate) struct PosteriorMean<'a> {
 
 impl<'a> PosteriorMean<'a> {
     pub(crate) fn new(belief: &'a GaussianProcess, reference: &Portfolio) -> Self {
-        let hyperparameters = &belief.kernel.hyperparameters;
+        let hyper = &belief.kernel.hyper;
         let (total, functional) = belief.expected(reference);
         let slope: f64 = functional.weights.iter().map(|(_, weight)| weight).sum();
         let demand_factors = functional.demand_factors(&belief.to_data);
         let (mut effects, mut trends, mut coefficients) =
-            (ProjectSums::new(hyperparameters.effects.len()), [0.0; 2], BTreeMap::new());
+            (ProjectSums::new(hyper.effects.len()), [0.0; 2], BTreeMap::new());
         for (observation, alpha) in belief.data.observations.iter().zip(&belief.alpha) {
             let [_, additive, smooth, rough] =
                 demand_factors[observation.demand].map(|term| alpha * term / slope);
             let features = &observation.features;
             effects.add(features.bytes.iter().copied(), additive);
-            trends[0] += additive * hyperparameters.trends[0] * features.share_built;
+            trends[0] += additive * hyper.linear_trend * features.share_built;
             trends[1] +=
-                additive * hyperparameters.trends[1] * features.share_built * features.share_built;
+                additive * hyper.quadratic_trend * features.share_built * features.share_built;
             let (_, sums) = coefficients.entry(&features.bytes).or_insert((features, [0.0; 2]));
             *sums = [sums[0] + smooth, sums[1] + rough];
         }
-        let feature_matrix = coefficients.values().map(|&(features, _)| features).collect();
+        let observed = coefficients.values().map(|&(features, _)| features).collect();
         let coefficients =
             [0, 1].map(|term| coefficients.values().map(|(_, sums)| sums[term]).collect());
-        let effects =
-            effects.totals().iter().zip(&hyperparameters.effects).map(|(a, b)| a * b).collect();
-        let mut mean_function = Self {
-            belief,
-            effects,
-            trends,
-            feature_matrix,
-            coefficients,
-            total,
-            slope,
-            latent: 0.0,
-        };
-        mean_function.latent = mean_function.evaluate(reference).0;
-        mean_function
+        let effects = effects.totals().iter().zip(&hyper.effects).map(|(a, b)| a * b).collect();
+        let mut mean =
+            Self { belief, effects, trends, observed, coefficients, total, slope, latent: 0.0 };
+        mean.latent = mean.evaluate(reference).0;
+        mean
     }
 
     fn trend(&self, share_built: f64) -> f64 {
@@ -74,11 +66,11 @@ impl<'a> PosteriorMean<'a> {
     /// each portfolio observed.
     fn evaluate(&self, portfolio: &Portfolio) -> (f64, Features, [Vec<f64>; 2]) {
         let features = self.belief.transform.features(portfolio);
-        let smooth = self.belief.kernel.correlations(&features, &self.feature_matrix);
-        let rough: Vec<_> = smooth.iter().map(|correlation| correlation.powi(ROUGHNESS)).collect();
+        let smooth = self.belief.kernel.correlations(&features, &self.observed);
+        let rough: Vec<_> = smooth.iter().map(|&smooth| kernel::rough(smooth)).collect();
         let effects: f64 = portfolio.iter().map(|project| self.effects[project.index()]).sum();
-        let coefficients = dot(&smooth, &self.coefficients[0]) + dot(&rough, &self.coefficients[1]);
-        (self.trend(features.share_built) + effects + coefficients, features, [smooth, rough])
+        let interactions = dot(&smooth, &self.coefficients[0]) + dot(&rough, &self.coefficients[1]);
+        (self.trend(features.share_built) + effects + interactions, features, [smooth, rough])
     }
 
     fn total_at(&self, latent: f64) -> f64 {
@@ -95,16 +87,14 @@ impl<'a> PosteriorMean<'a> {
     /// How much the total rises when each project alone is flipped. A flip scales every correlation
     /// by `exp(±θ)`, so one pass over the observations serves all projects.
     pub(crate) fn flip_effects(&self, portfolio: &Portfolio) -> Vec<f64> {
-        let (transform, hyperparameters) =
-            (&self.belief.transform, &self.belief.kernel.hyperparameters);
+        let (transform, hyper) = (&self.belief.transform, &self.belief.kernel.hyper);
         let (latent, Features { bytes, share_built }, correlations) = self.evaluate(portfolio);
         let all = [0, 1].map(|term| dot(&correlations[term], &self.coefficients[term]));
         let apart = [0, 1].map(|term| {
             let mut apart = ProjectSums::new(self.effects.len());
-            for (group, (own, theirs)) in bytes.iter().zip(&self.feature_matrix.bytes).enumerate() {
-                for ((byte, correlation), coefficient) in
-                    theirs.iter().zip(&correlations[term]).zip(&self.coefficients[term])
-                {
+            for (group, (own, theirs)) in bytes.iter().zip(&self.observed.bytes).enumerate() {
+                let parts = correlations[term].iter().zip(&self.coefficients[term]);
+                for (byte, (correlation, coefficient)) in theirs.iter().zip(parts) {
                     apart.add_in(group, byte ^ own, correlation * coefficient);
                 }
             }
@@ -115,8 +105,8 @@ impl<'a> PosteriorMean<'a> {
             let sign = if portfolio.contains(ProjectId::new(index)) { -1.0 } else { 1.0 };
             let mut step = sign * self.effects[index] - self.trend(share_built)
                 + self.trend(share_built + sign * transform.share(transform.sizes[index]));
-            let smooth = (-hyperparameters.interactions[index]).exp();
-            for (term, decay) in [smooth, smooth.powi(ROUGHNESS)].into_iter().enumerate() {
+            let smooth = kernel::smooth(hyper.interactions[index]);
+            for (term, decay) in [smooth, kernel::rough(smooth)].into_iter().enumerate() {
                 let apart = apart[term][index];
                 step +=
                     apart * (1.0 / decay.max(1e-300) - 1.0) + (all[term] - apart) * (decay - 1.0);

@@ -1,20 +1,24 @@
 //! The default belief: a Gaussian process on one measure, over portfolios and demands.
 //!
-//! `data` reads samples and guesses, and `kernel` is their covariance. `fit` chooses its
-//! `hyperparameters` under their `prior`. `posterior` conditions on the data, `joint` gives
-//! posterior covariances, and `mean` the posterior mean in a form that is quick to search.
+//! `transform` and `data` turn samples and guesses into observations, and `kernel` is their
+//! covariance. `fit` chooses its `hyperparameters` under their `prior`. `posterior` conditions on
+//! the data, `joint` gives covariances, and `mean` the mean in a form that is quick to search.
 
 mod bits;
 mod cholesky;
 mod data;
+mod features;
 mod fit;
 mod functional;
+mod hyperparameters;
 mod joint;
 mod kernel;
 mod mean;
 mod posterior;
+mod prior;
 #[cfg(test)]
 mod tests;
+mod transform;
 
 pub(crate) use joint::JointPosterior;
 pub(crate) use mean::PosteriorMean;

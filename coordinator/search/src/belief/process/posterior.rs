@@ -5,10 +5,12 @@ use nalgebra::DVector;
 
 use super::{
     cholesky::Cholesky,
-    data::{DemandPoint, FeatureMatrix, Features, OutcomeTransform, Scale, TrainingData},
+    data::TrainingData,
+    features::{DemandPoint, FeatureMatrix, Features},
     fit,
     functional::Functional,
-    kernel::{Kernel, Terms, combine},
+    kernel::{Kernel, Terms, covariance},
+    transform::{OutcomeTransform, Scale},
 };
 use crate::problem::Problem;
 
@@ -34,8 +36,8 @@ pub(crate) struct GaussianProcess {
     pub(super) transform: OutcomeTransform,
     pub(super) kernel: Kernel,
     pub(super) data: TrainingData,
-    /// Those of the observations.
-    pub(super) feature_matrix: FeatureMatrix,
+    /// The features of the observations.
+    pub(super) observed: FeatureMatrix,
     pub(super) cholesky: Cholesky,
     /// `K⁻¹ y`.
     pub(super) alpha: DVector<f64>,
@@ -50,9 +52,8 @@ pub(crate) struct GaussianProcess {
     seen: usize,
 }
 
-/// The sample count at which the hyperparameters are refitted, after they were at `count`. The
-/// schedule is fixed, so that a belief depends on the samples alone and not on when it was looked
-/// at.
+/// The sample count of the next refit after one at `count`. The schedule is fixed, so that a
+/// belief depends on the samples alone and not on when it was looked at.
 fn next_refit(count: usize) -> usize {
     count + (count * REFIT_PERCENT / 100).clamp(1, LONGEST_REFIT_INTERVAL)
 }
@@ -93,9 +94,8 @@ impl GaussianProcess {
             belief.extend_cholesky();
         }
         belief.seen = samples.len();
-        belief.alpha =
-            belief.cholesky.solve(belief.data.values(belief.kernel.hyperparameters.guess_scales));
-        belief.feature_matrix = belief.data.observations.iter().map(|o| &o.features).collect();
+        belief.alpha = belief.cholesky.solve(belief.data.values(&belief.kernel.hyper));
+        belief.observed = belief.data.observations.iter().map(|o| &o.features).collect();
         belief.to_data = belief.kernel.table(&belief.scenario_demands(), &belief.data.demands);
         Some(belief)
     }
@@ -124,7 +124,7 @@ impl GaussianProcess {
             transform,
             kernel,
             data,
-            feature_matrix: FeatureMatrix::default(),
+            observed: FeatureMatrix::default(),
             cholesky: Cholesky::default(),
             alpha: DVector::zeros(0),
             scenarios: problem.scenarios.iter().map(demand).collect(),
@@ -133,8 +133,8 @@ impl GaussianProcess {
             fitted: samples.len(),
             seen: samples.len(),
         };
-        belief.to_scenarios =
-            belief.kernel.table(&belief.scenario_demands(), &belief.scenario_demands());
+        let demands = belief.scenario_demands();
+        belief.to_scenarios = belief.kernel.table(&demands, &demands);
         belief.extend_cholesky();
         belief
     }
@@ -151,7 +151,7 @@ impl GaussianProcess {
             let (a, b) = (&observations[i], &observations[j]);
             let row = rows[a.demand]
                 .get_or_init(|| kernel.table(&[demands[a.demand]], demands).remove(0));
-            combine(&kernel.portfolio_factors(&a.features, &b.features), &row[b.demand])
+            covariance(&kernel.portfolio_factors(&a.features, &b.features), &row[b.demand])
                 + kernel.error_covariance(a, b, i == j)
         });
     }
@@ -160,19 +160,16 @@ impl GaussianProcess {
     fn values(&self, features: &Features) -> impl Iterator<Item = f64> {
         let mut sums = vec![Terms::default(); self.data.demands.len()];
         let observations = self.data.observations.iter().zip(self.alpha.as_slice());
-        for ((observation, alpha), terms) in
-            observations.zip(self.kernel.portfolio_factors_to(features, &self.feature_matrix))
-        {
-            sums[observation.demand]
-                .iter_mut()
-                .zip(terms)
-                .for_each(|(sum, term)| *sum += alpha * term);
+        let factors = self.kernel.factors_to(features, &self.observed);
+        for ((observation, alpha), terms) in observations.zip(factors) {
+            let sums = sums[observation.demand].iter_mut().zip(terms);
+            sums.for_each(|(sum, term)| *sum += alpha * term);
         }
         // The mean of a log-normal sample lies above its median.
-        let log_normal_shift =
+        let shift =
             if let Scale::Log { .. } = self.transform.scale { self.noise() / 2.0 } else { 0.0 };
         self.to_data.iter().map(move |row| {
-            log_normal_shift + row.iter().zip(&sums).map(|(a, b)| combine(a, b)).sum::<f64>()
+            shift + row.iter().zip(&sums).map(|(a, b)| covariance(a, b)).sum::<f64>()
         })
     }
 
@@ -207,15 +204,13 @@ impl GaussianProcess {
 
     /// What a sample would observe, but for its noise.
     pub(crate) fn sample(&self, portfolio: &Portfolio, scenario: ScenarioId) -> Functional {
-        Functional {
-            features: self.transform.features(portfolio),
-            weights: vec![(scenario.index(), 1.0)],
-        }
+        let features = self.transform.features(portfolio);
+        Functional { features, weights: vec![(scenario.index(), 1.0)] }
     }
 
     /// The variance of a sample about [`Self::sample`].
     pub(crate) fn noise(&self) -> f64 {
-        self.kernel.hyperparameters.noise
+        self.kernel.hyper.noise
     }
 
     /// About how much one project changes the total.

@@ -1,34 +1,16 @@
 //! The posterior against a direct solve, and its quick forms against the plain ones.
 
-use braess_model::{Outcome, Portfolio, ProjectId, Sample, ScenarioId, Task};
+use braess_model::{Portfolio, ProjectId, ScenarioId};
 use nalgebra::{DMatrix, DVector};
 
 use super::{
-    data::Observation, joint::JointPosterior, kernel::combine, mean::PosteriorMean,
+    data::Observation, joint::JointPosterior, kernel::covariance, mean::PosteriorMean,
     posterior::GaussianProcess,
 };
 use crate::problem::toy::Toy;
 
 fn set(bits: u32) -> Portfolio {
     (0..32).filter(|bit| bits >> bit & 1 == 1).map(ProjectId).collect()
-}
-
-/// Scattered portfolios of ten projects, in every scenario by turns.
-pub(super) fn samples(toy: &Toy, count: u32) -> Vec<(Task, Sample)> {
-    let sample = |index: u32| {
-        let scenario = ScenarioId(index % toy.problem.scenarios.len() as u32);
-        let demand_scale = toy.problem.scenarios[scenario.index()].demand_scale;
-        let task = Task {
-            portfolio: set(index * 397 % 1024),
-            scenario,
-            demand_scale,
-            seed: 0,
-            screen: index < 9,
-        };
-        let Outcome::Solved(sample) = toy.solve(&task) else { unreachable!() };
-        (task, sample)
-    };
-    (0..count).map(sample).collect()
 }
 
 impl GaussianProcess {
@@ -40,7 +22,7 @@ impl GaussianProcess {
 #[test]
 fn the_posterior_agrees_with_a_direct_solve() {
     let toy = Toy::new(10, 0.2);
-    let belief = GaussianProcess::after(None, &toy.problem, &samples(&toy, 26), 0).unwrap();
+    let belief = GaussianProcess::after(None, &toy.problem, &toy.scattered_samples(26), 0).unwrap();
     let (kernel, data) = (&belief.kernel, &belief.data);
     let targets: Vec<_> =
         (0..8).map(|index| (set(113 * index + 5), ScenarioId(index % 5))).collect();
@@ -50,7 +32,7 @@ fn the_posterior_agrees_with_a_direct_solve() {
     let observed = data.observations.iter().map(|o| (o.features.clone(), data.demands[o.demand]));
     let points: Vec<_> = observed.chain(targets.iter().map(target)).collect();
     let prior = DMatrix::from_fn(points.len(), points.len(), |i, j| {
-        combine(
+        covariance(
             &kernel.portfolio_factors(&points[i].0, &points[j].0),
             &kernel.demand_factors(points[i].1, points[j].1),
         )
@@ -61,8 +43,7 @@ fn the_posterior_agrees_with_a_direct_solve() {
         DMatrix::from_fn(count, count, |i, j| kernel.error_covariance(of(i), of(j), i == j));
     let solver = (prior.view_range(..count, ..count) + errors).lu();
     let cross = prior.view_range(count.., ..count);
-    let means = cross
-        * solver.solve(&DVector::from(data.values(kernel.hyperparameters.guess_scales))).unwrap();
+    let means = cross * solver.solve(&DVector::from(data.values(&kernel.hyper))).unwrap();
     let direct =
         prior.view_range(count.., count..) - cross * solver.solve(&cross.transpose()).unwrap();
 
@@ -86,13 +67,10 @@ fn the_posterior_agrees_with_a_direct_solve() {
 #[test]
 fn the_quick_mean_is_the_mean_and_its_flip_effects_are_its_differences() {
     let toy = Toy::new(10, 0.0);
-    let belief = GaussianProcess::after(None, &toy.problem, &samples(&toy, 20), 0).unwrap();
-    let (mean_function, here) = (PosteriorMean::new(&belief, &set(3)), set(0b10_0110_1001));
-    assert!((mean_function.at(&here) - belief.expected(&here).0).abs() < 1e-6);
-    for (project, effect) in toy.problem.rules.projects().zip(mean_function.flip_effects(&here)) {
-        assert!(
-            (mean_function.at(&here.flipped(project)) - mean_function.at(&here) - effect).abs()
-                < 1e-6
-        );
+    let belief = GaussianProcess::after(None, &toy.problem, &toy.scattered_samples(20), 0).unwrap();
+    let (mean, here) = (PosteriorMean::new(&belief, &set(3)), set(0b10_0110_1001));
+    assert!((mean.at(&here) - belief.expected(&here).0).abs() < 1e-6);
+    for (project, effect) in toy.problem.rules.projects().zip(mean.flip_effects(&here)) {
+        assert!((mean.at(&here.flipped(project)) - mean.at(&here) - effect).abs() < 1e-6);
     }
 }

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use braess_model::{Portfolio, ProjectId};
+use braess_model::Portfolio;
 
-use super::optimiser::{MeanOptimiser, Prediction, swapped, swaps};
+use super::optimiser::{MeanOptimiser, Prediction, of, swapped, swaps};
 use crate::problem::{Objectives, pareto};
 
 /// The most portfolios in a front that has to be searched for.
@@ -22,11 +22,9 @@ fn point(objectives: &Objectives, totals: impl Iterator<Item = f64>, cost: f64) 
 
 /// The portfolios seen that no other dominates, with their points: the least crowded, if many.
 fn front(optimiser: &MeanOptimiser, objectives: &Objectives) -> Vec<(Portfolio, Vec<f64>)> {
-    let of = |prediction: &Prediction| {
-        point(objectives, prediction.totals.iter().copied(), prediction.cost)
-    };
+    let at = |p: &Prediction| point(objectives, p.totals.iter().copied(), p.cost);
     let (portfolios, points): (Vec<_>, Vec<_>) =
-        optimiser.predictions.iter().map(|(p, prediction)| (p, of(prediction))).unzip();
+        optimiser.predictions.iter().map(|(p, prediction)| (p, at(prediction))).unzip();
     let kept = pareto::thinned_front(&points, MOST_ANSWERS);
     kept.into_iter().map(|index| (portfolios[index].clone(), points[index].clone())).collect()
 }
@@ -37,15 +35,11 @@ pub(super) fn trace(optimiser: &mut MeanOptimiser, objectives: &Objectives) -> V
     for _ in 0..ROUNDS {
         let front = front(optimiser, objectives);
         for (here, at) in front.iter().filter(|(here, _)| expanded.insert(here.clone())) {
-            let (flip_effects, rules) = (optimiser.flip_effects(here), &optimiser.rules);
-            let of = |values: &[f64], project: Option<ProjectId>| {
-                project.map_or(0.0, |p| values[p.index()])
-            };
+            let (effects, rules) = (optimiser.flip_effects(here), &optimiser.rules);
             let (cost, mut dominator) = (rules.cost(here), 0);
             let promising = swaps(rules, here).filter(|&(out, into)| {
-                let totals = flip_effects.iter().zip(at).map(|(flip_effects, total)| {
-                    total + of(flip_effects, out) + of(flip_effects, into)
-                });
+                let totals =
+                    effects.iter().zip(at).map(|(e, total)| total + of(e, out) + of(e, into));
                 let cost = cost - of(&rules.costs, out) + of(&rules.costs, into);
                 let point = point(objectives, totals, cost);
                 // What dominated the last swap most likely dominates this one too.

@@ -32,7 +32,10 @@ const SCALARISATIONS: usize = 12;
 /// The picks that share one shortlist.
 const PICKS_A_SHORTLIST: usize = 24;
 
-/// With fewer samples than this and one for each project, the belief cannot be trusted to call the search off.
+/// With one objective, the best portfolios by the quick means that are ranked by the exact ones.
+const RECOMMENDED: usize = 64;
+
+/// The belief may end the search only after this many samples, and one more for each project.
 const FEWEST_SAMPLES: usize = 10;
 
 pub(super) struct Kg {
@@ -79,10 +82,8 @@ impl Kg {
             while round.room() > 0 {
                 let (room, count) = (round.room(), round.room().min(PICKS_A_SHORTLIST));
                 let length_factor = (1.0 + (round.pending().len() + count) as f64 / 128.0).min(3.0);
-                let scalarisations =
-                    optimiser.scalarisations(&self.objectives, SCALARISATIONS, rng);
-                let shortlist =
-                    Shortlist::new(beliefs, optimiser, scalarisations, length_factor, rng);
+                let drawn = optimiser.scalarisations(&self.objectives, SCALARISATIONS, rng);
+                let shortlist = Shortlist::new(beliefs, optimiser, drawn, length_factor, rng);
                 pick::pick(round, beliefs, &shortlist, count, self.screen, rng);
                 if round.room() == room {
                     return;
@@ -94,13 +95,10 @@ impl Kg {
 
 impl Policy for Kg {
     fn ask(&mut self, round: &mut Round) {
-        let knowledge = round.knowledge();
+        let (knowledge, problem) = (round.knowledge(), &round.knowledge().problem);
         initial_design::pick_baselines(round, self.screen);
         let Some(measure) = self.objectives.measures().next() else {
-            round.pick_once(
-                &space::least(&knowledge.problem.rules),
-                knowledge.problem.main_scenario,
-            );
+            round.pick_once(&space::least(&problem.rules), problem.main_scenario);
             return;
         };
         initial_design::try_suspects(round, self.screen);
@@ -111,7 +109,7 @@ impl Policy for Kg {
         };
         while round.room() > 0 && initial_design::cover_projects(round, information, self.screen) {}
         let trusted = self.tolerance > 0.0
-            && knowledge.history.samples().len() >= FEWEST_SAMPLES + knowledge.problem.projects();
+            && knowledge.history.samples().len() >= FEWEST_SAMPLES + problem.projects();
         if round.room() == 0
             || trusted && self.left_to_gain(knowledge).is_some_and(|left| left < self.tolerance)
         {
@@ -121,9 +119,8 @@ impl Policy for Kg {
             initial_design::refine_baseline(round, &belief, self.screen);
         }
         self.pick_by_gradient(round, &mut round.rng());
-        // Every alternative is solved or pending, so the remaining solves go to portfolios off the
-        // shortlist.
-        let scenarios: Vec<_> = knowledge.problem.scenario_ids().collect();
+        // The whole shortlist is solved or pending, so the rest are picked at random.
+        let scenarios: Vec<_> = problem.scenario_ids().collect();
         random::fill(round, self.listed.as_deref(), &scenarios);
     }
 
@@ -133,29 +130,18 @@ impl Policy for Kg {
             if optimiser.complete {
                 return optimiser.predictions.keys().cloned().collect();
             }
-            let scalarisations =
-                optimiser.scalarisations(&self.objectives, 5 * SCALARISATIONS, &mut rng);
-            for scalarisation in
-                scalarisations.iter().cycle().take(scalarisations.len().max(SCALARISATIONS))
-            {
-                optimiser.local_search(
-                    scalarisation,
-                    &[],
-                    space::random(&optimiser.rules, &mut rng),
-                );
+            let drawn = optimiser.scalarisations(&self.objectives, 5 * SCALARISATIONS, &mut rng);
+            for scalarisation in drawn.iter().cycle().take(drawn.len().max(SCALARISATIONS)) {
+                optimiser.local_search(scalarisation, space::random(&optimiser.rules, &mut rng));
                 optimiser.optimise(scalarisation);
             }
-            match &scalarisations[..] {
-                [scalarisation] => {
-                    optimiser.best(scalarisation, &[], 64).into_iter().cloned().collect()
-                }
+            match &drawn[..] {
+                [only] => optimiser.best(only, RECOMMENDED).into_iter().cloned().collect(),
                 _ => front::trace(optimiser, &self.objectives),
             }
         });
-        knowledge.by_belief(
-            &self.objectives,
-            found.unwrap_or_else(|| vec![space::least(&knowledge.problem.rules)]),
-        )
+        let found = found.unwrap_or_else(|| vec![space::least(&knowledge.problem.rules)]);
+        knowledge.by_belief(&self.objectives, found)
     }
 
     fn left_to_gain(&self, knowledge: &Knowledge) -> Option<f64> {
@@ -163,9 +149,9 @@ impl Policy for Kg {
         if self.left.get().is_none_or(|(at, _)| at != told) {
             let mut rng = stream(self.seed, "left to gain", told);
             let left = self.with_optimiser(knowledge, |beliefs, optimiser| {
-                let scalarisations =
+                let drawn =
                     optimiser.scalarisations(&self.objectives, 4 * SCALARISATIONS, &mut rng);
-                Shortlist::new(beliefs, optimiser, scalarisations, 1.5, &mut rng)
+                Shortlist::new(beliefs, optimiser, drawn, 1.5, &mut rng)
                     .left_to_gain(knowledge, &mut rng)
             });
             self.left.set(Some((told, left)));

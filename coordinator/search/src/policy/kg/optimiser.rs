@@ -11,8 +11,11 @@ use crate::{
     problem::{Objectives, space},
 };
 
-/// How many of the steps that look best are worked out exactly, at each step of a local search.
+/// How many of the steps that look best are worked out exactly, at each stage of a local search.
 const TRIED_STEPS: usize = 6;
+
+/// The latest samples whose portfolios a local search may start from.
+const RECENT: usize = 400;
 
 /// The share of scalarisations that weigh one measure alone.
 const SINGLE_MEASURE_SHARE: f64 = 0.6;
@@ -24,12 +27,23 @@ pub(super) struct Scalarisation {
     /// For each measure that is an objective, over its range.
     pub(super) weights: Vec<f64>,
     pub(super) budget: f64,
+    /// Added to the loss for each project built; or empty.
+    pub(super) perturbation: Vec<f64>,
 }
 
 impl Scalarisation {
     /// What the scalarisation minimises.
     pub(super) fn loss(&self, totals: impl IntoIterator<Item = f64>) -> f64 {
         self.weights.iter().zip(totals).map(|(weight, total)| weight * total).sum()
+    }
+
+    /// The perturbed loss of `portfolio`, if it is within the budget.
+    fn loss_of(&self, portfolio: &Portfolio, prediction: &Prediction) -> Option<f64> {
+        let shifts = || portfolio.iter().map(|project| self.perturbation[project.index()]).sum();
+        self.affords(prediction.cost).then(|| {
+            let shift = if self.perturbation.is_empty() { 0.0 } else { shifts() };
+            self.loss(prediction.totals.iter().copied()) + shift
+        })
     }
 
     pub(super) fn affords(&self, cost: f64) -> bool {
@@ -52,8 +66,7 @@ pub(super) struct MeanOptimiser<'a> {
     suspects: Portfolio,
     means: Vec<PosteriorMean<'a>>,
     pub(super) predictions: BTreeMap<Portfolio, Prediction>,
-    /// Whether `predictions` holds every allowed portfolio, so that a local search finds nothing
-    /// new.
+    /// Whether `predictions` holds every allowed portfolio, so that none need be searched for.
     pub(super) complete: bool,
     /// The most that each objective can be lowered from the baseline.
     ranges: Vec<f64>,
@@ -76,17 +89,15 @@ impl<'a> MeanOptimiser<'a> {
             complete: listed.is_some(),
             ranges: Vec::new(),
         };
-        let recent = samples.iter().rev().take(400).map(|(task, _)| &task.portfolio);
+        let recent = samples.iter().rev().take(RECENT).map(|(task, _)| &task.portfolio);
         let least = space::least(&optimiser.rules);
         for portfolio in listed.into_iter().flatten().chain(recent).chain([&least]) {
             optimiser.visit(portfolio);
         }
         for (index, belief) in beliefs.iter().enumerate() {
             let weights = (0..beliefs.len()).map(|other| f64::from(other == index)).collect();
-            optimiser.optimise(&Scalarisation {
-                weights,
-                budget: optimiser.rules.budget.unwrap_or(f64::INFINITY),
-            });
+            let budget = optimiser.rules.budget.unwrap_or(f64::INFINITY);
+            optimiser.optimise(&Scalarisation { weights, budget, perturbation: Vec::new() });
             let baseline = optimiser.means[index].at(&Portfolio::baseline());
             let totals = optimiser.predictions.values().map(|prediction| prediction.totals[index]);
             let saving = baseline - totals.fold(baseline, f64::min);
@@ -124,15 +135,14 @@ impl<'a> MeanOptimiser<'a> {
             let weights =
                 shares.iter().zip(&self.ranges).map(|(share, range)| share / sum / range).collect();
             let level = if objectives.include_cost() {
+                // The levels reach a little past one, so that the whole budget comes up too.
                 1.05 * (index as f64 + rng.random::<f64>()) / count as f64
             } else {
                 1.0
             };
             let top = self.rules.budget.unwrap_or(f64::INFINITY);
-            Scalarisation {
-                weights,
-                budget: if level < 1.0 { least + level * (most - least) } else { top },
-            }
+            let budget = if level < 1.0 { least + level * (most - least) } else { top };
+            Scalarisation { weights, budget, perturbation: Vec::new() }
         };
         (0..count).map(scalarisation).collect()
     }
@@ -144,10 +154,8 @@ impl<'a> MeanOptimiser<'a> {
             && !self.suspects.iter().any(|project| portfolio.contains(project))
         {
             let totals = self.means.iter().map(|mean| mean.at(portfolio)).collect();
-            self.predictions.insert(
-                portfolio.clone(),
-                Prediction { totals, cost: self.knowledge.cost(portfolio) },
-            );
+            let cost = self.knowledge.cost(portfolio);
+            self.predictions.insert(portfolio.clone(), Prediction { totals, cost });
         }
         self.predictions.get(portfolio)
     }
@@ -157,20 +165,10 @@ impl<'a> MeanOptimiser<'a> {
         self.means.iter().map(|mean| mean.flip_effects(portfolio)).collect()
     }
 
-    /// The best `count` portfolios seen for `scalarisation`, with `perturbation` added to the loss for each project.
-    pub(super) fn best(
-        &self,
-        scalarisation: &Scalarisation,
-        perturbation: &[f64],
-        count: usize,
-    ) -> Vec<&Portfolio> {
-        let affordable = self
-            .predictions
-            .iter()
-            .filter(|(_, prediction)| scalarisation.affords(prediction.cost));
-        let mut ranked: Vec<_> = affordable
-            .map(|(p, prediction)| (perturbed_loss(scalarisation, perturbation, p, prediction), p))
-            .collect();
+    /// The best `count` portfolios seen for `scalarisation`.
+    pub(super) fn best(&self, scalarisation: &Scalarisation, count: usize) -> Vec<&Portfolio> {
+        let loss = |(p, prediction)| Some((scalarisation.loss_of(p, prediction)?, p));
+        let mut ranked: Vec<_> = self.predictions.iter().filter_map(loss).collect();
         let order =
             |a: &(f64, &Portfolio), b: &(f64, &Portfolio)| a.0.total_cmp(&b.0).then(a.1.cmp(b.1));
         if ranked.len() > count {
@@ -183,31 +181,25 @@ impl<'a> MeanOptimiser<'a> {
 
     /// Searches locally from the best portfolio seen for `scalarisation`.
     pub(super) fn optimise(&mut self, scalarisation: &Scalarisation) {
-        if let Some(&start) = self.best(scalarisation, &[], 1).first() {
-            self.local_search(scalarisation, &[], start.clone());
+        if let Some(&start) = self.best(scalarisation, 1).first() {
+            self.local_search(scalarisation, start.clone());
         }
     }
 
     /// Moves to better portfolios for as long as there are any nearby. At each stage the loss is
     /// taken as additive, which suggests a whole new portfolio and the best flips and swaps.
-    pub(super) fn local_search(
-        &mut self,
-        scalarisation: &Scalarisation,
-        perturbation: &[f64],
-        mut here: Portfolio,
-    ) {
+    pub(super) fn local_search(&mut self, scalarisation: &Scalarisation, mut here: Portfolio) {
         if self.complete {
             return;
         }
         let within = Rules { budget: Some(scalarisation.budget), ..self.rules.clone() };
         let mut loss = f64::INFINITY;
         for _ in 0..20 + self.rules.costs.len() {
-            let flip_effects = self.flip_effects(&here);
+            let effects = self.flip_effects(&here);
             let gain = |project: ProjectId| {
-                let effect = scalarisation
-                    .loss(flip_effects.iter().map(|flip_effects| flip_effects[project.index()]));
+                let effect = scalarisation.loss(effects.iter().map(|each| each[project.index()]));
                 (if here.contains(project) { effect } else { -effect })
-                    - perturbation.get(project.index()).unwrap_or(&0.0)
+                    - scalarisation.perturbation.get(project.index()).unwrap_or(&0.0)
             };
             let mut gains: Vec<_> = within.projects().map(gain).collect();
             self.suspects.iter().for_each(|project| gains[project.index()] = f64::MIN);
@@ -215,14 +207,8 @@ impl<'a> MeanOptimiser<'a> {
             options.extend([additive_optimum(&within, &gains), here.clone()]);
             let before = here.clone();
             for option in options.into_iter().rev() {
-                let prediction =
-                    self.visit(&option).filter(|prediction| scalarisation.affords(prediction.cost));
-                if let Some(lower) = prediction
-                    .map(|prediction| {
-                        perturbed_loss(scalarisation, perturbation, &option, prediction)
-                    })
-                    .filter(|&l| l < loss)
-                {
+                let found = self.visit(&option).and_then(|p| scalarisation.loss_of(&option, p));
+                if let Some(lower) = found.filter(|&found| found < loss) {
                     (loss, here) = (lower, option);
                 }
             }
@@ -231,20 +217,6 @@ impl<'a> MeanOptimiser<'a> {
             }
         }
     }
-}
-
-fn perturbed_loss(
-    scalarisation: &Scalarisation,
-    perturbation: &[f64],
-    portfolio: &Portfolio,
-    prediction: &Prediction,
-) -> f64 {
-    let shift = if perturbation.is_empty() {
-        0.0
-    } else {
-        portfolio.iter().map(|p| perturbation[p.index()]).sum()
-    };
-    scalarisation.loss(prediction.totals.iter().copied()) + shift
 }
 
 /// The best portfolio if `gains` added up. The knapsack knows no rules, so what they turn down
@@ -259,10 +231,13 @@ fn additive_optimum(rules: &Rules, gains: &[f64]) -> Portfolio {
     space::filled(rules, taken.into_iter().chain(others).map(ProjectId::new))
 }
 
+/// The entry of `values` for one side of a swap, which may be empty.
+pub(super) fn of(values: &[f64], project: Option<ProjectId>) -> f64 {
+    project.map_or(0.0, |project| values[project.index()])
+}
+
 /// The flips and swaps from `here` that look best by `gains`.
 fn steps(rules: &Rules, here: &Portfolio, gains: &[f64]) -> Vec<Portfolio> {
-    let of =
-        |values: &[f64], project: Option<ProjectId>| project.map_or(0.0, |p| values[p.index()]);
     let cost = rules.cost(here);
     let mut steps = Vec::new();
     for (out, into) in swaps(rules, here) {

@@ -42,23 +42,14 @@ pub(super) fn pick(
     rng: &mut impl Rng,
 ) {
     let candidates = candidates(round, shortlist, count, rng);
-    let mut alternatives: Vec<_> = shortlist
-        .subproblems
-        .iter()
-        .flat_map(|c| &c.alternatives)
-        .map(|alternative| alternative.0)
-        .collect();
+    let all = shortlist.subproblems.iter().flat_map(|subproblem| &subproblem.alternatives);
+    let mut alternatives: Vec<_> = all.map(|&(position, _)| position).collect();
     alternatives.sort_unstable();
     alternatives.dedup();
     let (first, end) = (alternatives.len(), alternatives.len() + candidates.len());
     let samples = |belief: &GaussianProcess| {
-        let pending = round
-            .pending()
-            .iter()
-            .rev()
-            .take(MOST_PENDING)
-            .map(|task| (&task.portfolio, task.scenario));
-        let tasks = candidates.iter().copied().chain(pending);
+        let pending = round.pending().iter().rev().take(MOST_PENDING);
+        let tasks = candidates.iter().copied().chain(pending.map(|t| (&t.portfolio, t.scenario)));
         tasks.map(|(portfolio, scenario)| belief.sample(portfolio, scenario)).collect::<Vec<_>>()
     };
     let mut posteriors = Vec::new();
@@ -76,11 +67,8 @@ pub(super) fn pick(
     }
 
     let subproblems = shortlist.subproblems.iter().map(|subproblem| {
-        let rows = subproblem
-            .alternatives
-            .iter()
-            .map(|&(alternative, loss)| (alternatives.partition_point(|&r| r < alternative), loss));
-        (&subproblem.scalarisation, rows.collect::<Vec<_>>())
+        let row = |&(at, loss): &(usize, f64)| (alternatives.partition_point(|&a| a < at), loss);
+        (&subproblem.scalarisation, subproblem.alternatives.iter().map(row).collect::<Vec<_>>())
     });
     let subproblems: Vec<_> = subproblems.collect();
     // Lazy greedy selection: each candidate, its gradient, and the pick that it was worked out for.
@@ -94,11 +82,10 @@ pub(super) fn pick(
                 (posterior.variances[candidate].max(0.0) + posterior.joint.noise()).sqrt()
             };
             let updates: Vec<_> =
-                posteriors.iter().map(|o| o.covariances.column(candidate) / sd(o)).collect();
+                posteriors.iter().map(|p| p.covariances.column(candidate) / sd(p)).collect();
             // One sample shows every objective, and their residuals are taken to go together.
             let gradient = |(scalarisation, alternatives): &(&Scalarisation, Vec<(usize, f64)>)| {
-                let slope =
-                    |row: usize| scalarisation.loss(updates.iter().map(|updates| updates[row]));
+                let slope = |row: usize| scalarisation.loss(updates.iter().map(|each| each[row]));
                 lines.extend(
                     alternatives.iter().map(|&(row, loss)| Line { mean: -loss, slope: slope(row) }),
                 );
@@ -122,10 +109,8 @@ pub(super) fn pick(
             let (alternatives, candidates) =
                 (updates.view_range(..first, 0), updates.view_range(first..end, 0));
             covariances.ger(-1.0, &alternatives, &candidates, 1.0);
-            variances
-                .iter_mut()
-                .zip(&candidates)
-                .for_each(|(variance, part)| *variance -= part * part);
+            let parts = variances.iter_mut().zip(&candidates);
+            parts.for_each(|(variance, part)| *variance -= part * part);
         }
     }
 }
@@ -138,8 +123,7 @@ fn candidates<'a>(
     rng: &mut impl Rng,
 ) -> Vec<(&'a Portfolio, ScenarioId)> {
     let problem = &round.knowledge().problem;
-    // The expected improvements know nothing of the tasks that are pending, each of which settles
-    // most of one.
+    // The expected improvements ignore pending tasks, each of which settles most of one.
     let log_improvement = |(portfolio, log_improvement): (&'a Portfolio, &f64)| {
         let pending = round.pending().iter().filter(|task| task.portfolio == *portfolio).count();
         (log_improvement - 2.0 * pending as f64, portfolio)

@@ -89,32 +89,24 @@ impl<'a> Shortlist<'a> {
             (joint.variances(), joint.covariances(0..self.portfolios.len(), &incumbents))
         };
         let moments: Vec<_> = self.joints.iter().map(moments_of).collect();
-        for (column, Subproblem { scalarisation, alternatives }) in
-            self.subproblems.iter_mut().enumerate()
-        {
-            let (incumbent, least) = alternatives[0];
-            let improvement = |&(alternative, loss): &(usize, f64)| {
-                let parts =
-                    moments.iter().zip(&scalarisation.weights).map(|((own, shared), weight)| {
-                        weight
-                            * weight
-                            * (own[alternative] + own[incumbent]
-                                - 2.0 * shared[(alternative, column)])
-                    });
+        for (column, subproblem) in self.subproblems.iter_mut().enumerate() {
+            let Subproblem { scalarisation, alternatives } = subproblem;
+            let (best, least) = alternatives[0];
+            let improvement = |(other, loss): (usize, f64)| {
+                let parts = moments.iter().zip(&scalarisation.weights).map(|((own, shared), w)| {
+                    w * w * (own[other] + own[best] - 2.0 * shared[(other, column)])
+                });
                 let sd = parts.sum::<f64>().max(1e-24).sqrt();
-                (sd.ln() + log_excess((loss - least) / sd), (alternative, loss))
+                (sd.ln() + log_excess((loss - least) / sd), (other, loss))
             };
-            let mut improvements: Vec<_> =
-                alternatives.drain(1..).map(|alternative| improvement(&alternative)).collect();
+            let mut improvements: Vec<_> = alternatives.drain(1..).map(improvement).collect();
             improvements.sort_by(|a, b| b.0.total_cmp(&a.0));
-            for &(improvement, (alternative, _)) in &improvements {
-                self.log_improvements[alternative] =
-                    log_add(self.log_improvements[alternative], improvement);
-                self.log_improvements[incumbent] =
-                    log_add(self.log_improvements[incumbent], improvement);
+            let sums = &mut self.log_improvements;
+            for &(improvement, (other, _)) in &improvements {
+                sums[other] = log_add(sums[other], improvement);
+                sums[best] = log_add(sums[best], improvement);
             }
-            alternatives
-                .extend(improvements.into_iter().take(kept).map(|(_, alternative)| alternative));
+            alternatives.extend(improvements.into_iter().take(kept).map(|(_, other)| other));
         }
     }
 
@@ -123,9 +115,9 @@ impl<'a> Shortlist<'a> {
         // A belief keeps a trace of variance even about what is known for sure.
         let open = |portfolio| f64::from(knowledge.exact(portfolio, 0).is_none());
         let open: Vec<_> = self.portfolios.iter().map(open).collect();
-        let everyone: Vec<_> = (0..self.portfolios.len()).collect();
+        let all: Vec<_> = (0..self.portfolios.len()).collect();
         let covariances: Vec<_> =
-            self.joints.iter().map(|j| j.covariances(0..everyone.len(), &everyone)).collect();
+            self.joints.iter().map(|j| j.covariances(0..all.len(), &all)).collect();
         let mut gain = 0.0;
         for Subproblem { scalarisation, alternatives } in &self.subproblems {
             let entry = |i: usize, j: usize| {
@@ -139,9 +131,8 @@ impl<'a> Shortlist<'a> {
             let shock = |i: usize, _| {
                 eigen.eigenvalues[i].max(0.0).sqrt() * rng.sample::<f64, _>(StandardNormal)
             };
-            for draw in (&eigen.eigenvectors * DMatrix::from_fn(alternatives.len(), DRAWS, shock))
-                .column_iter()
-            {
+            let draws = &eigen.eigenvectors * DMatrix::from_fn(alternatives.len(), DRAWS, shock);
+            for draw in draws.column_iter() {
                 let losses = alternatives.iter().zip(&draw).map(|((_, loss), shock)| loss + shock);
                 gain += alternatives[0].1 + draw[0] - losses.fold(f64::INFINITY, f64::min);
             }
@@ -164,36 +155,24 @@ fn gather(
     let mut found = BTreeSet::new();
     let share =
         |portfolios: f64, among: usize| (length_factor * portfolios / among as f64).ceil() as usize;
-    for scalarisation in scalarisations.iter().cycle().take(PERTURBATIONS.max(scalarisations.len()))
-    {
+    let draws = PERTURBATIONS.max(scalarisations.len());
+    for scalarisation in scalarisations.iter().cycle().take(draws) {
         let scale = PERTURBATION_SD * (0.3 + rng.random::<f64>());
         let shift = |project: usize| {
-            let shocks = flip_sds
-                .iter()
-                .map(|flip_sds| flip_sds[project] * rng.sample::<f64, _>(StandardNormal));
+            let shocks =
+                flip_sds.iter().map(|sds| sds[project] * rng.sample::<f64, _>(StandardNormal));
             scale * scalarisation.loss(shocks)
         };
-        let perturbation: Vec<_> = (0..optimiser.rules.costs.len()).map(shift).collect();
-        optimiser.local_search(scalarisation, &perturbation, space::random(&optimiser.rules, rng));
-        found.extend(
-            optimiser
-                .best(
-                    scalarisation,
-                    &perturbation,
-                    share(BY_PERTURBED_MEANS, PERTURBATIONS.max(scalarisations.len())),
-                )
-                .into_iter()
-                .cloned(),
-        );
+        let perturbation = (0..optimiser.rules.costs.len()).map(shift).collect();
+        let perturbed = Scalarisation { perturbation, ..scalarisation.clone() };
+        optimiser.local_search(&perturbed, space::random(&optimiser.rules, rng));
+        let best = optimiser.best(&perturbed, share(BY_PERTURBED_MEANS, draws));
+        found.extend(best.into_iter().cloned());
     }
+    let each = share(BY_MEANS, scalarisations.len()).max(3);
     for scalarisation in scalarisations {
         optimiser.optimise(scalarisation);
-        found.extend(
-            optimiser
-                .best(scalarisation, &[], share(BY_MEANS, scalarisations.len()).max(3))
-                .into_iter()
-                .cloned(),
-        );
+        found.extend(optimiser.best(scalarisation, each).into_iter().cloned());
     }
     found.into_iter().collect()
 }

@@ -1,0 +1,114 @@
+//! Every number in the Gaussian process's prior. Equations are those of `docs/method.md`.
+//!
+//! All were set by judgement; none is derived, or taken from a publication. Those marked *tuned*
+//! were then changed while `kg` was scored on twenty ten-project network design instances, nine of
+//! which are in `docs/benchmarks.md`. The rest keep the value that they were first given. Variances
+//! are on the latent scale, where 0.01 is a standard deviation of about a tenth of a total.
+
+use super::hyperparameters::{GuessErrors, GuessModel, Hyperparameters, TermScales};
+use crate::problem::Problem;
+
+/// A project's size is at least this share of the typical one. Tuned.
+pub(super) const LEAST_SIZE: f64 = 0.4;
+
+/// A project's size while no sample tells of any: 2% of a total.
+pub(super) const FIRST_SIZE: f64 = 0.02;
+
+/// `θᵢ` grows as this power of `σᵢ`: large projects interact more.
+pub(super) const INTERACTION_EXPONENT: f64 = 1.5;
+
+/// The standard deviation of the logarithm of a factor that all `θᵢ` share.
+pub(super) const SHARED_INTERACTION_SD: f64 = 0.7;
+
+/// The power of the smooth factor that gives the rough one.
+pub(super) const ROUGH_EXPONENT: i32 = 8;
+
+/// `c₀`, the variance of the level before any sample: a factor of e either way.
+pub(super) const LEVEL_VARIANCE: f64 = 1.0;
+
+/// `c₁`, the variance of a forecast's own level, which its trip tables hide from the belief: 20%
+/// either way.
+pub(super) const FORECAST_LEVEL_VARIANCE: f64 = 0.04;
+
+/// `ℓ₀`, the length scale of the level's departure from a straight line in the demand coordinate.
+pub(super) const LEVEL_LENGTH: f64 = 1.0;
+
+/// `e₀`, the variance of the share by which all of one project's guesses are off. It is not fitted:
+/// a large one could cancel the guesses altogether, which the likelihood would take for a good fit.
+pub(super) const GUESS_BIAS_VARIANCE: f64 = 0.01;
+
+/// `κ`: guesses share a local error that falls by a factor of e over `1 / κ` of all projects.
+pub(super) const GUESS_ERROR_DECAY: f64 = 3.0;
+
+/// The least variance of a sample: that of an error of ten times the solver's gap, within bounds
+/// that keep the covariance well conditioned and the samples informative.
+pub(super) fn least_noise(problem: &Problem) -> f64 {
+    (10.0 * problem.gap).clamp(1e-6, 1e-2).powi(2)
+}
+
+/// The prior of one hyperparameter: log-normal, with `sd` that of its logarithm. `growth` alone may
+/// be negative, and is normal.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Prior {
+    pub(super) median: f64,
+    pub(super) sd: f64,
+}
+
+/// The prior of each fitted hyperparameter. Medians are relative to the projects' `sizes`, so no
+/// unit or network is built in. `screened` says whether guesses gave those sizes.
+pub(super) fn priors(problem: &Problem, sizes: &[f64], screened: bool) -> Hyperparameters<Prior> {
+    let prior = |median, sd| Prior { median, sd };
+    let sum_of_squares = sizes.iter().map(|size| size * size).sum::<f64>().max(1e-16);
+    let mean_square = sum_of_squares / sizes.len().max(1) as f64;
+    let square_of_sum = sizes.iter().sum::<f64>().powi(2);
+    let power = |size: &f64| size.powf(INTERACTION_EXPONENT);
+    let powers: f64 = sizes.iter().map(power).sum();
+    // This `sd` is that of `ln σᵢ`. Sizes from guesses are trusted more than one size for all.
+    let effect = |size: &f64| prior(size * size, if screened { 0.4 } else { 0.7 });
+    Hyperparameters {
+        effects: sizes.iter().map(effect).collect(),
+        // They add up to 0.8, so nothing built and everything built correlate at 0.45. Tuned.
+        interactions: sizes.iter().map(|size| prior(0.8 * power(size) / powers, 0.7)).collect(),
+        // Projects tend to act in one direction, by about as much as their sizes add up to.
+        linear_trend: prior(0.5 * square_of_sum, 1.0),
+        // Tuned.
+        quadratic_trend: prior(0.1 * square_of_sum, 1.5),
+        // A total for each trip may change about in proportion to demand.
+        level_variance: prior(1.0, 1.5),
+        // Interactions count for nearly as much as projects' own effects, and what is peculiar to
+        // one portfolio for little. The rougher a term, the sooner it changes with demand. All six
+        // medians are tuned.
+        additive: TermScales { variance: prior(0.7, 1.0), length: prior(0.8, 0.6) },
+        smooth: TermScales { variance: prior(0.5 * sum_of_squares, 1.0), length: prior(0.5, 0.6) },
+        rough: TermScales { variance: prior(0.01 * sum_of_squares, 1.5), length: prior(0.3, 0.6) },
+        // Projects matter more in congestion: about as the square root of demand.
+        growth: prior(0.5, 1.0),
+        // Two forecasts correlate at 0.9 until samples say otherwise.
+        forecast_decorrelation: prior(0.1, 1.5),
+        // A noisy model's error is about a third of a project's effect, but may be far from that.
+        noise: match problem.noisy {
+            true => prior(0.1 * mean_square, 3.0),
+            false => prior(1e-5 * mean_square, 1.5),
+        },
+        // A guess falls a little short of what adding a project does. Its errors are tuned.
+        added: GuessModel {
+            scale: prior(1.1, 0.2),
+            errors: GuessErrors {
+                project: prior(0.01, 1.5),
+                local: prior(0.01, 1.5),
+                own: prior(0.002, 1.5),
+                step: prior(0.006, 1.5),
+            },
+        },
+        // It overstates what removing one does, and by a less certain share. Its errors are tuned.
+        removed: GuessModel {
+            scale: prior(0.8, 0.4),
+            errors: GuessErrors {
+                project: prior(0.005, 1.5),
+                local: prior(0.005, 1.5),
+                own: prior(0.001, 1.5),
+                step: prior(0.015, 1.5),
+            },
+        },
+    }
+}

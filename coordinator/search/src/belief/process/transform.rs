@@ -1,0 +1,156 @@
+//! Maps totals and guesses to the latent scale, on which they are believed Gaussian.
+
+use braess_model::{Portfolio, ProjectId, Sample, Task};
+
+use super::{
+    bits::bytes_of,
+    features::{DemandPoint, Features},
+    prior::{FIRST_SIZE, LEAST_SIZE},
+};
+use crate::problem::Problem;
+
+/// Demand coordinates closer than this count as one demand when a size is estimated.
+const SAME_DEMAND: f64 = 0.01;
+
+/// Maps totals to latent values, which are near zero for the first sample.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Scale {
+    /// The logarithm of the total for each trip, in this unit.
+    Log { unit: f64 },
+    /// For a measure that is not always positive.
+    Linear { unit: f64, origin: f64 },
+}
+
+impl Scale {
+    pub(super) fn value(self, total: f64, demand: DemandPoint) -> f64 {
+        match self {
+            Self::Log { unit } => (total / (unit * demand.ratio)).ln(),
+            Self::Linear { unit, origin } => (total - origin) / unit,
+        }
+    }
+
+    /// The total at `value`, and its derivative.
+    pub(super) fn total(self, value: f64, demand: DemandPoint) -> (f64, f64) {
+        match self {
+            Self::Log { unit } => {
+                let total = unit * demand.ratio * value.min(100.0).exp();
+                (total, total)
+            }
+            Self::Linear { unit, origin } => (origin + unit * value, unit),
+        }
+    }
+}
+
+/// A guess at what flipping `project` adds to a solved portfolio's value.
+#[derive(Clone, Copy)]
+pub(super) struct Guess {
+    pub(super) project: ProjectId,
+    /// Whether the project is taken out, which is guessed in another way than putting it in.
+    pub(super) out: bool,
+    pub(super) step: f64,
+    /// The project's size, which scales the errors that its guesses share.
+    pub(super) size: f64,
+}
+
+impl Guess {
+    /// Whether the two are made in the same way about the same project, and so err alike.
+    pub(super) fn is_like(self, other: Self) -> bool {
+        (self.project, self.out) == (other.project, other.out)
+    }
+}
+
+/// How the samples of one measure are read. It is fixed at each refit.
+#[derive(Clone)]
+pub(super) struct OutcomeTransform {
+    pub(super) measure: usize,
+    pub(super) scale: Scale,
+    /// About how much each project changes the value.
+    pub(super) sizes: Vec<f64>,
+    /// Whether guesses gave the sizes; otherwise they are all equal.
+    pub(super) screened: bool,
+    total_size: f64,
+}
+
+impl OutcomeTransform {
+    /// `samples` is not empty, and all have some demand.
+    pub(super) fn new(problem: &Problem, samples: &[&(Task, Sample)], measure: usize) -> Self {
+        let totals = samples.iter().map(|(_, sample)| sample.values[measure]);
+        let first = samples[0].1.values[measure];
+        let scale = if totals.clone().all(|total| total > 0.0) {
+            Scale::Log { unit: first / DemandPoint::of(problem, &samples[0].0).ratio }
+        } else {
+            Scale::Linear { unit: totals.map(f64::abs).fold(1e-100, f64::max), origin: first }
+        };
+        let mut transform =
+            Self { measure, scale, sizes: Vec::new(), screened: false, total_size: 0.0 };
+
+        let mut squares = vec![(0.0, 0.0); problem.projects()];
+        for Guess { project, step, .. } in
+            samples.iter().flat_map(|s| transform.guesses(problem, s))
+        {
+            let (sum, count) = &mut squares[project.index()];
+            (*sum, *count) = (*sum + step * step, *count + 1.0);
+        }
+        let guessed = squares.iter().filter(|(_, count)| *count > 0.0);
+        let typical =
+            guessed.clone().map(|(sum, count)| sum / count).sum::<f64>() / guessed.count() as f64;
+        transform.screened = typical > 1e-16;
+        transform.sizes = if transform.screened {
+            let square =
+                |&(sum, count): &(f64, f64)| if count > 0.0 { sum / count } else { typical };
+            squares.iter().map(|s| (square(s) + LEAST_SIZE.powi(2) * typical).sqrt()).collect()
+        } else {
+            vec![transform.common_size(problem, samples); problem.projects()]
+        };
+        transform.total_size = transform.sizes.iter().sum();
+        transform
+    }
+
+    /// The root mean square change for each project, between samples at nearly the same demand.
+    fn common_size(&self, problem: &Problem, samples: &[&(Task, Sample)]) -> f64 {
+        let read = |(task, sample): &&(Task, Sample)| {
+            let demand = DemandPoint::of(problem, task);
+            (demand, self.scale.value(sample.values[self.measure], demand), task.portfolio.clone())
+        };
+        let mut points: Vec<_> = samples.iter().map(read).collect();
+        points.sort_by(|a, b| {
+            a.0.forecast.cmp(&b.0.forecast).then(a.0.coordinate.total_cmp(&b.0.coordinate))
+        });
+        let (mut squares, mut flips) = (0.0, 0);
+        for [(here, value, a), (there, next, b)] in points.array_windows() {
+            let near = there.coordinate - here.coordinate < SAME_DEMAND;
+            if near && here.forecast == there.forecast && a != b {
+                squares += (value - next).powi(2);
+                flips +=
+                    problem.rules.projects().filter(|&p| a.contains(p) != b.contains(p)).count();
+            }
+        }
+        if flips > 0 { (squares / flips as f64).sqrt().max(1e-8) } else { FIRST_SIZE }
+    }
+
+    /// The guesses of a sample that are of some use.
+    pub(super) fn guesses(&self, problem: &Problem, (task, sample): &(Task, Sample)) -> Vec<Guess> {
+        let (demand, total) = (DemandPoint::of(problem, task), sample.values[self.measure]);
+        let savings = sample.guesses.get(self.measure).into_iter().flatten();
+        let guess = |(project, saving): (ProjectId, &f64)| {
+            let step = self.scale.value(total - saving, demand) - self.scale.value(total, demand);
+            let size = self.sizes.get(project.index()).copied().unwrap_or_default();
+            let out = task.portfolio.contains(project);
+            // A guess that strands some trips leaves their time out.
+            let connected = !out || problem.rules.keeps_routes(&task.portfolio.flipped(project));
+            (connected && !problem.rules.committed.contains(&project) && step.is_finite())
+                .then_some(Guess { project, out, step, size })
+        };
+        problem.rules.projects().zip(savings).filter_map(guess).collect()
+    }
+
+    pub(super) fn features(&self, portfolio: &Portfolio) -> Features {
+        let size = portfolio.iter().fold(0.0, |sum, project| sum + self.sizes[project.index()]);
+        Features { bytes: bytes_of(portfolio, self.sizes.len()), share_built: self.share(size) }
+    }
+
+    /// `size` as a share of all projects' sizes.
+    pub(super) fn share(&self, size: f64) -> f64 {
+        size / self.total_size.max(f64::MIN_POSITIVE)
+    }
+}
