@@ -56,6 +56,9 @@ pub(crate) fn new(
     problem: &Problem,
     settings: &Settings,
 ) -> Result<Box<dyn Policy>, Refusal> {
+    if let Some(fault) = problem.fault(&settings.objectives) {
+        return Err(Refusal(fault.into()));
+    }
     let (_, construct) = POLICIES.iter().find(|(known, _)| *known == name).ok_or_else(|| {
         Refusal(format!("there is no policy {name:?}. Use one of {}", policies().join(", ")))
     })?;

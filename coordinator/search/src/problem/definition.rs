@@ -1,6 +1,6 @@
 //! What a search may know about a study.
 
-use braess_model::{Model, Rules, Scenario, ScenarioId, Task};
+use braess_model::{Model, Objective, Rules, Scenario, ScenarioId, Task};
 
 /// A study without its roads: the choices, the demands and how far a sample can be trusted.
 #[derive(Clone, Debug)]
@@ -34,6 +34,49 @@ impl Problem {
             gap: model.gap,
             external: model.external.is_some(),
             noisy: model.external.as_ref().is_some_and(|external| !external.deterministic),
+        }
+    }
+
+    /// Any function of portfolios that gives `measures` numbers, and the same ones each time. It
+    /// has one scenario. `rules` give the projects' costs, the budget and what must go together.
+    pub fn from_rules(rules: Rules, measures: usize) -> Self {
+        let only =
+            Scenario { name: String::new(), weight: 1.0, forecast: 0, z: 0.0, demand_scale: 1.0 };
+        Self {
+            rules,
+            scenarios: vec![only],
+            main_scenario: ScenarioId(0),
+            forecast_scales: vec![1.0],
+            demand_cv: 0.0,
+            cost_cv: 0.0,
+            measures,
+            gap: 0.0,
+            external: true,
+            noisy: false,
+        }
+    }
+
+    /// The same with samples that vary from one run to the next. The search learns by how much, and
+    /// may ask for a portfolio again.
+    #[must_use]
+    pub fn with_noise(self) -> Self {
+        Self { noisy: true, ..self }
+    }
+
+    /// Why it cannot be searched for `objectives`, if it cannot.
+    pub(crate) fn fault(&self, objectives: &[Objective]) -> Option<&'static str> {
+        let Rules { costs, budget, committed, requires, exclusive, .. } = &self.rules;
+        let required = requires.iter().flat_map(|(first, second)| [first, second]);
+        let mut named = committed.iter().chain(required).chain(exclusive.iter().flatten());
+        let is_unknown = |o: &Objective| matches!(*o, Objective::Measure(m) if m >= self.measures);
+        if objectives.is_empty() || objectives.iter().any(is_unknown) {
+            Some("name at least one objective, and only measures that the problem has")
+        } else if named.any(|project| project.index() >= costs.len()) {
+            Some("a rule names a project that has no cost")
+        } else if costs.iter().any(|cost| !cost.is_finite()) || budget.is_some_and(f64::is_nan) {
+            Some("a cost or the budget is not a number")
+        } else {
+            None
         }
     }
 

@@ -1,12 +1,8 @@
-//! A search by ask and tell: tasks go out, outcomes come in, and an answer can be read at any time.
-//!
-//! What a [`Search`] returns depends only on its problem, its settings, the outcomes told in order
-//! and the tasks pending. Everything else that it keeps is a cache, so a study that replays its
-//! outcomes goes on bit for bit as if it had never stopped.
+//! Ask and tell: tasks go out, outcomes come in, and an answer can be read at any time.
 
 mod answer;
 
-use braess_model::{Objective, Outcome, Portfolio, Settings, Task};
+use braess_model::{Objective, Outcome, Portfolio, Sample, Settings, Task};
 
 pub use self::answer::{Answer, Choice};
 use crate::{
@@ -52,9 +48,18 @@ impl Search {
     }
 
     /// Records how `task` ended, whoever asked for it. A portfolio that gave no sample is not
-    /// asked for again, and is never an answer.
+    /// asked for again, and is never an answer. A sample that lacks a finite value for some measure
+    /// counts as none.
     pub fn tell(&mut self, task: &Task, outcome: &Outcome) {
-        self.knowledge.record(task, outcome);
+        let measures = self.knowledge.problem.measures;
+        match outcome {
+            Outcome::Solved(Sample { values, .. })
+                if values.len() < measures || !values.iter().all(|value| value.is_finite()) =>
+            {
+                self.knowledge.record(task, &Outcome::Failed(String::new()));
+            }
+            _ => self.knowledge.record(task, outcome),
+        }
     }
 
     /// The next tasks that confirm the answer, after `done` of the portfolios that the settings

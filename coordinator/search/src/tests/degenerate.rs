@@ -1,11 +1,11 @@
 //! Studies at the edges, under every policy.
 
-use braess_model::{Objective, Outcome, Portfolio, ProjectId};
+use braess_model::{Objective, Outcome, Portfolio, ProjectId, Rules, Sample};
 
 use super::driver::{ALL, TIME, drive, policies, settings};
 use crate::{
-    problem::toy::Toy,
-    search::{Answer, Choice},
+    problem::{Problem, toy::Toy},
+    search::{Answer, Choice, Search},
 };
 
 /// Checks the answer of every policy, with and without uncertain demand.
@@ -138,4 +138,31 @@ fn totals_may_be_zero_or_negative() {
     let best = answer.portfolios.last().unwrap();
     assert!(toy.regret(&best.portfolio) < 0.01);
     assert!((best.values[0].mean + offset - toy.expected(&best.portfolio)).abs() < 0.01 * offset);
+}
+
+#[test]
+fn a_problem_that_makes_no_sense_is_refused() {
+    let rules = Rules { costs: vec![1.0; 2], ..Rules::default() };
+    let cases = [
+        (rules.clone(), &[][..], "at least one objective"),
+        (rules.clone(), ALL, "only measures that the problem has"),
+        (Rules { committed: vec![ProjectId(2)], ..rules.clone() }, TIME, "has no cost"),
+        (Rules { costs: vec![f64::NAN], ..rules }, TIME, "not a number"),
+    ];
+    for (rules, objectives, cause) in cases {
+        let refusal = Search::new(Problem::from_rules(rules, 1), &settings(objectives)).err();
+        assert!(refusal.unwrap().to_string().contains(cause), "{cause}");
+    }
+}
+
+#[test]
+fn a_sample_without_its_values_counts_as_a_failure() {
+    for values in [vec![f64::NAN], vec![]] {
+        let rules = Rules { costs: vec![1.0; 2], ..Rules::default() };
+        let problem = Problem::from_rules(rules, 1).with_noise();
+        let mut search = Search::new(problem, &settings(TIME)).unwrap();
+        let sample = Sample { values, cost: 0.0, guesses: Vec::new(), gap: 0.0 };
+        assert_eq!(drive(&mut search, 20, 1, |_| Outcome::Solved(sample.clone())).len(), 4);
+        assert_eq!(search.answer(), Answer::default());
+    }
 }
