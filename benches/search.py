@@ -24,8 +24,6 @@ FAMILIES = {
 NINE = [f"SF_DNDP_10_{n}" for n in range(1, 6)] + [
     f"{family}_DNDP_10_{n}" for family in ("EM", "BMC") for n in (1, 2)
 ]
-# Its table has zeros at mean demand, so bench refuses it. The instance is enumerated instead.
-WITHOUT_TABLE = "BMC_DNDP_10_1"
 TIME_ONLY = 'objectives = ["travel_time"]\n'
 
 # The value of each seed, by policy, solves and score.
@@ -96,9 +94,9 @@ class Lab:
                 runs.setdefault(key, []).append(float(row["value"]))
         return runs
 
-    def truth(self, name: str) -> Path | None:
+    def truth(self, name: str) -> Path:
         """The table of an instance's true values."""
-        return None if name == WITHOUT_TABLE else self.data / "truth" / f"{name}.csv"
+        return self.data / "truth" / f"{name}.csv"
 
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:

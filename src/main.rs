@@ -74,7 +74,7 @@ fn main() -> ExitCode {
         Command::Status(args) => status::run(&args),
         Command::Report(args) => report::run(&args),
         Command::Assign(args) => assign::run(&args),
-        Command::Bench(args) => bench::run(&args),
+        Command::Bench(args) => bench::run(args),
         Command::Completions { shell } => completions(shell),
     };
     let Err(error) = done else { return ExitCode::SUCCESS };
@@ -85,6 +85,7 @@ fn main() -> ExitCode {
 fn is_usage(error: &anyhow::Error) -> bool {
     error.is::<Usage>()
         || error.is::<braess_shared::Faults>()
+        || matches!(error.downcast_ref(), Some(braess_bench::Error::Refused(_)))
         || matches!(error.downcast_ref(), Some(braess_coordinator::Error::Refused(_)))
         || matches!(error.downcast_ref(), Some(braess_worker::Error::Refused(_)))
 }

@@ -2,9 +2,7 @@
 
 use std::fmt::Write;
 
-use braess_shared::PolicyName;
-
-use super::{
+use crate::{
     scores::Score,
     summary::{Cell, Summary},
 };
@@ -29,7 +27,7 @@ fn stroke(policy: usize) -> String {
     format!(r#"fill="none" stroke="{colour}" stroke-width="2" stroke-dasharray="{dashes}""#)
 }
 
-pub(super) fn svg(summary: &Summary) -> String {
+pub(crate) fn svg(summary: &Summary) -> String {
     let mut svg = String::new();
     // Writing to a string cannot fail.
     let _ = draw(&mut svg, summary);
@@ -37,7 +35,7 @@ pub(super) fn svg(summary: &Summary) -> String {
 }
 
 fn draw(svg: &mut String, summary: &Summary) -> std::fmt::Result {
-    let mut policies: Vec<_> = summary.0.iter().map(|cell| cell.policy).collect();
+    let mut policies: Vec<_> = summary.0.iter().map(|cell| cell.policy.as_str()).collect();
     policies.dedup();
     let scores: Vec<_> =
         summary.headed().into_iter().filter(|&(score, _)| score != Score::Coverage).collect();
@@ -77,7 +75,7 @@ fn draw(svg: &mut String, summary: &Summary) -> std::fmt::Result {
     writeln!(svg, "</svg>")
 }
 
-fn panel(svg: &mut String, cells: &[&Cell], policies: &[PolicyName]) -> std::fmt::Result {
+fn panel(svg: &mut String, cells: &[&Cell], policies: &[&str]) -> std::fmt::Result {
     let (left, top, right, bottom) =
         (MARGINS[0], MARGINS[1], PANEL.0 - MARGINS[2], PANEL.1 - MARGINS[3]);
     let mut solves: Vec<_> = cells.iter().map(|cell| cell.solves).collect();

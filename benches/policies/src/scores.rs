@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use braess_coordinator::search::{Answer, Choice, Estimate, pareto};
+use braess_search::{Answer, Choice, Estimate, pareto};
 use braess_shared::{Objective, Portfolio, Rules};
 
-use super::truth::Values;
+use crate::solves::Values;
 
 /// The hypervolume's reference point, in objectives scaled to run from 0 to 1.
 const REFERENCE: f64 = 1.1;
@@ -15,7 +15,7 @@ const NINETY_PERCENT: f64 = 1.645;
 
 /// One way to score an answer.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Score {
+pub(crate) enum Score {
     OpportunityCost,
     HypervolumeGap,
     Gd,
@@ -30,7 +30,7 @@ pub(super) enum Score {
 
 impl Score {
     /// Its name in the CSV files, and its heading if it is in the table.
-    pub(super) fn names(self) -> (&'static str, Option<&'static str>) {
+    pub(crate) fn names(self) -> (&'static str, Option<&'static str>) {
         match self {
             Self::OpportunityCost => ("opportunity_cost", Some("opportunity cost")),
             Self::HypervolumeGap => ("hypervolume_gap", Some("hypervolume gap")),
@@ -47,7 +47,7 @@ impl Score {
 }
 
 /// Scores answers against the best of the portfolios whose values are known.
-pub(super) struct Judge<'a> {
+pub(crate) struct Judge<'a> {
     rules: &'a Rules,
     objectives: &'a [Objective],
     values: Values,
@@ -81,7 +81,7 @@ impl Ranges {
 
 impl<'a> Judge<'a> {
     /// `values` holds the baseline.
-    pub(super) fn new(rules: &'a Rules, objectives: &'a [Objective], values: Values) -> Self {
+    pub(crate) fn new(rules: &'a Rules, objectives: &'a [Objective], values: Values) -> Self {
         let mut judge = Self {
             rules,
             objectives,
@@ -116,7 +116,7 @@ impl<'a> Judge<'a> {
     }
 
     /// The scores that apply. An answer without an allowed portfolio counts as the baseline.
-    pub(super) fn score(&self, answer: &Answer) -> Vec<(Score, f64)> {
+    pub(crate) fn score(&self, answer: &Answer) -> Vec<(Score, f64)> {
         let known = |choice: &&Choice| {
             self.rules.allows(&choice.portfolio) && self.values.contains_key(&choice.portfolio)
         };
@@ -136,7 +136,7 @@ impl<'a> Judge<'a> {
         let estimates = choices.iter().flat_map(|choice| {
             self.measures().map(|(_, m)| (choice.values[m], self.values[&choice.portfolio][m]))
         });
-        // An exact answer has no doubt, and may still differ from a table in the last digits.
+        // An exact answer has no sd, and may still differ from a table in the last digits.
         let error = |(estimate, truth): (Estimate, f64)| {
             let error = (estimate.mean - truth).abs();
             (
@@ -174,12 +174,12 @@ impl<'a> Judge<'a> {
     }
 }
 
-pub(super) fn mean(values: &[f64]) -> f64 {
+pub(crate) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
 /// The sample standard deviation; zero for fewer than two values.
-pub(super) fn deviation(values: &[f64]) -> f64 {
+pub(crate) fn deviation(values: &[f64]) -> f64 {
     let centre = mean(values);
     let squares = values.iter().fold(0.0, |sum, value| sum + (value - centre).powi(2));
     (squares / (values.len().max(2) - 1) as f64).sqrt()

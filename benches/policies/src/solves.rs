@@ -1,7 +1,7 @@
 //! Solves each task once, for all policies and seeds and for later runs.
 
 use std::{
-    collections::HashMap,
+    collections::{BTreeMap, HashMap},
     fs::{self, File},
     io::Write,
     num::NonZeroUsize,
@@ -9,16 +9,20 @@ use std::{
     sync::{Arc, Mutex, PoisonError},
 };
 
-use anyhow::Context;
-use braess_shared::{Inputs, Model, Outcome, Portfolio, Rules, ScenarioId, Study, Task};
+use braess_shared::{Inputs, Model, Outcome, Portfolio, Rules, ScenarioId, Task};
 use braess_worker::builtin::Evaluator;
 use sha2::{Digest, Sha256};
+
+use crate::error::Error;
+
+/// Each measure's expected value, for the portfolios that are known.
+pub(crate) type Values = BTreeMap<Portfolio, Vec<f64>>;
 
 /// A portfolio, a scenario, and whether the sample has guesses.
 type Key = (Portfolio, ScenarioId, bool);
 
 /// The built-in model, with a memory.
-pub(super) struct Solves {
+pub(crate) struct Solves {
     inputs: Arc<Inputs>,
     evaluator: Evaluator,
     /// The outcomes so far, and the file that has a line of JSON for each.
@@ -27,25 +31,21 @@ pub(super) struct Solves {
 
 impl Solves {
     /// The file in `folder` is named for all that decides a sample, so a changed study gets its own.
-    pub(super) fn open(study: &Study, folder: &Path) -> anyhow::Result<Self> {
-        let model = &study.inputs.model;
+    pub(crate) fn open(inputs: &Inputs, folder: &Path) -> Result<Self, Error> {
+        let model = &inputs.model;
         let rules = Rules { costs: model.rules.costs.clone(), ..Rules::default() };
-        let identity =
-            (env!("CARGO_PKG_VERSION"), Model { rules, ..model.clone() }, &study.inputs.trips);
-        let hash = Sha256::digest(postcard::to_stdvec(&identity)?);
+        let identity = (env!("CARGO_PKG_VERSION"), Model { rules, ..model.clone() }, &inputs.trips);
+        let hash = Sha256::digest(postcard::to_stdvec(&identity).map_err(Error::failed)?);
         let path = folder.join(format!("solves-{}.jsonl", hex::encode(&hash[..8])));
-        let mut file = File::options()
-            .create(true)
-            .append(true)
-            .open(&path)
-            .with_context(|| format!("cannot write {}", path.display()))?;
-        let text = String::from_utf8_lossy(&fs::read(&path)?).into_owned();
+        let mut file =
+            File::options().create(true).append(true).open(&path).map_err(Error::writing(&path))?;
+        let text = String::from_utf8_lossy(&fs::read(&path).map_err(Error::failed)?).into_owned();
         // A run that was cut off may have left half a line.
         if !text.is_empty() && !text.ends_with('\n') {
-            writeln!(file)?;
+            writeln!(file).map_err(Error::writing(&path))?;
         }
         let known = text.lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
-        let inputs = Arc::new(study.inputs.clone());
+        let inputs = Arc::new(inputs.clone());
         Ok(Self {
             evaluator: Evaluator::new(inputs.clone(), NonZeroUsize::MIN),
             inputs,
@@ -53,11 +53,11 @@ impl Solves {
         })
     }
 
-    pub(super) fn model(&self) -> &Model {
+    pub(crate) fn model(&self) -> &Model {
         &self.inputs.model
     }
 
-    pub(super) fn solve(&self, task: &Task) -> Outcome {
+    pub(crate) fn solve(&self, task: &Task) -> Outcome {
         let model = self.model();
         // A random demand never comes again, and nor does the noise on a cost.
         let drawn = task.demand_scale != model.scenarios[task.scenario.index()].demand_scale;
@@ -79,7 +79,7 @@ impl Solves {
     }
 
     /// Each measure of `portfolio` in one scenario, if it can be solved.
-    pub(super) fn values(&self, portfolio: &Portfolio, scenario: ScenarioId) -> Option<Vec<f64>> {
+    pub(crate) fn values(&self, portfolio: &Portfolio, scenario: ScenarioId) -> Option<Vec<f64>> {
         let demand_scale = self.model().scenarios[scenario.index()].demand_scale;
         match self.solve(&Task {
             portfolio: portfolio.clone(),
@@ -94,7 +94,7 @@ impl Solves {
     }
 
     /// The weighted mean of each measure over all scenarios.
-    pub(super) fn expected(&self, portfolio: &Portfolio) -> Option<Vec<f64>> {
+    pub(crate) fn expected(&self, portfolio: &Portfolio) -> Option<Vec<f64>> {
         let mut means = vec![0.0; self.model().measures.len()];
         for (index, scenario) in self.model().scenarios.iter().enumerate() {
             let values = self.values(portfolio, ScenarioId::new(index))?;

@@ -4,19 +4,21 @@ use std::path::Path;
 
 use braess_shared::{MeasureKind, Model, Objective, Portfolio, ProjectId, printable};
 
-use super::{solves::Solves, truth::Values};
-use crate::usage::Usage;
+use crate::{
+    error::Error,
+    solves::{Solves, Values},
+};
 
 /// How far a table may be from this study's own solves before it is taken for another study's.
 const TOLERANCE: f64 = 0.02;
 
 /// A measure that the table does not give is left not a number, unless it is an objective.
-pub(super) fn read(
+pub(crate) fn read(
     path: &Path,
     solves: &Solves,
     objectives: &[Objective],
-) -> Result<Values, Usage> {
-    let fault = |cause: String| Usage(format!("{}: {cause}", path.display()));
+) -> Result<Values, Error> {
+    let fault = |cause: String| Error::Refused(format!("{}: {cause}", path.display()));
     let model = solves.model();
     let mut reader = csv::ReaderBuilder::new()
         .trim(csv::Trim::All)

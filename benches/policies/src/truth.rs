@@ -1,37 +1,35 @@
 //! The true values of portfolios: from a table, or by solving them in every scenario.
 
-use std::{
-    collections::{BTreeMap, BTreeSet},
-    path::Path,
-};
+use std::{collections::BTreeSet, path::Path};
 
-use braess_coordinator::search::space;
-use braess_shared::{Objective, Portfolio, Study};
+use braess_search::space;
+use braess_shared::{Objective, Portfolio, Settings};
 use rayon::prelude::*;
 
-use super::{scores::Judge, solves::Solves, table};
-use crate::usage::Usage;
+use crate::{
+    error::Error,
+    scores::Judge,
+    solves::{Solves, Values},
+    table,
+};
 
 /// Beyond this many solves, the truth is only the best that any search finds.
 const MOST_SOLVES: usize = 1 << 16;
 
-/// Each measure's expected value, for the portfolios that are known.
-pub(super) type Values = BTreeMap<Portfolio, Vec<f64>>;
-
 /// What is known, and the means to learn more.
-pub(super) struct Truth<'a> {
+pub(crate) struct Truth<'a> {
     solves: &'a Solves,
     objectives: &'a [Objective],
     values: Values,
 }
 
 impl<'a> Truth<'a> {
-    pub(super) fn new(
-        study: &'a Study,
+    pub(crate) fn new(
         solves: &'a Solves,
+        settings: &'a Settings,
         table: Option<&Path>,
-    ) -> Result<Self, Usage> {
-        let (model, objectives) = (solves.model(), &study.settings.objectives[..]);
+    ) -> Result<Self, Error> {
+        let (model, objectives) = (solves.model(), &settings.objectives[..]);
         let values =
             table.map_or(Ok(Values::new()), |path| table::read(path, solves, objectives))?;
         let mut truth = Self { solves, objectives, values };
@@ -54,7 +52,7 @@ impl<'a> Truth<'a> {
     }
 
     /// Solves those of `portfolios` that are not known yet.
-    pub(super) fn learn<'p>(&mut self, portfolios: impl Iterator<Item = &'p Portfolio>) {
+    pub(crate) fn learn<'p>(&mut self, portfolios: impl Iterator<Item = &'p Portfolio>) {
         let new: BTreeSet<_> = portfolios.filter(|p| !self.values.contains_key(p)).collect();
         let solve =
             |portfolio: &Portfolio| Some((portfolio.clone(), self.solves.expected(portfolio)?));
@@ -62,11 +60,11 @@ impl<'a> Truth<'a> {
         self.values.extend(solved);
     }
 
-    pub(super) fn judge(self) -> anyhow::Result<Judge<'a>> {
-        anyhow::ensure!(
-            self.values.contains_key(&Portfolio::baseline()),
-            "the baseline could not be solved. `braess assign` on the study shows why"
-        );
+    pub(crate) fn judge(self) -> Result<Judge<'a>, Error> {
+        if !self.values.contains_key(&Portfolio::baseline()) {
+            let cause = "the baseline could not be solved. `braess assign` on the study shows why";
+            return Err(Error::failed(cause));
+        }
         Ok(Judge::new(&self.solves.model().rules, self.objectives, self.values))
     }
 }

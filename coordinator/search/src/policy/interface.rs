@@ -14,12 +14,12 @@ pub(crate) trait Policy: Send {
     fn recommendations(&mut self, knowledge: &Knowledge) -> Vec<Portfolio>;
 
     /// Whether the fixed set of tasks that it begins with, if it has one, is done.
-    fn is_prepared(&self, _evidence: &Knowledge) -> bool {
+    fn is_prepared(&self, _knowledge: &Knowledge) -> bool {
         true
     }
 
     /// The share of the best saving, or of the front, that it still expects to gain.
-    fn left_to_gain(&self, _evidence: &Knowledge) -> Option<f64> {
+    fn left_to_gain(&self, _knowledge: &Knowledge) -> Option<f64> {
         None
     }
 }

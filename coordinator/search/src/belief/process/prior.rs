@@ -2,8 +2,8 @@
 //!
 //! All were set by judgement; none is derived, or taken from a publication. Those marked *tuned*
 //! were then changed while `kg` was scored on twenty ten-project network design instances, nine of
-//! which are in `docs/benchmarks.md`. The rest keep the value that they were first given. Variances
-//! are on the latent scale, where 0.01 is a standard deviation of about a tenth of a total.
+//! which are in `docs/benchmarks.md`. There is no record of such tuning for the rest.
+//! Variances are on the latent scale, where 0.01 is a standard deviation of a tenth of a total.
 
 use super::hyperparameters::{GuessErrors, GuessModel, Hyperparameters, TermScales};
 use crate::problem::Problem;
