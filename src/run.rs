@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// A worker that dies this often in a row, each time within a second, is not started again.
-const FALSE_STARTS: u32 = 100;
+const MOST_QUICK_EXITS: u32 = 100;
 
 /// Find the best portfolios, on this machine
 #[derive(clap::Args)]
@@ -54,10 +54,10 @@ pub(crate) fn run(args: &Args, log: &log::Args) -> anyhow::Result<()> {
         let stop = runtime::stop_signal()?;
         let coordinator = Coordinator::open(study, &args.study.options()).await?;
         let arguments = args.for_worker(&coordinator, log);
-        let (leash, _) = watch::channel(());
+        let (shutdown, _) = watch::channel(());
         let mut workers = JoinSet::new();
         for _ in 0..args.workers.get() {
-            workers.spawn(keep_worker(arguments.clone(), leash.subscribe()));
+            workers.spawn(keep_worker(arguments.clone(), shutdown.subscribe()));
         }
         let mut trouble = None;
         let stop = async {
@@ -67,7 +67,7 @@ pub(crate) fn run(args: &Args, log: &log::Args) -> anyhow::Result<()> {
             }
         };
         let ended = follow(coordinator, stop).await;
-        drop(leash);
+        drop(shutdown);
         workers.join_all().await;
         ended.map_err(|error| trouble.unwrap_or(error))
     })?;
@@ -87,7 +87,7 @@ impl Args {
             flag("--scratch", self.study.out.join("scratch")),
             format!("--threads={threads}").into(),
             "--no-cache".into(),
-            "--leashed".into(),
+            "--stop-on-eof".into(),
         ];
         arguments.extend(self.allow_command.then(|| "--allow-command".into()));
         arguments.extend(log.for_child().map(OsString::from));
@@ -95,17 +95,17 @@ impl Args {
     }
 }
 
-/// Keeps one worker running until the leash is dropped.
+/// Keeps one worker running until the sender of `shutdown` is dropped.
 ///
 /// The worker ends when its standard input closes, which also happens if this process is killed.
 /// It has its own process group, so that Ctrl-C reaches only the coordinator.
 async fn keep_worker(
     arguments: Vec<OsString>,
-    mut leash: watch::Receiver<()>,
+    mut shutdown: watch::Receiver<()>,
 ) -> anyhow::Result<()> {
     // The system forgets the path once the file is replaced.
     let braess = std::env::current_exe()?;
-    let mut false_starts = 0;
+    let mut quick_exits = 0;
     loop {
         let start = Instant::now();
         let mut child = Command::new(&braess)
@@ -119,7 +119,7 @@ async fn keep_worker(
         let pipe = child.stdin.take();
         let status = tokio::select! {
             status = child.wait() => status?,
-            _ = leash.changed() => {
+            _ = shutdown.changed() => {
                 drop(pipe);
                 if time::timeout(Duration::from_secs(2), child.wait()).await.is_err() {
                     child.kill().await?;
@@ -127,13 +127,13 @@ async fn keep_worker(
                 return Ok(());
             }
         };
-        false_starts = if start.elapsed() < Duration::from_secs(1) { false_starts + 1 } else { 0 };
-        if status.code() == Some(2) || false_starts == FALSE_STARTS {
+        quick_exits = if start.elapsed() < Duration::from_secs(1) { quick_exits + 1 } else { 0 };
+        if status.code() == Some(2) || quick_exits == MOST_QUICK_EXITS {
             bail!("a worker cannot run: it ended with {status}");
         }
         // One that ended well was told to stop, or has heard that the study is over.
         let pause = Duration::from_millis(if status.success() { 500 } else { 20 });
-        if time::timeout(pause, leash.changed()).await.is_ok() {
+        if time::timeout(pause, shutdown.changed()).await.is_ok() {
             return Ok(());
         }
         if !status.success() {

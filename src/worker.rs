@@ -48,8 +48,8 @@ pub(crate) struct Args {
     #[arg(long)]
     fail_on_signal: bool,
     /// Stop when standard input closes: for the workers of `run`
-    #[arg(long, hide = true)]
-    leashed: bool,
+    #[arg(long, hide = true, alias = "leashed")]
+    stop_on_eof: bool,
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
@@ -68,7 +68,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         let stop = async {
             tokio::select! {
                 () = signal => signalled = true,
-                () = input_closed(), if args.leashed => {}
+                () = input_closed(), if args.stop_on_eof => {}
             }
         };
         braess_worker::work(options, stop).await?;
@@ -102,6 +102,6 @@ fn default_cache() -> Option<PathBuf> {
 async fn input_closed() {
     let (open, closed) = oneshot::channel::<()>();
     thread::spawn(move || drop((io::copy(&mut io::stdin(), &mut io::sink()), open)));
-    // Nothing is ever sent: the sender's drop is the news.
+    // Nothing is ever sent: the sender's drop is the signal.
     let _ = closed.await;
 }

@@ -1,4 +1,4 @@
-//! Puts a coordinator together: the folder, the store, the service and the campaign.
+//! Puts a coordinator together: the folder, the store, the service and the event loop.
 
 use std::{
     path::{Path, PathBuf},
@@ -19,7 +19,7 @@ use tracing::{info, warn};
 
 use crate::{
     Error, Findings, Progress,
-    campaign::{self, Campaign, Inbox, Message},
+    event_loop::{self, EventLoop, Inbox, Message},
     folder::{ACCESS, Folder, IDENTITY, Lock, PROGRESS, STORE},
     search::{Problem, Search},
     service::{Service, identity::Identity, listener, metrics},
@@ -28,7 +28,7 @@ use crate::{
 
 const TICK: Duration = Duration::from_millis(200);
 /// How long workers get to hear that the study has ended.
-const FAREWELL: Duration = Duration::from_secs(2);
+const SHUTDOWN_GRACE: Duration = Duration::from_secs(2);
 
 /// Where a coordinator keeps its study and meets its workers.
 #[derive(Clone, Debug)]
@@ -63,7 +63,7 @@ pub struct Coordinator {
     listener: TcpListener,
     metrics: Option<TcpListener>,
     service: Service,
-    campaign: Campaign,
+    event_loop: EventLoop,
     inbox: (Inbox, mpsc::Receiver<Message>),
 }
 
@@ -87,10 +87,10 @@ impl Coordinator {
         let (store, header) = open_store(&folder, &study, options)?;
         let header = Arc::new(header);
 
-        let (sender, receiver) = mpsc::channel(campaign::INBOX);
+        let (sender, receiver) = mpsc::channel(event_loop::INBOX_CAPACITY);
         let service = Service::new(&study, Arc::clone(&header), sender.clone())?;
-        let campaign =
-            Campaign::new(Arc::clone(&header), store, search, study.cluster, sender.clone())?;
+        let event_loop =
+            EventLoop::new(Arc::clone(&header), store, search, study.cluster, sender.clone())?;
 
         if ![0, local.port()].contains(&identity.port) {
             warn!(event = "port_changed", "the port has changed; workers need the new {ACCESS}");
@@ -123,7 +123,7 @@ impl Coordinator {
             listener,
             metrics: metrics.map(|(listener, _)| listener),
             service,
-            campaign,
+            event_loop,
             inbox: (sender, receiver),
         })
     }
@@ -135,36 +135,36 @@ impl Coordinator {
 
     /// The study's progress, renewed several times a second.
     pub fn progress(&self) -> watch::Receiver<Progress> {
-        self.campaign.progress()
+        self.event_loop.progress()
     }
 
     /// Runs the study to its end and writes its results, unless `stop` comes first.
     pub async fn run(self, stop: impl Future<Output = ()>) -> Result<Findings, Error> {
-        let Self { folder, _lock, study_id, campaign, inbox: (inbox, messages), .. } = self;
-        let mut chores = JoinSet::new();
-        chores.spawn(tick(inbox.clone()));
-        chores.spawn(post_progress(folder.clone(), campaign.progress()));
+        let Self { folder, _lock, study_id, event_loop, inbox: (inbox, messages), .. } = self;
+        let mut background = JoinSet::new();
+        background.spawn(tick(inbox.clone()));
+        background.spawn(post_progress(folder.clone(), event_loop.progress()));
         if let Some(listener) = self.metrics {
-            let server = metrics::serve(listener, campaign.progress());
-            chores.spawn(async { drop(server.await) });
+            let server = metrics::serve(listener, event_loop.progress());
+            background.spawn(async { drop(server.await) });
         }
         let (shut_down, shutdown) = oneshot::channel::<()>();
         let server =
             self.service.serve(self.listener, self.identity, async { drop(shutdown.await) });
         let mut server = tokio::spawn(server);
-        let mut campaign = task::spawn_blocking(move || campaign.run(messages));
+        let mut event_loop = task::spawn_blocking(move || event_loop.run(messages));
 
         let (ended, trouble) = tokio::select! {
-            ended = &mut campaign => (Some(ended), None),
+            ended = &mut event_loop => (Some(ended), None),
             () = stop => (None, None),
             served = &mut server => (None, Some(format!("the gRPC service stopped: {served:?}"))),
         };
         let ended = match ended {
             Some(ended) => ended,
             None => {
-                // If the campaign has just ended by itself, its own result stands.
+                // If the event loop has just ended by itself, its own result stands.
                 let _ = inbox.send(Message::Stop).await;
-                campaign.await
+                event_loop.await
             }
         };
         if let Some(trouble) = trouble {
@@ -179,7 +179,7 @@ impl Coordinator {
             findings.write().map(|()| findings)
         });
         // Workers that have not hung up by then find the marker file instead.
-        let _ = time::timeout(FAREWELL, server).await;
+        let _ = time::timeout(SHUTDOWN_GRACE, server).await;
         results.await.map_err(crashed)?
     }
 }
@@ -197,7 +197,7 @@ fn open_store(folder: &Folder, study: &Study, options: &Options) -> Result<(Stor
         })?;
         let records = store.records()?;
         let samples = records.iter().filter(|record| record.sample().is_some()).count();
-        if samples == 0 && records.iter().any(|record| record.ending.is_some()) {
+        if samples == 0 && records.iter().any(|record| record.completion.is_some()) {
             store.forget_outcomes()?;
             header.phase = Phase::Searching;
         } else if options.retry_failed {
@@ -223,11 +223,11 @@ async fn post_progress(folder: Folder, mut progress: watch::Receiver<Progress>) 
     while progress.changed().await.is_ok() {
         let snapshot = progress.borrow_and_update().clone();
         // The time left changes all the time, which is no reason to write.
-        let news = Some(Progress { seconds_left: None, ..snapshot.clone() });
-        if news == posted {
+        let current = Some(Progress { seconds_left: None, ..snapshot.clone() });
+        if current == posted {
             continue;
         }
-        posted = news;
+        posted = current;
         let folder = folder.clone();
         // The study does not depend on this file, and the store reports a full disk.
         let _ = task::spawn_blocking(move || folder.write(PROGRESS, &json(&snapshot)?)).await;

@@ -19,7 +19,7 @@ pub(crate) use event::{Action, Claim, Departure, Event, TaskId, Ticket, WorkerId
 
 /// Workers that a task may lose by bad luck. After that it runs alone, so that the blame is its
 /// own, and each further loss counts as a failed attempt.
-const UNLUCKY_LOSSES: u32 = 2;
+const FREE_LOSSES: u32 = 2;
 
 /// The leases of every open task. `R` is a result, which is passed on unread.
 pub(crate) struct Leases<R> {
@@ -60,12 +60,12 @@ struct Lease {
 }
 
 impl Open {
-    fn strikes(&self) -> u32 {
-        self.failed_attempts.len() as u32 + self.losses.saturating_sub(UNLUCKY_LOSSES)
+    fn failures(&self) -> u32 {
+        self.failed_attempts.len() as u32 + self.losses.saturating_sub(FREE_LOSSES)
     }
 
     fn runs_alone(&self) -> bool {
-        self.losses >= UNLUCKY_LOSSES
+        self.losses >= FREE_LOSSES
     }
 }
 
@@ -193,15 +193,15 @@ impl<R> Leases<R> {
 
     fn fail(&mut self, worker: WorkerId, ticket: Ticket, reason: String) {
         let Some(open) = self.tasks.get_mut(&ticket.task) else { return };
-        let news = open.failed_attempts.insert(ticket.attempt);
+        let is_new = open.failed_attempts.insert(ticket.attempt);
         open.failed_on.insert(worker);
-        if open.strikes() >= self.attempts {
+        if open.failures() >= self.attempts {
             return self.settle(ticket, Err(reason));
         }
         if open.lease.is_some_and(|lease| lease.attempt == ticket.attempt) {
             self.revoke(ticket.task, Some(ticket.attempt));
         }
-        if news {
+        if is_new {
             self.actions.push(Action::Retry { worker, task: ticket.task, reason });
         }
     }
@@ -213,7 +213,7 @@ impl<R> Leases<R> {
             self.revoke(task, None);
             let Some(open) = self.tasks.get_mut(&task) else { continue };
             open.losses += u32::from(departure.is_loss());
-            if open.strikes() >= self.attempts {
+            if open.failures() >= self.attempts {
                 let reason = format!("{} workers were lost while solving it", open.losses);
                 let ticket = Ticket { task, attempt: open.last_attempt };
                 self.settle(ticket, Err(reason));

@@ -9,9 +9,9 @@ const TASKS: u64 = 12;
 /// In steps of one second.
 const TERM: u64 = 10;
 /// After this many steps the network heals, and the study must end.
-const STORM: u64 = 150;
+const FAULTY_STEPS: u64 = 150;
 /// The one task that fails wherever it runs.
-const DOOMED: TaskId = TaskId(5);
+const ALWAYS_FAILS: TaskId = TaskId(5);
 
 #[derive(Clone)]
 enum Message {
@@ -66,14 +66,14 @@ impl World {
         self.start + Duration::from_secs(self.step)
     }
 
-    fn mishap(&mut self, chance: f64) -> bool {
-        self.step < STORM && self.random.random_bool(chance)
+    fn fault(&mut self, chance: f64) -> bool {
+        self.step < FAULTY_STEPS && self.random.random_bool(chance)
     }
 
     fn send(&mut self, message: Message) {
-        let copies = if self.mishap(self.loss) { 0 } else { 1 + u32::from(self.mishap(0.1)) };
+        let copies = if self.fault(self.loss) { 0 } else { 1 + u32::from(self.fault(0.1)) };
         for _ in 0..copies {
-            let delay = if self.mishap(0.2) { self.random.random_range(2..3 * TERM) } else { 1 };
+            let delay = if self.fault(0.2) { self.random.random_range(2..3 * TERM) } else { 1 };
             self.in_flight.push((self.step + delay, message.clone()));
         }
     }
@@ -125,7 +125,10 @@ impl World {
                 Action::Cancel { worker, ticket } => self.send(Message::Cancel(worker, ticket)),
                 Action::Acknowledge { worker, ticket } => {
                     let kept = self.store.contains_key(&ticket.task);
-                    assert!(kept || ticket.task == DOOMED, "acknowledged before it was stored");
+                    assert!(
+                        kept || ticket.task == ALWAYS_FAILS,
+                        "acknowledged before it was stored"
+                    );
                     self.send(Message::Acknowledge(worker, ticket));
                 }
                 Action::Settle { task, result } => {
@@ -140,10 +143,10 @@ impl World {
     fn work(&mut self, index: usize) {
         let step = self.step;
         let mut process = std::mem::take(&mut self.processes[index]);
-        if self.mishap(0.005) {
+        if self.fault(0.005) {
             process.frozen_until = step + self.random.random_range(1..4 * TERM);
         }
-        let (dies, cut_off) = (self.mishap(0.005), self.mishap(0.01));
+        let (dies, cut_off) = (self.fault(0.005), self.fault(0.01));
         // Stands for the transport's keep-alive, which notices a session that is gone.
         let forgotten = process.session.is_some_and(|id| !self.leases.workers.contains_key(&id));
         if (dies || cut_off || forgotten && step.is_multiple_of(TERM))
@@ -176,14 +179,14 @@ impl World {
         self.send(Message::Up(Event::Heartbeat { worker, holding }));
         for (&ticket, _) in process.jobs.iter().filter(|(_, job)| job.1 <= step) {
             let result =
-                if ticket.task == DOOMED { Err("doomed".into()) } else { Ok(ticket.task.0) };
+                if ticket.task == ALWAYS_FAILS { Err("doomed".into()) } else { Ok(ticket.task.0) };
             self.send(Message::Up(Event::Reported { worker, ticket, result }));
         }
     }
 
     fn advance(&mut self) {
         self.step += 1;
-        if self.mishap(0.005) {
+        if self.fault(0.005) {
             self.restart_coordinator();
         }
         let step = self.step;
@@ -201,13 +204,13 @@ fn every_task_is_counted_once_under_any_schedule() {
         let mut world = World::new(seed);
         while world.store.len() < TASKS as usize {
             world.advance();
-            assert!(world.step < 20 * STORM, "seed {seed}: the study is stuck");
+            assert!(world.step < 20 * FAULTY_STEPS, "seed {seed}: the study is stuck");
         }
         assert!(world.leases.tasks.is_empty() && world.leases.queue.is_empty(), "seed {seed}");
         for (task, result) in world.store {
             match result {
                 Ok(number) => assert_eq!(number, task.0, "seed {seed}"),
-                Err(_) if task == DOOMED => {}
+                Err(_) if task == ALWAYS_FAILS => {}
                 Err(reason) => {
                     assert!(reason.contains("workers were lost"), "seed {seed}: {reason}");
                     unlucky += 1;
@@ -215,6 +218,6 @@ fn every_task_is_counted_once_under_any_schedule() {
             }
         }
     }
-    // Even in such a storm, hardly any sound task loses five workers in a row.
+    // Even under such faults, hardly any sound task loses five workers in a row.
     assert!(unlucky * 100 < schedules * TASKS, "{unlucky} sound tasks were set aside");
 }

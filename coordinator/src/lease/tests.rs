@@ -1,10 +1,10 @@
-//! One story for each rule, on a virtual clock.
+//! One test for each rule, on a virtual clock.
 
 use super::*;
 
 const TERM: u64 = 10;
 
-struct Stage {
+struct Fixture {
     leases: Leases<&'static str>,
     now: Instant,
 }
@@ -25,7 +25,7 @@ fn acknowledge(worker: u64, task: u64, attempt: u32) -> Action<&'static str> {
     Action::Acknowledge { worker: WorkerId(worker), ticket: ticket(task, attempt) }
 }
 
-impl Stage {
+impl Fixture {
     fn with_tasks(tasks: u64) -> Self {
         let now = Instant::now();
         let mut leases = Leases::new(Duration::from_secs(TERM), 3, now);
@@ -71,94 +71,94 @@ impl Stage {
 
 #[test]
 fn a_slow_solve_that_heartbeats_is_left_alone() {
-    let mut stage = Stage::with_tasks(1);
-    assert_eq!(stage.join(1, 1), [assign(1, 1, 1)]);
-    assert_eq!(stage.wait(100 * TERM, 1, &[ticket(1, 1)]), []);
+    let mut fixture = Fixture::with_tasks(1);
+    assert_eq!(fixture.join(1, 1), [assign(1, 1, 1)]);
+    assert_eq!(fixture.wait(100 * TERM, 1, &[ticket(1, 1)]), []);
 }
 
 #[test]
 fn a_frozen_workers_task_moves_and_its_late_reply_counts_once() {
-    let mut stage = Stage::with_tasks(1);
-    stage.join(1, 1);
-    stage.join(2, 1);
+    let mut fixture = Fixture::with_tasks(1);
+    fixture.join(1, 1);
+    fixture.join(2, 1);
     let dismiss = Action::Dismiss { worker: WorkerId(1), departure: Departure::Silent, tasks: 1 };
-    assert_eq!(stage.wait(TERM + 1, 2, &[]), [dismiss, assign(2, 1, 2)]);
+    assert_eq!(fixture.wait(TERM + 1, 2, &[]), [dismiss, assign(2, 1, 2)]);
 
     let settle = Action::Settle { task: TaskId(1), result: Ok("sample") };
     assert_eq!(
-        stage.report(1, ticket(1, 1), true),
+        fixture.report(1, ticket(1, 1), true),
         [cancel(2, 1, 2), settle, acknowledge(1, 1, 1)]
     );
-    assert_eq!(stage.report(2, ticket(1, 2), true), [acknowledge(2, 1, 2)]);
+    assert_eq!(fixture.report(2, ticket(1, 2), true), [acknowledge(2, 1, 2)]);
 }
 
 #[test]
 fn an_assignment_that_never_arrived_is_made_again() {
-    let mut stage = Stage::with_tasks(1);
-    stage.join(1, 1);
-    assert_eq!(stage.wait(TERM + 1, 1, &[]), [cancel(1, 1, 1), assign(1, 1, 2)]);
+    let mut fixture = Fixture::with_tasks(1);
+    fixture.join(1, 1);
+    assert_eq!(fixture.wait(TERM + 1, 1, &[]), [cancel(1, 1, 1), assign(1, 1, 2)]);
 }
 
 #[test]
 fn a_coordinator_that_stood_still_blames_nobody() {
-    let mut stage = Stage::with_tasks(1);
-    stage.join(1, 1);
-    stage.now += Duration::from_secs(5 * TERM);
-    assert_eq!(stage.tell(Event::Tick), []);
+    let mut fixture = Fixture::with_tasks(1);
+    fixture.join(1, 1);
+    fixture.now += Duration::from_secs(5 * TERM);
+    assert_eq!(fixture.tell(Event::Tick), []);
 }
 
 #[test]
 fn the_worker_further_along_keeps_a_task() {
-    let mut stage = Stage::with_tasks(1);
-    stage.join(1, 1);
-    stage.wait(5, 1, &[ticket(1, 1)]);
-    assert_eq!(stage.rejoin(2, ticket(1, 7), 4), [cancel(2, 1, 7)]);
-    assert_eq!(stage.rejoin(3, ticket(1, 8), 3600), [cancel(1, 1, 1)]);
-    assert_eq!(stage.leases.load(WorkerId(3)), 1);
+    let mut fixture = Fixture::with_tasks(1);
+    fixture.join(1, 1);
+    fixture.wait(5, 1, &[ticket(1, 1)]);
+    assert_eq!(fixture.rejoin(2, ticket(1, 7), 4), [cancel(2, 1, 7)]);
+    assert_eq!(fixture.rejoin(3, ticket(1, 8), 3600), [cancel(1, 1, 1)]);
+    assert_eq!(fixture.leases.load(WorkerId(3)), 1);
 }
 
 #[test]
 fn a_failing_task_tries_another_worker_and_is_then_set_aside() {
-    let mut stage = Stage::with_tasks(1);
-    stage.join(1, 8);
-    stage.join(2, 1);
-    assert!(stage.report(1, ticket(1, 1), false).contains(&assign(2, 1, 2)));
+    let mut fixture = Fixture::with_tasks(1);
+    fixture.join(1, 8);
+    fixture.join(2, 1);
+    assert!(fixture.report(1, ticket(1, 1), false).contains(&assign(2, 1, 2)));
     assert_eq!(
-        stage.report(1, ticket(1, 1), false),
+        fixture.report(1, ticket(1, 1), false),
         [acknowledge(1, 1, 1)],
-        "a repeat is no strike"
+        "a repeat counts once"
     );
-    assert!(stage.report(2, ticket(1, 2), false).contains(&assign(1, 1, 3)));
+    assert!(fixture.report(2, ticket(1, 2), false).contains(&assign(1, 1, 3)));
     let set_aside = Action::Settle { task: TaskId(1), result: Err("broken".to_owned()) };
-    assert_eq!(stage.report(1, ticket(1, 3), false), [set_aside, acknowledge(1, 1, 3)]);
+    assert_eq!(fixture.report(1, ticket(1, 3), false), [set_aside, acknowledge(1, 1, 3)]);
 }
 
 #[test]
 fn a_task_that_kills_workers_is_set_aside_and_its_neighbour_is_not() {
-    let mut stage = Stage::with_tasks(2);
+    let mut fixture = Fixture::with_tasks(2);
     for worker in 1..=2 {
-        assert_eq!(stage.join(worker, 2).len(), 2);
-        stage.leave(worker, Departure::Disconnected);
+        assert_eq!(fixture.join(worker, 2).len(), 2);
+        fixture.leave(worker, Departure::Disconnected);
     }
     let mut last = Vec::new();
     for worker in 3..=5 {
-        assert_eq!(stage.join(worker, 2), [assign(worker, 1, worker as u32)], "it runs alone");
-        last = stage.leave(worker, Departure::Disconnected);
+        assert_eq!(fixture.join(worker, 2), [assign(worker, 1, worker as u32)], "it runs alone");
+        last = fixture.leave(worker, Departure::Disconnected);
     }
     let reason = "5 workers were lost while solving it".to_owned();
     assert!(last.contains(&Action::Settle { task: TaskId(1), result: Err(reason) }));
-    assert_eq!(stage.join(6, 2), [assign(6, 2, 3)]);
+    assert_eq!(fixture.join(6, 2), [assign(6, 2, 3)]);
 }
 
 #[test]
 fn tasks_given_back_or_brought_back_are_never_blamed() {
-    let mut stage = Stage::with_tasks(1);
+    let mut fixture = Fixture::with_tasks(1);
     for worker in 1..=20 {
-        assert_eq!(stage.join(worker, 1), [assign(worker, 1, worker as u32)]);
-        stage.leave(worker, Departure::Goodbye);
+        assert_eq!(fixture.join(worker, 1), [assign(worker, 1, worker as u32)]);
+        fixture.leave(worker, Departure::Goodbye);
     }
     for worker in 21..=40 {
-        assert_eq!(stage.rejoin(worker, ticket(1, 20), worker), []);
-        assert_eq!(stage.leave(worker, Departure::Disconnected).len(), 1);
+        assert_eq!(fixture.rejoin(worker, ticket(1, 20), worker), []);
+        assert_eq!(fixture.leave(worker, Departure::Disconnected).len(), 1);
     }
 }

@@ -47,9 +47,9 @@ pub(super) fn status(findings: &Findings) -> Value {
     status["evaluations"] = json!(findings.samples());
     status["evaluations_planned"] = json!(findings.settings().evaluations);
     status["pending"] =
-        json!(findings.records.iter().filter(|record| record.ending.is_none()).count());
+        json!(findings.records.iter().filter(|record| record.completion.is_none()).count());
     status["seconds_left"] = json!(progress.seconds_left);
-    status["left_to_gain"] = json!(progress.outlook.left_to_gain);
+    status["left_to_gain"] = json!(progress.summary.left_to_gain);
     status["workers"] = json!(progress.workers);
     status
 }

@@ -167,7 +167,7 @@ impl Findings {
     pub(crate) fn is_finished(&self) -> bool {
         self.header.phase == Phase::Closed
             && self.samples() > 0
-            && self.records.iter().all(|record| record.ending.is_some())
+            && self.records.iter().all(|record| record.completion.is_some())
     }
 }
 

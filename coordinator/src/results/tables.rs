@@ -27,7 +27,8 @@ pub(super) fn evaluations(findings: &Findings) -> Result<Vec<u8>, Error> {
     let header = ["task", "projects", "scenario", "demand_scale"].into_iter().chain(measures);
     let header = header.chain(["cost", "gap", "seed", "confirmation", "worker", "seconds"]);
     let row = |record: &Record| {
-        let (task, ending, sample) = (&record.task, record.ending.as_ref()?, record.sample()?);
+        let (task, completion, sample) =
+            (&record.task, record.completion.as_ref()?, record.sample()?);
         let mut row = vec![
             record.id.to_string(),
             projects(model, &task.portfolio),
@@ -40,8 +41,8 @@ pub(super) fn evaluations(findings: &Findings) -> Result<Vec<u8>, Error> {
             format!("{:.2e}", sample.gap),
             task.seed.to_string(),
             (if record.confirmation { "yes" } else { "no" }).to_owned(),
-            ending.worker.clone(),
-            format!("{:.6}", ending.seconds),
+            completion.worker.clone(),
+            format!("{:.6}", completion.seconds),
         ]);
         Some(row)
     };

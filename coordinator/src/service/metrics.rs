@@ -32,7 +32,7 @@ fn exposition(progress: &Progress) -> String {
         ("workers", "Connected workers.", count(progress.workers.len())),
         ("worker_threads", "Tasks that they can solve at once.", count(progress.threads())),
         ("remaining_seconds", "Time left at the pace so far.", progress.seconds_left),
-        ("left_to_gain_ratio", "Share of the saving still to gain.", progress.outlook.left_to_gain),
+        ("left_to_gain_ratio", "Share of the saving still to gain.", progress.summary.left_to_gain),
     ];
     let lines = metrics.into_iter().filter_map(|(name, help, value)| {
         let kind = if name.ends_with("_total") { "counter" } else { "gauge" };

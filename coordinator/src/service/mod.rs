@@ -1,6 +1,6 @@
-//! The gRPC service: turns workers' streams into a campaign's messages, and its orders back.
+//! The gRPC service: turns workers' streams into the event loop's messages, and its instructions back.
 
-mod gate;
+mod auth;
 pub(crate) mod identity;
 pub(crate) mod listener;
 pub(crate) mod metrics;
@@ -37,10 +37,10 @@ use tonic::{
     transport::{self, Server, ServerTlsConfig},
 };
 
-use self::{gate::Gate, identity::Identity};
+use self::{auth::AuthInterceptor, identity::Identity};
 use crate::{
     Error,
-    campaign::{Inbox, Message, Session},
+    event_loop::{Inbox, Message, Session},
     lease::{Departure, Event, WorkerId},
     store::Header,
 };
@@ -49,7 +49,7 @@ const CHUNK_BYTES: usize = 1 << 20;
 /// Downloads under way at once; others wait their turn.
 const DOWNLOADS: usize = 32;
 /// For a TLS handshake, a first message, or the answer to a ping.
-const PATIENCE: Duration = Duration::from_secs(30);
+const PEER_TIMEOUT: Duration = Duration::from_secs(30);
 
 type Outgoing<T> = Pin<Box<dyn Stream<Item = Result<T, Status>> + Send>>;
 
@@ -93,16 +93,16 @@ impl Service {
     ) -> Result<(), transport::Error> {
         let (reporter, health) = tonic_health::server::health_reporter();
         reporter.set_serving::<CoordinatorServer<Self>>().await;
-        let gate = Gate::new(&identity.token, &self.header.id);
+        let auth = AuthInterceptor::new(&identity.token, &self.header.id);
         let service = CoordinatorServer::new(self).max_decoding_message_size(MAX_MESSAGE_BYTES);
         let keys = transport::Identity::from_pem(&identity.certificate, &identity.key);
         Server::builder()
-            .tls_config(ServerTlsConfig::new().identity(keys).timeout(PATIENCE))?
+            .tls_config(ServerTlsConfig::new().identity(keys).timeout(PEER_TIMEOUT))?
             .max_concurrent_streams(16)
-            .http2_keepalive_interval(Some(PATIENCE))
-            .http2_keepalive_timeout(Some(PATIENCE))
+            .http2_keepalive_interval(Some(PEER_TIMEOUT))
+            .http2_keepalive_timeout(Some(PEER_TIMEOUT))
             .add_service(health)
-            .add_service(InterceptedService::new(service, gate))
+            .add_service(InterceptedService::new(service, auth))
             .serve_with_incoming_shutdown(listener::connections(listener), shutdown)
             .await
     }
@@ -140,7 +140,7 @@ impl Coordinator for Service {
     ) -> Result<Response<Self::WorkStream>, Status> {
         let mut incoming = request.into_inner();
         let Ok(Ok(Some(v1::WorkerMessage { kind: Some(Kind::Hello(hello)) }))) =
-            tokio::time::timeout(PATIENCE, incoming.message()).await
+            tokio::time::timeout(PEER_TIMEOUT, incoming.message()).await
         else {
             return Err(Status::aborted("a session starts with a Hello"));
         };
@@ -152,10 +152,15 @@ impl Coordinator for Service {
         }
         let worker = WorkerId(self.sessions.fetch_add(1, Ordering::Relaxed));
         let name = wire::clip(hello.name, 200);
-        // Room for an assignment, a cancellation and an acknowledgement of each task, and to spare.
-        let (orders, outgoing) = mpsc::channel(64 + 4 * (slots + hello.claims.len()));
-        let session =
-            Session { name: name.clone(), instance: hello.instance, slots, finished: 0, orders };
+        // Vacancy for an assignment, a cancellation and an acknowledgement of each task, and to spare.
+        let (instructions, outgoing) = mpsc::channel(64 + 4 * (slots + hello.claims.len()));
+        let session = Session {
+            name: name.clone(),
+            instance: hello.instance,
+            slots,
+            finished: 0,
+            instructions,
+        };
         let claims = hello.claims.iter().filter_map(wire::claim).collect();
         self.inbox
             .send(Message::Joined { worker, session, claims })
@@ -163,7 +168,7 @@ impl Coordinator for Service {
             .map_err(|_| stopping())?;
         tokio::spawn(relay(incoming, worker, name, Arc::clone(&self.header), self.inbox.clone()));
         Ok(Response::new(Box::pin(
-            ReceiverStream::new(outgoing).map(|order| Ok(wire::order(order))),
+            ReceiverStream::new(outgoing).map(|instruction| Ok(wire::instruction(instruction))),
         )))
     }
 }
@@ -198,7 +203,7 @@ async fn relay(
             return;
         }
     };
-    // A campaign that has ended needs no telling.
+    // An event loop that has ended needs no telling.
     let _ = inbox.send(Message::Worker(Event::Left { worker, departure })).await;
 }
 

@@ -6,9 +6,9 @@ use braess_proto::v1::{self, coordinator_message::Kind, report};
 use braess_shared::{Model, Outcome, Sample};
 
 use crate::{
-    campaign::Order,
+    event_loop::Instruction,
     lease::{Claim, TaskId, Ticket},
-    store::{Delivery, Ending},
+    store::{Completion, Delivery},
 };
 
 const REASON_BYTES: usize = 4096;
@@ -30,10 +30,10 @@ fn duration(seconds: f64) -> Duration {
     Duration::try_from_secs_f64(seconds).unwrap_or_default()
 }
 
-pub(super) fn order(order: Order) -> v1::CoordinatorMessage {
+pub(super) fn instruction(instruction: Instruction) -> v1::CoordinatorMessage {
     let wire = |Ticket { task, attempt }| v1::Ticket { task: task.0, attempt };
-    let kind = match order {
-        Order::Assign(ticket, task) => Kind::Assign(v1::Assignment {
+    let kind = match instruction {
+        Instruction::Assign(ticket, task) => Kind::Assign(v1::Assignment {
             ticket: Some(wire(ticket)),
             projects: task.portfolio.iter().map(|project| project.0).collect(),
             scenario: task.scenario.0,
@@ -41,9 +41,9 @@ pub(super) fn order(order: Order) -> v1::CoordinatorMessage {
             seed: task.seed,
             screen: task.screen,
         }),
-        Order::Cancel(ticket) => Kind::Cancel(wire(ticket)),
-        Order::Acknowledge(ticket) => Kind::Acknowledge(wire(ticket)),
-        Order::Finish => Kind::Finished(v1::Finished {}),
+        Instruction::Cancel(ticket) => Kind::Cancel(wire(ticket)),
+        Instruction::Acknowledge(ticket) => Kind::Acknowledge(wire(ticket)),
+        Instruction::Finish => Kind::Finished(v1::Finished {}),
     };
     v1::CoordinatorMessage { kind: Some(kind) }
 }
@@ -68,7 +68,7 @@ pub(super) fn delivery(
         None => return Err("the worker sent an empty report".to_owned()),
     };
     let seconds = duration(report.seconds).as_secs_f64();
-    Ok(Delivery { ending: Ending { outcome, worker: worker.to_owned(), seconds }, flows })
+    Ok(Delivery { completion: Completion { outcome, worker: worker.to_owned(), seconds }, flows })
 }
 
 fn check(sample: &v1::Sample, model: &Model) -> Result<(), String> {

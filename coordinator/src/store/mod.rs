@@ -31,26 +31,26 @@ pub(crate) struct Record {
     pub(crate) task: Task,
     /// Whether it was picked to confirm an answer, and so is counted apart from the search.
     pub(crate) confirmation: bool,
-    pub(crate) ending: Option<Ending>,
+    pub(crate) completion: Option<Completion>,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Ending {
+pub(crate) struct Completion {
     pub(crate) outcome: Outcome,
     /// Empty for a task that was set aside.
     pub(crate) worker: String,
     pub(crate) seconds: f64,
 }
 
-/// An ending with the link flows that came with it, if any.
+/// A completion with the link flows that came with it, if any.
 pub(crate) struct Delivery {
-    pub(crate) ending: Ending,
+    pub(crate) completion: Completion,
     pub(crate) flows: Vec<f32>,
 }
 
 impl Record {
     pub(crate) fn outcome(&self) -> Option<&Outcome> {
-        self.ending.as_ref().map(|ending| &ending.outcome)
+        self.completion.as_ref().map(|completion| &completion.outcome)
     }
 
     pub(crate) fn sample(&self) -> Option<&Sample> {
@@ -199,13 +199,13 @@ impl Store {
     pub(crate) fn settle(&mut self, deliveries: &[(TaskId, Delivery)]) -> Result<(), Error> {
         self.write(|db| {
             let mut insert = db.prepare("INSERT INTO outcomes VALUES (?, ?, ?, ?, ?)")?;
-            for (id, Delivery { ending, flows }) in deliveries {
+            for (id, Delivery { completion, flows }) in deliveries {
                 let flows: Vec<u8> = flows.iter().flat_map(|flow| flow.to_le_bytes()).collect();
                 insert.execute(params![
                     id.0.cast_signed(),
-                    to_json(&ending.outcome)?,
-                    ending.worker,
-                    ending.seconds,
+                    to_json(&completion.outcome)?,
+                    completion.worker,
+                    completion.seconds,
                     (!flows.is_empty()).then_some(flows),
                 ])?;
             }
@@ -218,14 +218,14 @@ impl Store {
         let query = "SELECT id, tasks.task, confirmation, outcome, worker, seconds
                      FROM tasks LEFT JOIN outcomes ON outcomes.task = id ORDER BY id";
         let record = |row: &Row| {
-            let ending = match row.get(4)? {
+            let completion = match row.get(4)? {
                 Some(worker) => {
-                    Some(Ending { outcome: from_json(row, 3)?, worker, seconds: row.get(5)? })
+                    Some(Completion { outcome: from_json(row, 3)?, worker, seconds: row.get(5)? })
                 }
                 None => None,
             };
             let id = TaskId(row.get::<_, i64>(0)?.cast_unsigned());
-            Ok(Record { id, task: from_json(row, 1)?, confirmation: row.get(2)?, ending })
+            Ok(Record { id, task: from_json(row, 1)?, confirmation: row.get(2)?, completion })
         };
         self.read(|db| db.prepare(query)?.query_map([], record)?.collect())
     }

@@ -9,14 +9,14 @@ use braess_proto::{
 use tokio::time;
 use tonic::{service::interceptor::InterceptedService, transport::Channel};
 
-use super::setback::{Setback, refused};
+use super::error::{ConnectionError, refused};
 
 /// For a connection, or the answer to a ping.
-const PATIENCE: Duration = Duration::from_secs(10);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
 pub(super) type Client = CoordinatorClient<InterceptedService<Channel, Credentials>>;
 
-pub(super) fn read_access(path: &Path) -> Result<Access, Setback> {
+pub(super) fn read_access(path: &Path) -> Result<Access, ConnectionError> {
     let name = path.display();
     match fs::read(path) {
         Err(error)
@@ -26,11 +26,11 @@ pub(super) fn read_access(path: &Path) -> Result<Access, Setback> {
                 "cannot read {name}: {error}; give the coordinator's access.json, as its owner"
             )))
         }
-        Err(error) => Err(Setback::Passing(format!("cannot read {name} yet: {error}"))),
+        Err(error) => Err(ConnectionError::Transient(format!("cannot read {name} yet: {error}"))),
         Ok(bytes) => serde_json::from_slice(&bytes).map_err(|error| {
             // The parser's own message could quote the token.
             if error.is_eof() {
-                Setback::Passing(format!("{name} is not complete yet"))
+                ConnectionError::Transient(format!("{name} is not complete yet"))
             } else {
                 refused(format!(
                     "{name}, line {}: this is not an access file; copy the coordinator's",
@@ -46,25 +46,25 @@ pub(super) fn has_finished(path: &Path, access: &Access) -> bool {
     fs::read(path.with_file_name(FINISHED_FILE)).is_ok_and(|study| study == access.study.as_bytes())
 }
 
-pub(super) async fn dial(access: &Access, path: &Path) -> Result<Client, Setback> {
+pub(super) async fn dial(access: &Access, path: &Path) -> Result<Client, ConnectionError> {
     let damaged = |what| {
         refused(format!("{} holds a malformed {what}; copy the coordinator's", path.display()))
     };
     let credentials = access.credentials().map_err(|_| damaged("token or study"))?;
     let endpoint = access.endpoint().map_err(|_| damaged("address or certificate"))?;
     let endpoint = endpoint
-        .http2_keep_alive_interval(PATIENCE)
-        .keep_alive_timeout(PATIENCE)
+        .http2_keep_alive_interval(CONNECT_TIMEOUT)
+        .keep_alive_timeout(CONNECT_TIMEOUT)
         .http2_adaptive_window(true);
     let address = &access.address;
-    let channel = time::timeout(PATIENCE, endpoint.connect())
+    let channel = time::timeout(CONNECT_TIMEOUT, endpoint.connect())
         .await
-        .map_err(|_| Setback::Passing(format!("{address} does not answer")))?
+        .map_err(|_| ConnectionError::Transient(format!("{address} does not answer")))?
         .map_err(|error| match root_cause(&error) {
             cause if cause.contains("invalid peer certificate") => refused(format!(
                 "{address} is not this study's coordinator ({cause}); use the access.json that it wrote"
             )),
-            cause => Setback::Passing(format!("cannot reach {address}: {cause}")),
+            cause => ConnectionError::Transient(format!("cannot reach {address}: {cause}")),
         })?;
     let client = CoordinatorClient::with_interceptor(channel, credentials);
     Ok(client.max_decoding_message_size(MAX_MESSAGE_BYTES))

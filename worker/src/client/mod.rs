@@ -2,9 +2,9 @@
 
 mod access;
 mod cache;
+mod connection;
+mod error;
 mod jobs;
-mod link;
-mod setback;
 mod wire;
 
 use std::{num::NonZeroUsize, path::PathBuf, pin::pin, time::Duration};
@@ -18,14 +18,14 @@ use tokio::{
 use tracing::{debug, info};
 
 use self::{
+    connection::{Connection, Event},
     jobs::Jobs,
-    link::{Connection, News},
 };
 
 /// How long a worker with an undelivered sample waits for its coordinator, at the least.
 const SAMPLE_WAIT: Duration = Duration::from_secs(24 * 3600);
 /// How long a worker that is told to stop waits for its last messages to arrive.
-const FAREWELL: Duration = Duration::from_secs(3);
+const GOODBYE_TIMEOUT: Duration = Duration::from_secs(3);
 
 /// How a worker finds its coordinator, and what it may use.
 #[derive(Clone, Debug)]
@@ -83,9 +83,9 @@ pub enum Error {
 
 /// Solves tasks until the study ends, the idle limit passes, or `stop` comes.
 pub async fn work(options: Options, stop: impl Future<Output = ()>) -> Result<(), Error> {
-    let (sender, mut news) = mpsc::channel(64);
-    let mut link = JoinSet::new();
-    link.spawn(link::maintain(options.clone(), sender));
+    let (sender, mut events) = mpsc::channel(64);
+    let mut connector = JoinSet::new();
+    connector.spawn(connection::maintain(options.clone(), sender));
     let now = Instant::now();
     let mut worker = Worker {
         options,
@@ -106,14 +106,14 @@ pub async fn work(options: Options, stop: impl Future<Output = ()>) -> Result<()
                 worker.send(Kind::Report(report));
             }
             () = &mut stop => break "told to stop",
-            news = news.recv() => {
-                let news = news.unwrap_or(News::Ended(Err(Error::Failed("the connection's task crashed".into()))));
-                if let Some(ended) = worker.hear(news) {
+            event = events.recv() => {
+                let event = event.unwrap_or(Event::Ended(Err(Error::Failed("the connection's task crashed".into()))));
+                if let Some(ended) = worker.handle(event) {
                     return ended.inspect(|()| info!(event = "finished", "the study has ended"));
                 }
             }
             _ = worker.heartbeats.tick() => {
-                if worker.beat()? == Pulse::Idle {
+                if worker.heartbeat()? == Activity::Idle {
                     break "the idle limit has passed";
                 }
             }
@@ -123,16 +123,16 @@ pub async fn work(options: Options, stop: impl Future<Output = ()>) -> Result<()
     worker.jobs = None;
     worker.send(Kind::Goodbye(v1::Goodbye {}));
     if worker.outbox.is_some() {
-        let hung_up = async { while let Some(News::Message(_)) = news.recv().await {} };
+        let hung_up = async { while let Some(Event::Message(_)) = events.recv().await {} };
         // A coordinator that does not hear the goodbye lets the leases lapse.
-        let _ = time::timeout(FAREWELL, hung_up).await;
+        let _ = time::timeout(GOODBYE_TIMEOUT, hung_up).await;
     }
     Ok(())
 }
 
 #[derive(PartialEq)]
-enum Pulse {
-    Alive,
+enum Activity {
+    Active,
     Idle,
 }
 
@@ -149,22 +149,22 @@ struct Worker {
 }
 
 impl Worker {
-    /// Acts on news from the link; returns how the worker ends, if it does.
-    fn hear(&mut self, news: News) -> Option<Result<(), Error>> {
+    /// Acts on an event of the connection; returns how the worker ends, if it does.
+    fn handle(&mut self, event: Event) -> Option<Result<(), Error>> {
         self.last_contact = Instant::now();
-        match news {
-            News::Downloading => self.last_busy = self.last_contact,
-            News::Connected(connection) => self.greet(connection),
-            News::Disconnected => self.outbox = None,
-            News::Ended(ended) => return Some(ended),
-            News::Message(coordinator_message::Kind::Finished(_)) => return Some(Ok(())),
-            News::Message(coordinator_message::Kind::Assign(assignment)) => {
+        match event {
+            Event::Downloading => self.last_busy = self.last_contact,
+            Event::Connected(connection) => self.open_session(connection),
+            Event::Disconnected => self.outbox = None,
+            Event::Ended(ended) => return Some(ended),
+            Event::Message(coordinator_message::Kind::Finished(_)) => return Some(Ok(())),
+            Event::Message(coordinator_message::Kind::Assign(assignment)) => {
                 self.jobs.as_mut()?.start(assignment);
             }
-            News::Message(coordinator_message::Kind::Cancel(ticket)) => {
+            Event::Message(coordinator_message::Kind::Cancel(ticket)) => {
                 self.jobs.as_mut()?.cancel(ticket)
             }
-            News::Message(coordinator_message::Kind::Acknowledge(ticket)) => {
+            Event::Message(coordinator_message::Kind::Acknowledge(ticket)) => {
                 debug!(
                     event = "acknowledged",
                     task = ticket.task,
@@ -179,7 +179,7 @@ impl Worker {
     }
 
     /// Opens a session: says what is still held, and sends again what was not acknowledged.
-    fn greet(&mut self, connection: Connection) {
+    fn open_session(&mut self, connection: Connection) {
         let Connection { outbox, heartbeat, inputs, folder } = connection;
         let jobs = self.jobs.get_or_insert_with(|| Jobs::new(inputs, folder, &self.options));
         let hello = v1::Hello {
@@ -196,7 +196,7 @@ impl Worker {
         reports.into_iter().for_each(|report| self.send(Kind::Report(report)));
     }
 
-    fn beat(&mut self) -> Result<Pulse, Error> {
+    fn heartbeat(&mut self) -> Result<Activity, Error> {
         let now = Instant::now();
         let claims = self.jobs.iter().flat_map(Jobs::claims);
         let holding: Vec<_> = claims.filter_map(|claim| claim.ticket).collect();
@@ -207,7 +207,7 @@ impl Worker {
         self.send(Kind::Heartbeat(v1::Heartbeat { holding }));
         let idle = self.options.idle_limit.is_some_and(|limit| now - self.last_busy >= limit);
         if idle && undelivered == 0 {
-            return Ok(Pulse::Idle);
+            return Ok(Activity::Idle);
         }
         let wait =
             if undelivered > 0 { self.options.wait.max(SAMPLE_WAIT) } else { self.options.wait };
@@ -217,7 +217,7 @@ impl Worker {
                 wait.as_secs()
             )));
         }
-        Ok(Pulse::Alive)
+        Ok(Activity::Active)
     }
 
     /// If the message cannot be queued the session is closed, and the next one makes up for it.

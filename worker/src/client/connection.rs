@@ -24,15 +24,15 @@ use super::{
     Error, Options,
     access::{Client, dial, has_finished, read_access},
     cache,
-    setback::{Setback, refused},
+    error::{ConnectionError, refused},
 };
 
 const BACKOFF: [Duration; 2] = [Duration::from_millis(50), Duration::from_secs(5)];
 /// How long a new worker waits at a finished study, in case it is about to be carried on.
-const ENCORE: Duration = Duration::from_secs(15);
+const RESUME_GRACE: Duration = Duration::from_secs(15);
 
-/// What the link tells the worker.
-pub(super) enum News {
+/// What the connection tells the worker.
+pub(super) enum Event {
     Downloading,
     Connected(Connection),
     Message(Kind),
@@ -48,69 +48,71 @@ pub(super) struct Connection {
     pub(super) folder: PathBuf,
 }
 
-struct Link {
+struct Connector {
     options: Options,
-    news: mpsc::Sender<News>,
+    events: mpsc::Sender<Event>,
     /// The study first joined, which is the only one that this worker's results belong to.
     joined: Option<(String, Arc<Inputs>)>,
     /// A download so far, and the hash that it will have.
     partial: (Vec<u8>, String),
     backoff: Duration,
-    last_complaint: String,
+    last_reason: String,
 }
 
-pub(super) async fn maintain(options: Options, news: mpsc::Sender<News>) {
+pub(super) async fn maintain(options: Options, events: mpsc::Sender<Event>) {
     let began = Instant::now();
-    let (partial, last_complaint) = Default::default();
-    let mut link =
-        Link { options, news, joined: None, partial, backoff: BACKOFF[0], last_complaint };
+    let (partial, last_reason) = Default::default();
+    let mut connector =
+        Connector { options, events, joined: None, partial, backoff: BACKOFF[0], last_reason };
     let ended = loop {
-        let path = link.options.access.clone();
-        let setback = match read_access(&path) {
-            Err(setback) => setback,
-            Ok(access) => match link.connect(&access).await {
+        let path = connector.options.access.clone();
+        let failure = match read_access(&path) {
+            Err(failure) => failure,
+            Ok(access) => match connector.connect(&access).await {
                 // The file may have been replaced since it was read; the new one gets its turn.
-                Setback::Final(_) if read_access(&path).is_ok_and(|now| now != access) => continue,
-                Setback::Passing(_)
-                    if (link.joined.is_some() || began.elapsed() > ENCORE)
+                ConnectionError::Fatal(_) if read_access(&path).is_ok_and(|now| now != access) => {
+                    continue;
+                }
+                ConnectionError::Transient(_)
+                    if (connector.joined.is_some() || began.elapsed() > RESUME_GRACE)
                         && has_finished(&path, &access) =>
                 {
                     break Ok(());
                 }
-                setback => setback,
+                failure => failure,
             },
         };
-        match setback {
-            Setback::Final(error) => break Err(error),
-            Setback::Passing(reason) => link.pause(reason).await,
+        match failure {
+            ConnectionError::Fatal(error) => break Err(error),
+            ConnectionError::Transient(reason) => connector.pause(reason).await,
         }
     };
-    link.tell(News::Ended(ended)).await;
+    connector.emit(Event::Ended(ended)).await;
 }
 
-impl Link {
-    async fn tell(&self, news: News) {
+impl Connector {
+    async fn emit(&self, event: Event) {
         // A worker that has ended is about to end this task too.
-        let _ = self.news.send(news).await;
+        let _ = self.events.send(event).await;
     }
 
     async fn pause(&mut self, reason: String) {
         // Jitter keeps a whole cluster from returning at the same instant.
         time::sleep(self.backoff.mul_f64(rand::random_range(0.5..1.0))).await;
         self.backoff = BACKOFF[1].min(self.backoff.mul_f64(1.5));
-        if reason != self.last_complaint {
+        if reason != self.last_reason {
             info!(event = "waiting", "{reason}; trying again");
-            self.last_complaint = reason;
+            self.last_reason = reason;
         }
     }
 
     /// One connection, from its start to its end.
-    async fn connect(&mut self, access: &Access) -> Setback {
+    async fn connect(&mut self, access: &Access) -> ConnectionError {
         let (mut client, connection, outgoing) = match self.prepare(access).await {
             Ok(prepared) => prepared,
-            Err(setback) => return setback,
+            Err(failure) => return failure,
         };
-        self.tell(News::Connected(connection)).await;
+        self.emit(Event::Connected(connection)).await;
         let session = async {
             let mut incoming = client.work(outgoing).await?.into_inner();
             info!(
@@ -119,25 +121,25 @@ impl Link {
                 "joined the study at {}",
                 access.address
             );
-            (self.backoff, self.last_complaint) = (BACKOFF[0], String::new());
+            (self.backoff, self.last_reason) = (BACKOFF[0], String::new());
             while let Some(message) = incoming.message().await? {
                 if let Some(kind) = message.kind {
-                    self.tell(News::Message(kind)).await;
+                    self.emit(Event::Message(kind)).await;
                 }
             }
             Ok(())
         };
         let ended: Result<(), Status> = session.await;
-        self.tell(News::Disconnected).await;
-        ended.map_or_else(Setback::from, |()| {
-            Setback::Passing("the coordinator closed the session".into())
+        self.emit(Event::Disconnected).await;
+        ended.map_or_else(ConnectionError::from, |()| {
+            ConnectionError::Transient("the coordinator closed the session".into())
         })
     }
 
     async fn prepare(
         &mut self,
         access: &Access,
-    ) -> Result<(Client, Connection, ReceiverStream<v1::WorkerMessage>), Setback> {
+    ) -> Result<(Client, Connection, ReceiverStream<v1::WorkerMessage>), ConnectionError> {
         let mut client = dial(access, &self.options.access).await?;
         let description = client.describe(v1::DescribeRequest {}).await?.into_inner();
         let ours = env!("CARGO_PKG_VERSION");
@@ -176,7 +178,7 @@ impl Link {
         &mut self,
         client: &mut Client,
         description: &v1::Description,
-    ) -> Result<Inputs, Setback> {
+    ) -> Result<Inputs, ConnectionError> {
         let (hash, size) = (&description.inputs_sha256, description.inputs_bytes);
         let folder = self.options.cache.clone();
         let bytes = if let Some(bytes) = block_in_place(|| cache::load(folder.as_deref()?, hash)) {
@@ -185,7 +187,7 @@ impl Link {
         } else {
             let bytes = self.download(client, hash, size).await?;
             if !block_in_place(|| cache::has_hash(&bytes, hash)) {
-                return Err(Setback::Passing("the inputs arrived damaged".into()));
+                return Err(ConnectionError::Transient("the inputs arrived damaged".into()));
             }
             info!(event = "inputs_received", bytes = size, "received {size} bytes of inputs");
             block_in_place(|| folder.inspect(|folder| cache::keep(folder, hash, &bytes)));
@@ -202,11 +204,11 @@ impl Link {
         client: &mut Client,
         hash: &str,
         size: u64,
-    ) -> Result<Vec<u8>, Setback> {
+    ) -> Result<Vec<u8>, ConnectionError> {
         if self.partial.1 != hash {
             let mut bytes = Vec::new();
             bytes.try_reserve_exact(usize::try_from(size).unwrap_or(usize::MAX)).map_err(|_| {
-                Setback::Final(Error::Failed(format!(
+                ConnectionError::Fatal(Error::Failed(format!(
                     "there is no memory for {size} bytes of inputs"
                 )))
             })?;
@@ -220,13 +222,17 @@ impl Link {
                 .await?
                 .ok_or_else(|| Status::unavailable("the download broke off"))?;
             self.partial.0.extend_from_slice(&chunk.data);
-            self.tell(News::Downloading).await;
+            self.emit(Event::Downloading).await;
         }
         Ok(std::mem::take(&mut self.partial).0)
     }
 }
 
-fn check_permission(inputs: &Inputs, folder: &Path, options: &Options) -> Result<(), Setback> {
+fn check_permission(
+    inputs: &Inputs,
+    folder: &Path,
+    options: &Options,
+) -> Result<(), ConnectionError> {
     match &inputs.model.external {
         Some(model) if !options.allow_command => Err(refused(format!(
             "this study runs the command {:?}; add --allow-command if you trust it",

@@ -5,16 +5,16 @@ use tonic::{Code, Status};
 use super::Error;
 
 /// Why a connection ended or never began.
-pub(super) enum Setback {
-    Passing(String),
-    Final(Error),
+pub(super) enum ConnectionError {
+    Transient(String),
+    Fatal(Error),
 }
 
-pub(super) fn refused(reason: String) -> Setback {
-    Setback::Final(Error::Refused(reason))
+pub(super) fn refused(reason: String) -> ConnectionError {
+    ConnectionError::Fatal(Error::Refused(reason))
 }
 
-impl From<Status> for Setback {
+impl From<Status> for ConnectionError {
     fn from(status: Status) -> Self {
         match status.code() {
             Code::Unauthenticated
@@ -23,7 +23,7 @@ impl From<Status> for Setback {
             | Code::Unimplemented => {
                 refused(format!("the coordinator refused this worker: {}", status.message()))
             }
-            _ => Self::Passing(format!("lost the coordinator: {}", status.message())),
+            _ => Self::Transient(format!("lost the coordinator: {}", status.message())),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 #[derive(Default)]
-pub(super) struct Pace {
+pub(super) struct Throughput {
     /// When the first task of this process's life was handed out.
     began: Option<Instant>,
     settled: usize,
@@ -16,7 +16,7 @@ fn blend(average: &mut Option<f64>, value: f64) {
     *average = Some(average.map_or(value, |old| 0.8 * old + 0.2 * value));
 }
 
-impl Pace {
+impl Throughput {
     pub(super) fn assigned(&mut self, now: Instant) {
         self.began.get_or_insert(now);
     }
@@ -37,7 +37,7 @@ impl Pace {
 
     /// How many open tasks keep `threads` busy: one each, and enough in reserve for those that
     /// finish during two picks. A pick made early knows less, so slow tasks get no reserve.
-    pub(super) fn appetite(&self, threads: usize) -> usize {
+    pub(super) fn target_open(&self, threads: usize) -> usize {
         let finishing = self.pick.zip(self.task).map_or(0.0, |(pick, task)| 2.0 * pick / task);
         threads + (threads as f64 * finishing.min(1.0)).round() as usize
     }

@@ -1,13 +1,13 @@
-//! What a campaign hears, and what it says to workers.
+//! What the event loop hears, and what it says to workers.
 
 use std::time::Duration;
 
 use braess_shared::Task;
 use tokio::sync::mpsc;
 
-use super::progress::Outlook;
 use crate::{
     lease::{Claim, Event, Ticket, WorkerId},
+    progress::Summary,
     store::Delivery,
 };
 
@@ -21,15 +21,15 @@ pub(crate) enum Message {
     },
     /// A heartbeat, a report or a departure.
     Worker(Event<Delivery>),
-    /// The planner's tasks, and how long it took over them.
+    /// The search thread's tasks, and how long it took over them.
     Picked(Vec<Task>, Duration),
-    Summarised(Outlook, Duration),
-    PlannerCrashed,
+    Summarised(Summary, Duration),
+    SearchCrashed,
     Tick,
     Stop,
 }
 
-pub(crate) enum Order {
+pub(crate) enum Instruction {
     Assign(Ticket, Task),
     Cancel(Ticket),
     Acknowledge(Ticket),
@@ -42,5 +42,5 @@ pub(crate) struct Session {
     pub(crate) instance: u64,
     pub(crate) slots: usize,
     pub(crate) finished: usize,
-    pub(crate) orders: mpsc::Sender<Order>,
+    pub(crate) instructions: mpsc::Sender<Instruction>,
 }

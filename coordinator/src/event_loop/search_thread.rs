@@ -7,10 +7,13 @@ use std::{
     time::Instant,
 };
 
-use super::{Inbox, Message, agenda::Request, progress::Outlook};
-use crate::{search::Search, store::Header};
+use super::{
+    message::{Inbox, Message},
+    scheduler::Request,
+};
+use crate::{progress::Summary, search::Search, store::Header};
 
-/// Starts the planner. Its queue holds at most one question, one call for a summary, and a
+/// Starts the search thread. Its queue holds at most one question, one call for a summary, and a
 /// `Tell` for each task. It ends when the returned sender is dropped.
 pub(super) fn spawn(
     mut search: Search,
@@ -25,8 +28,8 @@ pub(super) fn spawn(
             replies.all(|reply| inbox.blocking_send(reply).is_ok())
         });
         if panic::catch_unwind(serve).is_err() {
-            // If the campaign has gone too, there is nobody left to tell.
-            let _ = inbox.blocking_send(Message::PlannerCrashed);
+            // If the event loop has gone too, there is nobody left to tell.
+            let _ = inbox.blocking_send(Message::SearchCrashed);
         }
     });
     sender
@@ -44,8 +47,8 @@ fn reply(search: &mut Search, header: &Header, request: Request) -> Option<Messa
         }
         Request::Confirm { done } => Message::Picked(search.confirmations(done), start.elapsed()),
         Request::Summarise => {
-            let outlook = Outlook::new(header, &search.answer(), search.left_to_gain());
-            Message::Summarised(outlook, start.elapsed())
+            let summary = Summary::new(header, &search.answer(), search.left_to_gain());
+            Message::Summarised(summary, start.elapsed())
         }
     })
 }

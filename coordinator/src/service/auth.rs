@@ -8,12 +8,12 @@ use tonic::{Request, Status, service::Interceptor};
 use tracing::warn;
 
 #[derive(Clone)]
-pub(super) struct Gate {
+pub(super) struct AuthInterceptor {
     bearer: Arc<str>,
     study: Arc<str>,
 }
 
-impl Gate {
+impl AuthInterceptor {
     pub(super) fn new(token: &str, study: &str) -> Self {
         Self { bearer: format!("Bearer {token}").into(), study: study.into() }
     }
@@ -39,7 +39,7 @@ impl Gate {
     }
 }
 
-impl Interceptor for Gate {
+impl Interceptor for AuthInterceptor {
     fn call(&mut self, request: Request<()>) -> Result<Request<()>, Status> {
         let Some(refusal) = self.refusal(&request) else { return Ok(request) };
         let peer =

@@ -5,18 +5,18 @@ use braess_shared::{Outcome, Portfolio, Task};
 use crate::Error;
 
 /// The study stops once this many tasks in a row are set aside, unless they share a project.
-const STREAK: usize = 32;
+const CONSECUTIVE_FAILURES: usize = 32;
 
 /// The tasks that gave no sample since this process last got one.
 #[derive(Default)]
-pub(super) struct Breakdown {
+pub(super) struct CircuitBreaker {
     set_aside: usize,
     /// The projects that all those set aside have.
     common: Portfolio,
     last_reason: Option<String>,
 }
 
-impl Breakdown {
+impl CircuitBreaker {
     pub(super) fn note(&mut self, task: &Task, outcome: &Outcome) {
         match outcome {
             Outcome::Solved(_) => *self = Self::default(),
@@ -31,15 +31,15 @@ impl Breakdown {
     }
 
     /// Whether going on would only use up the evaluations that are left.
-    pub(super) fn is_total(&self) -> bool {
-        self.set_aside >= STREAK && self.common.is_empty()
+    pub(super) fn is_tripped(&self) -> bool {
+        self.set_aside >= CONSECUTIVE_FAILURES && self.common.is_empty()
     }
 
     /// Why a study that holds `samples` cannot end well, if it cannot.
-    pub(super) fn verdict(&self, samples: usize) -> Result<(), Error> {
+    pub(super) fn check(&self, samples: usize) -> Result<(), Error> {
         let trouble = match samples {
             0 => "no task could be solved; mend the cause and run again".to_owned(),
-            _ if self.is_total() => format!(
+            _ if self.is_tripped() => format!(
                 "{} tasks in a row were set aside; mend the cause and run again with --retry-failed",
                 self.set_aside
             ),

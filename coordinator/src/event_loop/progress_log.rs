@@ -5,20 +5,21 @@ use std::time::{Duration, Instant};
 use braess_shared::{Batch, Outcome, Task, counted};
 use tracing::{debug, info, warn};
 
-use super::{Progress, span::span};
 use crate::{
+    duration::in_words,
     lease::{Departure, TaskId},
-    store::{Ending, Header},
+    progress::Progress,
+    store::{Completion, Header},
 };
 
-/// A sample that took this long is news; quicker ones are only counted in the summary.
+/// A sample that took this long gets a line; quicker ones are only counted in the summary.
 const SLOW_SECONDS: f64 = 10.0;
 /// Summaries start at the first interval and thin out to the second.
 const INTERVALS: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(60)];
 /// Workers often start in a rush; advice waits until their number has stood for this long.
-const SETTLING: Duration = Duration::from_secs(1);
+const DEBOUNCE: Duration = Duration::from_secs(1);
 
-pub(super) struct Narrator {
+pub(super) struct ProgressLog {
     began: Instant,
     last_summary: Instant,
     last_done: usize,
@@ -26,7 +27,7 @@ pub(super) struct Narrator {
     threads: (usize, Instant, bool),
 }
 
-impl Narrator {
+impl ProgressLog {
     pub(super) fn new(now: Instant, done: usize) -> Self {
         Self { began: now, last_summary: now, last_done: done, threads: (0, now, false) }
     }
@@ -35,18 +36,18 @@ impl Narrator {
         let threads = progress.threads();
         if threads != self.threads.0 {
             self.threads = (threads, now, false);
-        } else if !self.threads.2 && now - self.threads.1 >= SETTLING {
+        } else if !self.threads.2 && now - self.threads.1 >= DEBOUNCE {
             self.threads.2 = true;
             advise(batch, threads);
         }
         let [shortest, longest] = INTERVALS;
-        let news = progress.done > self.last_done;
+        let advanced = progress.done > self.last_done;
         let interval =
-            if news { ((now - self.began) / 10).clamp(shortest, longest) } else { longest };
+            if advanced { ((now - self.began) / 10).clamp(shortest, longest) } else { longest };
         if now - self.last_summary >= interval {
             (self.last_summary, self.last_done) = (now, progress.done);
             let Progress { done, total, samples, failed, seconds_left, .. } = *progress;
-            let (workers, left_to_gain) = (progress.workers.len(), progress.outlook.left_to_gain);
+            let (workers, left_to_gain) = (progress.workers.len(), progress.summary.left_to_gain);
             info!(
                 event = "progress",
                 done, total, samples, failed, workers, seconds_left, left_to_gain, "{progress}"
@@ -98,8 +99,8 @@ pub(super) fn retry(header: &Header, id: TaskId, task: &Task, worker: &str, reas
     );
 }
 
-pub(super) fn settled(header: &Header, id: TaskId, task: &Task, ending: &Ending) {
-    let Ending { outcome, worker, seconds } = ending;
+pub(super) fn settled(header: &Header, id: TaskId, task: &Task, completion: &Completion) {
+    let Completion { outcome, worker, seconds } = completion;
     let name = || describe(header, id, task);
     let task = id.0;
     match outcome {
@@ -121,7 +122,7 @@ pub(super) fn settled(header: &Header, id: TaskId, task: &Task, ending: &Ending)
                 seconds,
                 "{} solved by {worker} in {}",
                 name(),
-                span(*seconds)
+                in_words(*seconds)
             );
         }
         Outcome::Infeasible(reason) => {

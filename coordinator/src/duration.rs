@@ -1,7 +1,7 @@
 //! Spans of time as people read them.
 
 /// `seconds` in the largest unit that still shows them well.
-pub(super) fn span(seconds: f64) -> String {
+pub(crate) fn in_words(seconds: f64) -> String {
     match seconds {
         ..90.0 => format!("{:.0} s", seconds.ceil()),
         90.0..5400.0 => format!("{:.0} min", seconds / 60.0),
@@ -15,9 +15,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn spans_change_unit() {
+    fn in_wordss_change_unit() {
         assert_eq!(
-            [0.2, 600.0, 9000.0, 604_800.0].map(span),
+            [0.2, 600.0, 9000.0, 604_800.0].map(in_words),
             ["1 s", "10 min", "2.5 h", "7.0 days"]
         );
     }

@@ -5,8 +5,8 @@ use std::fmt;
 use braess_shared::{counted, figure};
 use serde::{Deserialize, Serialize};
 
-use super::span::span;
 use crate::{
+    duration::in_words,
     headline::{leading_measure, recommended},
     search::Answer,
     store::Header,
@@ -30,7 +30,8 @@ pub struct Progress {
     pub seconds_left: Option<f64>,
     /// The workers that are connected.
     pub workers: Vec<WorkerProgress>,
-    pub(crate) outlook: Outlook,
+    #[serde(rename = "outlook")]
+    pub(crate) summary: Summary,
 }
 
 /// A connected worker.
@@ -49,13 +50,13 @@ pub struct WorkerProgress {
 
 /// What the search believes, in brief.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Outlook {
+pub(crate) struct Summary {
     pub(crate) best: Option<String>,
     pub(crate) left_to_gain: Option<f64>,
 }
 
-impl Outlook {
-    pub(super) fn new(header: &Header, answer: &Answer, left_to_gain: Option<f64>) -> Self {
+impl Summary {
+    pub(crate) fn new(header: &Header, answer: &Answer, left_to_gain: Option<f64>) -> Self {
         let best =
             leading_measure(header).zip(recommended(header, answer)).map(|(measure, best)| {
                 let change = best.values[measure].mean / answer.baseline[measure].mean - 1.0;
@@ -91,12 +92,12 @@ impl fmt::Display for Progress {
                 write!(f, "; {}, {running} of {threads} threads busy", counted(workers, "worker"))?;
             }
         }
-        if let Some(best) = &self.outlook.best {
+        if let Some(best) = &self.summary.best {
             write!(f, "; best so far: {best}")?;
         }
-        if let Some(share) = self.outlook.left_to_gain {
+        if let Some(share) = self.summary.left_to_gain {
             write!(f, "; {:.2}% left to gain", 100.0 * share)?;
         }
-        self.seconds_left.map_or(Ok(()), |seconds| write!(f, "; about {} left", span(seconds)))
+        self.seconds_left.map_or(Ok(()), |seconds| write!(f, "; about {} left", in_words(seconds)))
     }
 }

@@ -1,19 +1,17 @@
 //! A running study: one thread that owns the store and the leases, and acts on messages.
 //!
 //! ```text
-//! service ──Message──▶ Campaign ──Request──▶ planner
-//!    ▲                  │  ▲                    │
-//!    └──────Order───────┘  └──────Message───────┘
+//! service ──Message──▶ event loop ──Request──▶ search thread
+//!    ▲                  │     ▲                    │
+//!    └───Instruction────┘     └──────Message───────┘
 //! ```
 
-mod agenda;
-mod breakdown;
+mod circuit_breaker;
 mod message;
-mod narrator;
-mod pace;
-mod planner;
-mod progress;
-mod span;
+mod progress_log;
+mod scheduler;
+mod search_thread;
+mod throughput;
 
 use std::{
     collections::BTreeMap,
@@ -24,47 +22,46 @@ use std::{
 use braess_shared::{Cluster, Outcome, Task};
 use tokio::sync::{mpsc, watch};
 
-pub(crate) use message::{Inbox, Message, Order, Session};
-pub use progress::{Progress, WorkerProgress};
+pub(crate) use message::{Inbox, Instruction, Message, Session};
 
 use self::{
-    agenda::{Agenda, Request},
-    breakdown::Breakdown,
-    narrator::Narrator,
-    pace::Pace,
-    progress::Outlook,
+    circuit_breaker::CircuitBreaker,
+    progress_log::ProgressLog,
+    scheduler::{Request, Scheduler},
+    throughput::Throughput,
 };
 use crate::{
     Error,
     lease::{Action, Departure, Event, Leases, TaskId, WorkerId},
+    progress::{Progress, Summary, WorkerProgress},
     search::Search,
-    store::{Delivery, Ending, Header, Phase, Record, Store},
+    store::{Completion, Delivery, Header, Phase, Record, Store},
 };
 
-/// Messages that may wait for the campaign; beyond that, senders wait.
-pub(crate) const INBOX: usize = 1024;
+/// Messages that may wait for the event loop; beyond that, senders wait.
+pub(crate) const INBOX_CAPACITY: usize = 1024;
 
-pub(crate) struct Campaign {
+pub(crate) struct EventLoop {
     header: Arc<Header>,
     store: Store,
-    agenda: Agenda,
+    scheduler: Scheduler,
     leases: Leases<Delivery>,
     sessions: BTreeMap<WorkerId, Session>,
-    planner: Sender<Request>,
-    pace: Pace,
-    narrator: Narrator,
-    outlook: Outlook,
-    /// When the planner may next be asked for its outlook; `None` while it is on that.
-    next_outlook: Option<Instant>,
+    search_thread: Sender<Request>,
+    throughput: Throughput,
+    progress_log: ProgressLog,
+    summary: Summary,
+    /// When the search thread may next be asked for its summary; `None` while it is on that.
+    next_summary: Option<Instant>,
     /// How many tasks were settled when it was last asked.
-    outlook_settled: usize,
-    breakdown: Breakdown,
+    summary_settled: usize,
+    circuit_breaker: CircuitBreaker,
     /// Whether to stop once the messages at hand are stored.
     stopping: bool,
     progress: watch::Sender<Progress>,
 }
 
-impl Campaign {
+impl EventLoop {
     /// Replays the store, so that a resumed study is where it stopped.
     pub(crate) fn new(
         header: Arc<Header>,
@@ -75,30 +72,30 @@ impl Campaign {
     ) -> Result<Self, Error> {
         let now = Instant::now();
         let records = store.records()?;
-        let done = records.iter().filter(|record| record.ending.is_some()).count();
-        let mut campaign = Self {
-            agenda: Agenda::new(&header.settings, header.phase),
+        let done = records.iter().filter(|record| record.completion.is_some()).count();
+        let mut event_loop = Self {
+            scheduler: Scheduler::new(&header.settings, header.phase),
             leases: Leases::new(
                 Duration::from_secs_f64(cluster.lease_seconds),
                 cluster.attempts,
                 now,
             ),
             sessions: BTreeMap::new(),
-            planner: planner::spawn(search, Arc::clone(&header), inbox),
-            pace: Pace::default(),
-            narrator: Narrator::new(now, done),
-            outlook: Outlook::default(),
-            next_outlook: Some(now),
-            outlook_settled: 0,
-            breakdown: Breakdown::default(),
+            search_thread: search_thread::spawn(search, Arc::clone(&header), inbox),
+            throughput: Throughput::default(),
+            progress_log: ProgressLog::new(now, done),
+            summary: Summary::default(),
+            next_summary: Some(now),
+            summary_settled: 0,
+            circuit_breaker: CircuitBreaker::default(),
             stopping: false,
             progress: watch::Sender::default(),
             header,
             store,
         };
-        campaign.take_up(now, records);
-        campaign.publish(now);
-        Ok(campaign)
+        event_loop.take_up(now, records);
+        event_loop.publish(now);
+        Ok(event_loop)
     }
 
     pub(crate) fn progress(&self) -> watch::Receiver<Progress> {
@@ -108,25 +105,27 @@ impl Campaign {
     /// Runs until the study ends. All that arrived together is stored in one transaction.
     pub(crate) fn run(mut self, mut inbox: mpsc::Receiver<Message>) -> Result<(), Error> {
         let mut messages = Vec::new();
-        while !self.agenda.is_finished() {
+        while !self.scheduler.is_finished() {
             let threads = self.sessions.values().map(|session| session.slots).sum();
-            let requests = self.agenda.requests(self.pace.appetite(threads));
-            requests.into_iter().for_each(|request| self.plan(request));
+            let requests = self.scheduler.requests(self.throughput.target_open(threads));
+            requests.into_iter().for_each(|request| self.request(request));
 
-            inbox.blocking_recv_many(&mut messages, INBOX);
+            inbox.blocking_recv_many(&mut messages, INBOX_CAPACITY);
             let now = Instant::now();
             messages.drain(..).try_for_each(|message| self.receive(now, message))?;
             self.act(now)?;
             if self.stopping {
-                return Err(Error::Interrupted { samples: self.agenda.tally().samples });
+                return Err(Error::Interrupted { samples: self.scheduler.counts().samples });
             }
-            if self.agenda.is_hopeless() || self.breakdown.is_total() {
+            if self.scheduler.has_only_failures() || self.circuit_breaker.is_tripped() {
                 break;
             }
         }
         self.publish(Instant::now());
-        self.breakdown.verdict(self.agenda.tally().samples)?;
-        self.sessions.values().for_each(|session| drop(session.orders.try_send(Order::Finish)));
+        self.circuit_breaker.check(self.scheduler.counts().samples)?;
+        self.sessions
+            .values()
+            .for_each(|session| drop(session.instructions.try_send(Instruction::Finish)));
         Ok(())
     }
 
@@ -141,7 +140,7 @@ impl Campaign {
                         Event::Left { worker: old, departure: Departure::Reconnected },
                     );
                 }
-                narrator::joined(&session.name, session.slots);
+                progress_log::joined(&session.name, session.slots);
                 self.leases.handle(now, Event::Joined { worker, slots: session.slots, claims });
                 self.sessions.insert(worker, session);
             }
@@ -154,17 +153,17 @@ impl Campaign {
                 self.leases.handle(now, event);
             }
             Message::Picked(tasks, took) => {
-                self.pace.picked(took);
+                self.throughput.picked(took);
                 self.add(now, tasks)?;
             }
-            Message::Summarised(outlook, took) => {
-                // Outlooks may take a twentieth of the planner's time.
-                self.next_outlook = Some(now + Duration::from_secs(1).max(20 * took));
-                self.outlook = outlook;
+            Message::Summarised(summary, took) => {
+                // Summaries may take a twentieth of the search thread's time.
+                self.next_summary = Some(now + Duration::from_secs(1).max(20 * took));
+                self.summary = summary;
             }
             Message::Tick => self.tick(now),
             Message::Stop => self.stopping = true,
-            Message::PlannerCrashed => {
+            Message::SearchCrashed => {
                 return Err(Error::Failed(
                     "the search crashed, which is a bug; every sample is kept".into(),
                 ));
@@ -174,14 +173,14 @@ impl Campaign {
     }
 
     fn add(&mut self, now: Instant, tasks: Vec<Task>) -> Result<(), Error> {
-        let before = self.agenda.phase();
-        let records = self.agenda.number(tasks);
-        let (phase, tally) = (self.agenda.phase(), self.agenda.tally());
+        let before = self.scheduler.phase();
+        let records = self.scheduler.number(tasks);
+        let (phase, counts) = (self.scheduler.phase(), self.scheduler.counts());
         if before == Phase::Searching && phase != before {
-            narrator::search_ended(&self.header, tally.picked - tally.confirmations);
+            progress_log::search_ended(&self.header, counts.picked - counts.confirmations);
         }
         if phase == Phase::Confirming {
-            narrator::confirming(records.len());
+            progress_log::confirming(records.len());
         }
         self.store.add(&records, (phase != before).then_some(phase))?;
         self.take_up(now, records);
@@ -190,60 +189,65 @@ impl Campaign {
 
     fn take_up(&mut self, now: Instant, records: Vec<Record>) {
         for record in records {
-            if record.ending.is_none() {
+            if record.completion.is_none() {
                 self.leases.handle(now, Event::Added(record.id));
             }
-            self.agenda.add(record);
+            self.scheduler.add(record);
         }
     }
 
     fn tick(&mut self, now: Instant) {
         self.leases.handle(now, Event::Tick);
-        let settled = self.agenda.tally().settled;
-        if settled > self.outlook_settled && self.next_outlook.take_if(|due| *due <= now).is_some()
+        let settled = self.scheduler.counts().settled;
+        if settled > self.summary_settled && self.next_summary.take_if(|due| *due <= now).is_some()
         {
-            self.outlook_settled = settled;
-            self.plan(Request::Summarise);
+            self.summary_settled = settled;
+            self.request(Request::Summarise);
         }
         self.publish(now);
-        self.narrator.tick(now, self.header.settings.batch, &self.progress.borrow());
+        self.progress_log.tick(now, self.header.settings.batch, &self.progress.borrow());
     }
 
-    /// Does what the leases ask. No order leaves before the outcomes are on disk.
+    /// Does what the leases ask. No instruction leaves before the outcomes are on disk.
     fn act(&mut self, now: Instant) -> Result<(), Error> {
-        let (mut deliveries, mut orders) = (Vec::new(), Vec::new());
+        let (mut deliveries, mut instructions) = (Vec::new(), Vec::new());
         for action in self.leases.poll(now) {
             match action {
                 Action::Assign { worker, ticket } => {
-                    self.pace.assigned(now);
-                    let task = self.agenda.task(ticket.task).cloned();
-                    orders.extend(task.map(|task| (worker, Order::Assign(ticket, task))));
+                    self.throughput.assigned(now);
+                    let task = self.scheduler.task(ticket.task).cloned();
+                    instructions
+                        .extend(task.map(|task| (worker, Instruction::Assign(ticket, task))));
                 }
-                Action::Cancel { worker, ticket } => orders.push((worker, Order::Cancel(ticket))),
+                Action::Cancel { worker, ticket } => {
+                    instructions.push((worker, Instruction::Cancel(ticket)))
+                }
                 Action::Acknowledge { worker, ticket } => {
-                    orders.push((worker, Order::Acknowledge(ticket)))
+                    instructions.push((worker, Instruction::Acknowledge(ticket)))
                 }
                 Action::Settle { task, result } => {
                     deliveries.push((task, result.unwrap_or_else(set_aside)));
                 }
                 Action::Retry { worker, task: id, reason } => {
                     if let (Some(task), Some(session)) =
-                        (self.agenda.task(id), self.sessions.get(&worker))
+                        (self.scheduler.task(id), self.sessions.get(&worker))
                     {
-                        narrator::retry(&self.header, id, task, &session.name, &reason);
+                        progress_log::retry(&self.header, id, task, &session.name, &reason);
                     }
                 }
                 Action::Dismiss { worker, departure, tasks } => {
                     if let Some(session) = self.sessions.remove(&worker) {
-                        narrator::left(&session.name, departure, tasks);
+                        progress_log::left(&session.name, departure, tasks);
                     }
                 }
             }
         }
         self.settle(deliveries)?;
-        for (worker, order) in orders {
+        for (worker, instruction) in instructions {
             let Some(session) = self.sessions.get(&worker) else { continue };
-            if let Err(mpsc::error::TrySendError::Full(_)) = session.orders.try_send(order) {
+            if let Err(mpsc::error::TrySendError::Full(_)) =
+                session.instructions.try_send(instruction)
+            {
                 self.leases.handle(now, Event::Left { worker, departure: Departure::Unresponsive });
             }
         }
@@ -255,20 +259,20 @@ impl Campaign {
             return Ok(());
         }
         self.store.settle(&deliveries)?;
-        for (id, Delivery { ending, .. }) in deliveries {
-            if let Some(task) = self.agenda.task(id) {
-                narrator::settled(&self.header, id, task, &ending);
-                self.breakdown.note(task, &ending.outcome);
+        for (id, Delivery { completion, .. }) in deliveries {
+            if let Some(task) = self.scheduler.task(id) {
+                progress_log::settled(&self.header, id, task, &completion);
+                self.circuit_breaker.note(task, &completion.outcome);
             }
-            self.pace.settled(ending.seconds);
-            self.agenda.settle(id, ending.outcome);
+            self.throughput.settled(completion.seconds);
+            self.scheduler.settle(id, completion.outcome);
         }
         Ok(())
     }
 
-    fn plan(&self, request: Request) {
-        // A planner that has gone says so through the inbox.
-        let _ = self.planner.send(request);
+    fn request(&self, request: Request) {
+        // A search thread that has gone says so through the inbox.
+        let _ = self.search_thread.send(request);
     }
 
     fn publish(&self, now: Instant) {
@@ -280,21 +284,22 @@ impl Campaign {
         };
         let workers: Vec<_> = self.sessions.iter().map(worker).collect();
         let running: usize = workers.iter().map(|worker| worker.running).sum();
-        let (tally, total) = (self.agenda.tally(), self.agenda.total());
+        let (counts, total) = (self.scheduler.counts(), self.scheduler.total());
         self.progress.send_replace(Progress {
-            done: tally.settled,
+            done: counts.settled,
             total,
-            samples: tally.samples,
-            failed: tally.failed,
-            queued: self.agenda.pending().saturating_sub(running),
-            seconds_left: self.pace.seconds_left(now, total - tally.settled),
+            samples: counts.samples,
+            failed: counts.failed,
+            queued: self.scheduler.pending().saturating_sub(running),
+            seconds_left: self.throughput.seconds_left(now, total - counts.settled),
             workers,
-            outlook: self.outlook.clone(),
+            summary: self.summary.clone(),
         });
     }
 }
 
 fn set_aside(reason: String) -> Delivery {
-    let ending = Ending { outcome: Outcome::Failed(reason), worker: String::new(), seconds: 0.0 };
-    Delivery { ending, flows: Vec::new() }
+    let completion =
+        Completion { outcome: Outcome::Failed(reason), worker: String::new(), seconds: 0.0 };
+    Delivery { completion, flows: Vec::new() }
 }

@@ -13,9 +13,9 @@ use crate::{
 const LARGEST_PICK: usize = 32;
 
 /// A study with no sample gives up once this many of its first tasks have all been set aside.
-const HOPELESS: u64 = 8;
+const FIRST_FAILURES: u64 = 8;
 
-/// Work for the planner.
+/// Work for the search thread.
 #[derive(Debug, PartialEq)]
 pub(super) enum Request {
     Tell(Task, Outcome),
@@ -32,7 +32,7 @@ pub(super) enum Request {
 
 /// How many tasks are in each state.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Tally {
+pub(super) struct TaskCounts {
     pub(super) picked: usize,
     pub(super) confirmations: usize,
     pub(super) settled: usize,
@@ -43,7 +43,7 @@ pub(super) struct Tally {
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Stage {
     Searching,
-    /// The planner is picking; `informed` if no outcome that it has not seen can still come.
+    /// The search thread is picking; `informed` if no outcome that it has not seen can still come.
     Asking {
         informed: bool,
         settled: usize,
@@ -54,12 +54,12 @@ enum Stage {
     },
     /// The search has ended, and confirmations may be asked for.
     Exhausted,
-    /// The planner is picking them.
+    /// The search thread is picking them.
     Confirming,
     Closed,
 }
 
-pub(super) struct Agenda {
+pub(super) struct Scheduler {
     batch: Batch,
     evaluations: usize,
     stage: Stage,
@@ -67,12 +67,12 @@ pub(super) struct Agenda {
     phase: Phase,
     /// The answers picked for confirmation since the last task of the search.
     confirmed: BTreeSet<Portfolio>,
-    tally: Tally,
+    counts: TaskCounts,
     pending: BTreeMap<TaskId, Task>,
     untold: BTreeMap<TaskId, (Task, Outcome)>,
 }
 
-impl Agenda {
+impl Scheduler {
     pub(super) fn new(settings: &Settings, phase: Phase) -> Self {
         Self {
             batch: settings.batch,
@@ -84,21 +84,21 @@ impl Agenda {
             },
             phase,
             confirmed: BTreeSet::new(),
-            tally: Tally::default(),
+            counts: TaskCounts::default(),
             pending: BTreeMap::new(),
             untold: BTreeMap::new(),
         }
     }
 
-    pub(super) fn tally(&self) -> Tally {
-        self.tally
+    pub(super) fn counts(&self) -> TaskCounts {
+        self.counts
     }
 
     /// How many tasks the study will have had in all, as far as is known.
     pub(super) fn total(&self) -> usize {
         match self.stage {
-            Stage::Exhausted | Stage::Confirming | Stage::Closed => self.tally.picked,
-            _ => self.tally.picked + self.allowance(),
+            Stage::Exhausted | Stage::Confirming | Stage::Closed => self.counts.picked,
+            _ => self.counts.picked + self.evaluations_left(),
         }
     }
 
@@ -115,12 +115,13 @@ impl Agenda {
     }
 
     /// Whether the model seems unable to solve anything at all.
-    pub(super) fn is_hopeless(&self) -> bool {
-        let first_open = self.pending.keys().next().map_or(self.tally.picked as u64 + 1, |id| id.0);
-        self.tally.samples == 0 && first_open > HOPELESS
+    pub(super) fn has_only_failures(&self) -> bool {
+        let first_open =
+            self.pending.keys().next().map_or(self.counts.picked as u64 + 1, |id| id.0);
+        self.counts.samples == 0 && first_open > FIRST_FAILURES
     }
 
-    /// Numbers what the planner picked. The records are to be stored and then added.
+    /// Numbers what the search thread picked. The records are to be stored and then added.
     pub(super) fn number(&mut self, tasks: Vec<Task>) -> Vec<Record> {
         let confirmation = self.stage == Stage::Confirming;
         if confirmation {
@@ -133,8 +134,10 @@ impl Agenda {
             Stage::Asking { settled, .. } if tasks.is_empty() => Stage::Waiting { settled },
             _ => Stage::Searching,
         };
-        let ids = (self.tally.picked as u64 + 1..).map(TaskId);
-        ids.zip(tasks).map(|(id, task)| Record { id, task, confirmation, ending: None }).collect()
+        let ids = (self.counts.picked as u64 + 1..).map(TaskId);
+        ids.zip(tasks)
+            .map(|(id, task)| Record { id, task, confirmation, completion: None })
+            .collect()
     }
 
     pub(super) fn phase(&self) -> Phase {
@@ -143,30 +146,30 @@ impl Agenda {
 
     /// Takes up a task, newly picked or read from the store.
     pub(super) fn add(&mut self, record: Record) {
-        self.tally.picked += 1;
-        self.tally.confirmations += usize::from(record.confirmation);
+        self.counts.picked += 1;
+        self.counts.confirmations += usize::from(record.confirmation);
         if !record.confirmation {
             self.confirmed.clear();
         } else if !record.task.portfolio.is_empty() {
             self.confirmed.insert(record.task.portfolio.clone());
         }
         self.pending.insert(record.id, record.task);
-        if let Some(ending) = record.ending {
-            self.settle(record.id, ending.outcome);
+        if let Some(completion) = record.completion {
+            self.settle(record.id, completion.outcome);
         }
     }
 
     /// The one way in which an outcome is applied, live or replayed.
     pub(super) fn settle(&mut self, id: TaskId, outcome: Outcome) {
         let Some(task) = self.pending.remove(&id) else { return };
-        self.tally.settled += 1;
-        self.tally.samples += usize::from(matches!(outcome, Outcome::Solved(_)));
-        self.tally.failed += usize::from(matches!(outcome, Outcome::Failed(_)));
+        self.counts.settled += 1;
+        self.counts.samples += usize::from(matches!(outcome, Outcome::Solved(_)));
+        self.counts.failed += usize::from(matches!(outcome, Outcome::Failed(_)));
         self.untold.insert(id, (task, outcome));
     }
 
-    /// What the planner should do now. `appetite` is how many open tasks keep the workers busy.
-    pub(super) fn requests(&mut self, appetite: usize) -> Vec<Request> {
+    /// What the search thread should do now. `target_open` is how many open tasks keep the workers busy.
+    pub(super) fn requests(&mut self, target_open: usize) -> Vec<Request> {
         // Telling in the order picked is what makes a fixed batch blind to the order of replies.
         let held_back = match (self.batch, self.pending.keys().next()) {
             (Batch::Fixed(_), Some(first_open)) => self.untold.split_off(first_open),
@@ -175,28 +178,28 @@ impl Agenda {
         let told = std::mem::replace(&mut self.untold, held_back).into_values();
         let mut requests: Vec<_> =
             told.map(|(task, outcome)| Request::Tell(task, outcome)).collect();
-        requests.extend(self.question(appetite));
+        requests.extend(self.question(target_open));
         requests
     }
 
-    fn question(&mut self, appetite: usize) -> Option<Request> {
-        let (informed, settled) = (self.pending.is_empty(), self.tally.settled);
+    fn question(&mut self, target_open: usize) -> Option<Request> {
+        let (informed, settled) = (self.pending.is_empty(), self.counts.settled);
         match self.stage {
             Stage::Searching => {}
             Stage::Exhausted if informed => {}
             Stage::Waiting { settled: then } if settled > then => {}
             _ => return None,
         }
-        if informed && (self.stage == Stage::Exhausted || self.allowance() == 0) {
+        if informed && (self.stage == Stage::Exhausted || self.evaluations_left() == 0) {
             self.stage = Stage::Confirming;
             return Some(Request::Confirm { done: self.confirmed.len() });
         }
         let wanted = match self.batch {
             Batch::Fixed(size) if informed => size.get(),
             Batch::Fixed(_) => 0,
-            Batch::Auto => appetite.max(1).saturating_sub(self.pending.len()).min(LARGEST_PICK),
+            Batch::Auto => target_open.max(1).saturating_sub(self.pending.len()).min(LARGEST_PICK),
         };
-        let count = wanted.min(self.allowance());
+        let count = wanted.min(self.evaluations_left());
         (count > 0).then(|| {
             self.stage = Stage::Asking { informed, settled };
             Request::Ask { count, pending: self.pending.values().cloned().collect() }
@@ -204,8 +207,8 @@ impl Agenda {
     }
 
     /// How many more tasks the search may pick.
-    fn allowance(&self) -> usize {
-        self.evaluations.saturating_sub(self.tally.picked - self.tally.confirmations)
+    fn evaluations_left(&self) -> usize {
+        self.evaluations.saturating_sub(self.counts.picked - self.counts.confirmations)
     }
 }
 
@@ -215,14 +218,14 @@ mod tests {
 
     use super::*;
 
-    fn agenda(batch: &str, evaluations: usize) -> Agenda {
-        Agenda {
+    fn scheduler(batch: &str, evaluations: usize) -> Scheduler {
+        Scheduler {
             batch: batch.parse().unwrap(),
             evaluations,
             stage: Stage::Searching,
             phase: Phase::Searching,
             confirmed: BTreeSet::new(),
-            tally: Tally::default(),
+            counts: TaskCounts::default(),
             pending: BTreeMap::new(),
             untold: BTreeMap::new(),
         }
@@ -237,9 +240,9 @@ mod tests {
         Outcome::Failed(String::new())
     }
 
-    fn pick(agenda: &mut Agenda, seeds: &[u64]) {
-        for record in agenda.number(seeds.iter().copied().map(task).collect()) {
-            agenda.add(record);
+    fn pick(scheduler: &mut Scheduler, seeds: &[u64]) {
+        for record in scheduler.number(seeds.iter().copied().map(task).collect()) {
+            scheduler.add(record);
         }
     }
 
@@ -253,37 +256,37 @@ mod tests {
 
     #[test]
     fn a_fixed_batch_is_told_in_the_order_picked_before_the_next_is_asked_for() {
-        let mut agenda = agenda("3", 4);
-        assert_eq!(agenda.requests(100), [ask(3, &[])]);
-        pick(&mut agenda, &[1, 2, 3]);
+        let mut scheduler = scheduler("3", 4);
+        assert_eq!(scheduler.requests(100), [ask(3, &[])]);
+        pick(&mut scheduler, &[1, 2, 3]);
         for id in [3, 2] {
-            agenda.settle(TaskId(id), outcome());
-            assert_eq!(agenda.requests(100), []);
+            scheduler.settle(TaskId(id), outcome());
+            assert_eq!(scheduler.requests(100), []);
         }
-        agenda.settle(TaskId(1), outcome());
-        assert_eq!(agenda.requests(100), [tell(1), tell(2), tell(3), ask(1, &[])]);
-        pick(&mut agenda, &[4]);
-        agenda.settle(TaskId(4), outcome());
-        assert_eq!(agenda.requests(100), [tell(4), Request::Confirm { done: 0 }]);
-        pick(&mut agenda, &[5]);
-        assert_eq!((agenda.requests(100), agenda.phase()), (vec![], Phase::Confirming));
-        agenda.settle(TaskId(5), outcome());
-        assert_eq!(agenda.requests(100), [tell(5), Request::Confirm { done: 0 }]);
-        pick(&mut agenda, &[]);
-        assert!(agenda.is_finished());
+        scheduler.settle(TaskId(1), outcome());
+        assert_eq!(scheduler.requests(100), [tell(1), tell(2), tell(3), ask(1, &[])]);
+        pick(&mut scheduler, &[4]);
+        scheduler.settle(TaskId(4), outcome());
+        assert_eq!(scheduler.requests(100), [tell(4), Request::Confirm { done: 0 }]);
+        pick(&mut scheduler, &[5]);
+        assert_eq!((scheduler.requests(100), scheduler.phase()), (vec![], Phase::Confirming));
+        scheduler.settle(TaskId(5), outcome());
+        assert_eq!(scheduler.requests(100), [tell(5), Request::Confirm { done: 0 }]);
+        pick(&mut scheduler, &[]);
+        assert!(scheduler.is_finished());
     }
 
     #[test]
     fn auto_refills_at_once_and_stops_only_when_an_informed_search_offers_nothing() {
-        let mut agenda = agenda("auto", 100);
-        assert_eq!(agenda.requests(2), [ask(2, &[])]);
-        pick(&mut agenda, &[1, 2]);
-        agenda.settle(TaskId(2), outcome());
-        assert_eq!(agenda.requests(2), [tell(2), ask(1, &[1])]);
-        agenda.settle(TaskId(1), outcome());
-        pick(&mut agenda, &[]);
-        assert_eq!(agenda.requests(2), [tell(1), ask(2, &[])]);
-        pick(&mut agenda, &[]);
-        assert_eq!(agenda.requests(2), [Request::Confirm { done: 0 }]);
+        let mut scheduler = scheduler("auto", 100);
+        assert_eq!(scheduler.requests(2), [ask(2, &[])]);
+        pick(&mut scheduler, &[1, 2]);
+        scheduler.settle(TaskId(2), outcome());
+        assert_eq!(scheduler.requests(2), [tell(2), ask(1, &[1])]);
+        scheduler.settle(TaskId(1), outcome());
+        pick(&mut scheduler, &[]);
+        assert_eq!(scheduler.requests(2), [tell(1), ask(2, &[])]);
+        pick(&mut scheduler, &[]);
+        assert_eq!(scheduler.requests(2), [Request::Confirm { done: 0 }]);
     }
 }
