@@ -7,6 +7,7 @@ use std::{
 };
 
 use braess_proto::{Access, FINISHED_FILE};
+use braess_search::{Problem, Search};
 use braess_shared::Study;
 use serde::Serialize;
 use tokio::{
@@ -18,10 +19,11 @@ use tokio::{
 use tracing::{info, warn};
 
 use crate::{
-    Error, Findings, Progress,
+    error::Error,
     event_loop::{self, EventLoop, Inbox, Message},
+    findings::Findings,
     folder::{ACCESS, Folder, IDENTITY, Lock, PROGRESS, STORE},
-    search::{Problem, Search},
+    progress::Progress,
     service::{Service, identity::Identity, listener, metrics},
     store::{Header, Phase, Store},
 };

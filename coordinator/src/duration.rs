@@ -15,7 +15,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn in_wordss_change_unit() {
+    fn longer_spans_get_larger_units() {
         assert_eq!(
             [0.2, 600.0, 9000.0, 604_800.0].map(in_words),
             ["1 s", "10 min", "2.5 h", "7.0 days"]

@@ -2,7 +2,7 @@
 
 use std::{io, path::Path};
 
-use crate::search::Refusal;
+use braess_search::Refusal;
 
 /// What went wrong, in words for the user.
 #[derive(Debug, thiserror::Error)]

@@ -9,7 +9,7 @@ use std::{
     time::Duration,
 };
 
-use crate::Error;
+use crate::error::Error;
 
 pub(crate) const STORE: &str = "study.db";
 pub(crate) const ACCESS: &str = "access.json";

@@ -2,15 +2,12 @@
 
 use std::fmt;
 
-use braess_shared::{counted, figure};
+use braess_model::{counted, figure};
+use braess_report::{leading_measure, recommended};
+use braess_search::Answer;
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    duration::in_words,
-    headline::{leading_measure, recommended},
-    search::Answer,
-    store::Header,
-};
+use crate::{duration::in_words, store::Header};
 
 /// How far a study has come.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -57,12 +54,12 @@ pub(crate) struct Summary {
 
 impl Summary {
     pub(crate) fn new(header: &Header, answer: &Answer, left_to_gain: Option<f64>) -> Self {
-        let best =
-            leading_measure(header).zip(recommended(header, answer)).map(|(measure, best)| {
-                let change = best.values[measure].mean / answer.baseline[measure].mean - 1.0;
-                let name = &header.model.measures[measure].name;
-                format!("{name} {:+.2}% for a cost of {}", 100.0 * change, figure(best.cost))
-            });
+        let leading = leading_measure(&header.settings);
+        let best = recommended(answer, leading).map(|best| {
+            let change = best.values[leading].mean / answer.baseline[leading].mean - 1.0;
+            let name = &header.model.measures[leading].name;
+            format!("{name} {:+.2}% for a cost of {}", 100.0 * change, figure(best.cost))
+        });
         Self { best, left_to_gain }
     }
 }

@@ -1,8 +1,8 @@
 //! Tells a model that has broken down from one that fails on some portfolios.
 
-use braess_shared::{Outcome, Portfolio, Task};
+use braess_model::{Outcome, Portfolio, Task};
 
-use crate::Error;
+use crate::error::Error;
 
 /// The study stops once this many tasks in a row are set aside, unless they share a project.
 const CONSECUTIVE_FAILURES: usize = 32;

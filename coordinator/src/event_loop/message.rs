@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use braess_shared::Task;
+use braess_model::Task;
 use tokio::sync::mpsc;
 
 use crate::{

@@ -19,7 +19,9 @@ use std::{
     time::{Duration, Instant},
 };
 
-use braess_shared::{Cluster, Outcome, Task};
+use braess_model::{Completion, Outcome, Record, Task, TaskId};
+use braess_search::Search;
+use braess_shared::Cluster;
 use tokio::sync::{mpsc, watch};
 
 pub(crate) use message::{Inbox, Instruction, Message, Session};
@@ -31,11 +33,10 @@ use self::{
     throughput::Throughput,
 };
 use crate::{
-    Error,
-    lease::{Action, Departure, Event, Leases, TaskId, WorkerId},
+    error::Error,
+    lease::{Action, Departure, Event, Leases, WorkerId},
     progress::{Progress, Summary, WorkerProgress},
-    search::Search,
-    store::{Completion, Delivery, Header, Phase, Record, Store},
+    store::{Delivery, Header, Phase, Store},
 };
 
 /// Messages that may wait for the event loop; beyond that, senders wait.
@@ -299,7 +300,5 @@ impl EventLoop {
 }
 
 fn set_aside(reason: String) -> Delivery {
-    let completion =
-        Completion { outcome: Outcome::Failed(reason), worker: String::new(), seconds: 0.0 };
-    Delivery { completion, flows: Vec::new() }
+    Delivery { completion: Completion::new(Outcome::Failed(reason), "", 0.0), flows: Vec::new() }
 }

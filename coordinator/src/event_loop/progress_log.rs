@@ -2,15 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use braess_shared::{Batch, Outcome, Task, counted};
+use braess_model::{Batch, Completion, Outcome, Task, TaskId, counted};
 use tracing::{debug, info, warn};
 
-use crate::{
-    duration::in_words,
-    lease::{Departure, TaskId},
-    progress::Progress,
-    store::{Completion, Header},
-};
+use crate::{duration::in_words, lease::Departure, progress::Progress, store::Header};
 
 /// A sample that took this long gets a line; quicker ones are only counted in the summary.
 const SLOW_SECONDS: f64 = 10.0;
@@ -100,7 +95,7 @@ pub(super) fn retry(header: &Header, id: TaskId, task: &Task, worker: &str, reas
 }
 
 pub(super) fn settled(header: &Header, id: TaskId, task: &Task, completion: &Completion) {
-    let Completion { outcome, worker, seconds } = completion;
+    let Completion { outcome, worker, seconds, .. } = completion;
     let name = || describe(header, id, task);
     let task = id.0;
     match outcome {

@@ -2,12 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use braess_shared::{Batch, Outcome, Portfolio, Settings, Task};
+use braess_model::{Batch, Outcome, Portfolio, Record, Settings, Task, TaskId};
 
-use crate::{
-    lease::TaskId,
-    store::{Phase, Record},
-};
+use crate::store::Phase;
 
 /// The most tasks picked at once for `batch = "auto"`, so that the first do not wait for the last.
 const LARGEST_PICK: usize = 32;
@@ -135,9 +132,7 @@ impl Scheduler {
             _ => Stage::Searching,
         };
         let ids = (self.counts.picked as u64 + 1..).map(TaskId);
-        ids.zip(tasks)
-            .map(|(id, task)| Record { id, task, confirmation, completion: None })
-            .collect()
+        ids.zip(tasks).map(|(id, task)| Record::new(id, task, confirmation)).collect()
     }
 
     pub(super) fn phase(&self) -> Phase {
@@ -214,7 +209,7 @@ impl Scheduler {
 
 #[cfg(test)]
 mod tests {
-    use braess_shared::ScenarioId;
+    use braess_model::ScenarioId;
 
     use super::*;
 

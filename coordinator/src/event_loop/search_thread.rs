@@ -7,11 +7,13 @@ use std::{
     time::Instant,
 };
 
+use braess_search::Search;
+
 use super::{
     message::{Inbox, Message},
     scheduler::Request,
 };
-use crate::{progress::Summary, search::Search, store::Header};
+use crate::{progress::Summary, store::Header};
 
 /// Starts the search thread. Its queue holds at most one question, one call for a summary, and a
 /// `Tell` for each task. It ends when the returned sender is dropped.

@@ -7,6 +7,7 @@ mod dispatch;
 mod event;
 #[cfg(test)]
 mod simulation;
+mod state;
 #[cfg(test)]
 mod tests;
 
@@ -15,11 +16,10 @@ use std::{
     time::{Duration, Instant},
 };
 
-pub(crate) use event::{Action, Claim, Departure, Event, TaskId, Ticket, WorkerId};
+use braess_model::TaskId;
 
-/// Workers that a task may lose by bad luck. After that it runs alone, so that the blame is its
-/// own, and each further loss counts as a failed attempt.
-const FREE_LOSSES: u32 = 2;
+pub(crate) use self::event::{Action, Claim, Departure, Event, Ticket, WorkerId};
+use self::state::{Lease, Open, Worker};
 
 /// The leases of every open task. `R` is a result, which is passed on unread.
 pub(crate) struct Leases<R> {
@@ -31,42 +31,6 @@ pub(crate) struct Leases<R> {
     queue: BTreeSet<TaskId>,
     last_tick: Instant,
     actions: Vec<Action<R>>,
-}
-
-struct Worker {
-    slots: usize,
-    tasks: BTreeSet<TaskId>,
-    heard: Instant,
-}
-
-#[derive(Default)]
-struct Open {
-    lease: Option<Lease>,
-    last_attempt: u32,
-    /// A set, so that a repeated report counts once.
-    failed_attempts: BTreeSet<u32>,
-    failed_on: BTreeSet<WorkerId>,
-    losses: u32,
-}
-
-#[derive(Clone, Copy)]
-struct Lease {
-    worker: WorkerId,
-    attempt: u32,
-    granted: Instant,
-    /// Work done before `granted`, by a worker that came back with it.
-    head_start: Duration,
-    renewed: Instant,
-}
-
-impl Open {
-    fn failures(&self) -> u32 {
-        self.failed_attempts.len() as u32 + self.losses.saturating_sub(FREE_LOSSES)
-    }
-
-    fn runs_alone(&self) -> bool {
-        self.losses >= FREE_LOSSES
-    }
 }
 
 impl<R> Leases<R> {
@@ -109,7 +73,7 @@ impl<R> Leases<R> {
 
     /// Hands out what can be handed out, and returns all that is to be done, in order.
     pub(crate) fn poll(&mut self, now: Instant) -> Vec<Action<R>> {
-        for (task, worker) in self.match_up() {
+        for (task, worker) in dispatch::match_up(&self.queue, &self.tasks, &self.workers) {
             let Some(open) = self.tasks.get_mut(&task) else { continue };
             let ticket = Ticket { task, attempt: open.last_attempt.wrapping_add(1) };
             self.grant(now, worker, Claim { ticket, worked: Duration::ZERO });

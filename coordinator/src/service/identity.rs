@@ -6,7 +6,7 @@ use braess_proto::SERVER_NAME;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Error,
+    error::Error,
     folder::{Folder, IDENTITY},
 };
 

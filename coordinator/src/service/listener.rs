@@ -19,7 +19,7 @@ use tokio_stream::wrappers::ReceiverStream;
 use tonic::transport::server::{Connected, TcpConnectInfo};
 use tracing::warn;
 
-use crate::Error;
+use crate::error::Error;
 
 const MAX_CONNECTIONS: u64 = 16_384;
 /// File descriptors kept back, so that a crowd of workers cannot stop the store from opening its journal.

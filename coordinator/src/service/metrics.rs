@@ -5,7 +5,7 @@ use std::io;
 use axum::{Router, http::header::CONTENT_TYPE, routing::get};
 use tokio::{net::TcpListener, sync::watch};
 
-use crate::Progress;
+use crate::progress::Progress;
 
 pub(crate) async fn serve(
     listener: TcpListener,

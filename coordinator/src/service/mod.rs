@@ -39,7 +39,7 @@ use tonic::{
 
 use self::{auth::AuthInterceptor, identity::Identity};
 use crate::{
-    Error,
+    error::Error,
     event_loop::{Inbox, Message, Session},
     lease::{Departure, Event, WorkerId},
     store::Header,
@@ -152,7 +152,7 @@ impl Coordinator for Service {
         }
         let worker = WorkerId(self.sessions.fetch_add(1, Ordering::Relaxed));
         let name = wire::clip(hello.name, 200);
-        // Vacancy for an assignment, a cancellation and an acknowledgement of each task, and to spare.
+        // Room for an assignment, a cancellation and an acknowledgement of each task, and to spare.
         let (instructions, outgoing) = mpsc::channel(64 + 4 * (slots + hello.claims.len()));
         let session = Session {
             name: name.clone(),

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
+use braess_model::{Completion, Model, Outcome, Sample, TaskId};
 use braess_proto::v1::{self, coordinator_message::Kind, report};
-use braess_shared::{Model, Outcome, Sample};
 
 use crate::{
     event_loop::Instruction,
-    lease::{Claim, TaskId, Ticket},
-    store::{Completion, Delivery},
+    lease::{Claim, Ticket},
+    store::Delivery,
 };
 
 const REASON_BYTES: usize = 4096;
@@ -68,7 +68,7 @@ pub(super) fn delivery(
         None => return Err("the worker sent an empty report".to_owned()),
     };
     let seconds = duration(report.seconds).as_secs_f64();
-    Ok(Delivery { completion: Completion { outcome, worker: worker.to_owned(), seconds }, flows })
+    Ok(Delivery { completion: Completion::new(outcome, worker, seconds), flows })
 }
 
 fn check(sample: &v1::Sample, model: &Model) -> Result<(), String> {

@@ -7,7 +7,7 @@ use std::{
     time::Duration,
 };
 
-use braess_shared::{Outcome, Sample, Task};
+use braess_model::{Completion, Record, TaskId};
 use rusqlite::{
     Connection, ErrorCode, OpenFlags, OptionalExtension, Row, Transaction, params,
     types::{FromSqlError, Type},
@@ -17,48 +17,17 @@ use serde::{Serialize, de::DeserializeOwned};
 use header::StoredSettings;
 pub(crate) use header::{Header, Phase};
 
-use crate::{Error, lease::TaskId};
+use crate::error::Error;
 
 /// The version of `schema.sql`, kept in SQLite's `user_version`.
 const FORMAT: i32 = 1;
 /// "brae", kept in SQLite's `application_id`.
 const APPLICATION: i32 = 0x6272_6165;
 
-/// A task and, once it is settled, how it ended.
-#[derive(Clone, Debug)]
-pub(crate) struct Record {
-    pub(crate) id: TaskId,
-    pub(crate) task: Task,
-    /// Whether it was picked to confirm an answer, and so is counted apart from the search.
-    pub(crate) confirmation: bool,
-    pub(crate) completion: Option<Completion>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Completion {
-    pub(crate) outcome: Outcome,
-    /// Empty for a task that was set aside.
-    pub(crate) worker: String,
-    pub(crate) seconds: f64,
-}
-
 /// A completion with the link flows that came with it, if any.
 pub(crate) struct Delivery {
     pub(crate) completion: Completion,
     pub(crate) flows: Vec<f32>,
-}
-
-impl Record {
-    pub(crate) fn outcome(&self) -> Option<&Outcome> {
-        self.completion.as_ref().map(|completion| &completion.outcome)
-    }
-
-    pub(crate) fn sample(&self) -> Option<&Sample> {
-        match self.outcome()? {
-            Outcome::Solved(sample) => Some(sample),
-            Outcome::Infeasible(_) | Outcome::Failed(_) => None,
-        }
-    }
 }
 
 pub(crate) struct Store {
@@ -218,14 +187,12 @@ impl Store {
         let query = "SELECT id, tasks.task, confirmation, outcome, worker, seconds
                      FROM tasks LEFT JOIN outcomes ON outcomes.task = id ORDER BY id";
         let record = |row: &Row| {
-            let completion = match row.get(4)? {
-                Some(worker) => {
-                    Some(Completion { outcome: from_json(row, 3)?, worker, seconds: row.get(5)? })
-                }
-                None => None,
-            };
             let id = TaskId(row.get::<_, i64>(0)?.cast_unsigned());
-            Ok(Record { id, task: from_json(row, 1)?, confirmation: row.get(2)?, completion })
+            let mut record = Record::new(id, from_json(row, 1)?, row.get(2)?);
+            if let Some(worker) = row.get::<_, Option<String>>(4)? {
+                record.completion = Some(Completion::new(from_json(row, 3)?, &worker, row.get(5)?));
+            }
+            Ok(record)
         };
         self.read(|db| db.prepare(query)?.query_map([], record)?.collect())
     }

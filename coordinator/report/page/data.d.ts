@@ -1,4 +1,4 @@
-// The JSON that the report embeds. The Rust files one folder up write it.
+// The JSON that the report embeds. The Rust files in ../src/page write it.
 
 /** A mean and its standard deviation. */
 type Estimate = [number, number];

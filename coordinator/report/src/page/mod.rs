@@ -4,7 +4,6 @@
 //! `page/`, from the JSON that `page/data.d.ts` describes.
 
 mod analysis;
-mod convergence;
 mod front;
 mod map;
 mod projects;
@@ -12,26 +11,31 @@ mod ranking;
 mod record;
 mod summary;
 
+use std::io;
+
 use askama::Template;
-use braess_shared::figure;
+use braess_model::figure;
+use braess_search::{Answer, Posterior};
 use serde_json::{Value, json};
 
 use self::{
     analysis::Analysis,
-    convergence::Convergence,
     front::Front,
     projects::{Pair, Row},
     record::Record,
 };
-use crate::{Error, Findings};
+use crate::{
+    headline::recommended,
+    results::{Flows, Results},
+};
 
-const STYLE: &str = include_str!("page/report.css");
+const STYLE: &str = include_str!("../../page/report.css");
 const SCRIPT: &str = concat!(
-    include_str!("page/dom.js"),
-    include_str!("page/chart.js"),
-    include_str!("page/map.js"),
-    include_str!("page/selection.js"),
-    include_str!("page/main.js"),
+    include_str!("../../page/dom.js"),
+    include_str!("../../page/chart.js"),
+    include_str!("../../page/map.js"),
+    include_str!("../../page/selection.js"),
+    include_str!("../../page/main.js"),
 );
 
 #[derive(Template)]
@@ -43,11 +47,11 @@ struct Page<'a> {
     finished: bool,
     summary: Vec<String>,
     /// `None` until there is an answer.
-    answer: Option<Answer>,
+    answer: Option<Sections>,
     record: Record<'a>,
 }
 
-struct Answer {
+struct Sections {
     data: String,
     /// The leading measure, and its unit.
     measure: String,
@@ -63,26 +67,34 @@ struct Answer {
     harmful: Vec<String>,
 }
 
-pub(crate) fn render(findings: &Findings) -> Result<String, Error> {
+/// The answer for a meeting. `earlier` holds the answers after some numbers of tasks, and
+/// `left_to_gain` the share of the saving that more tasks are expected to bring.
+pub fn page(
+    results: &Results,
+    posterior: Option<Posterior>,
+    earlier: &[(usize, Answer)],
+    left_to_gain: Option<f64>,
+    flows: Flows,
+) -> io::Result<String> {
     let mut page = Page {
         style: STYLE,
         script: SCRIPT,
-        title: findings.header.labels.title.as_deref().unwrap_or("Road investment study"),
-        finished: findings.is_finished(),
+        title: results.labels.title.as_deref().unwrap_or("Road investment study"),
+        finished: results.finished,
         summary: vec![
-            summary::scope(findings),
+            summary::scope(results),
             "There is no answer yet: too little has been solved.".into(),
         ],
         answer: None,
-        record: Record::new(findings),
+        record: Record::new(results),
     };
-    if let Some(analysis) = Analysis::new(findings) {
+    if let Some(analysis) = posterior.and_then(|belief| Analysis::new(results, belief)) {
         let front = Front::new(&analysis);
-        let convergence = Convergence::replay(&analysis)?;
-        let map = map::data(findings, &front)?;
+        let convergence = convergence(&analysis, earlier);
+        let map = map::data(results, &front, flows)?;
         let (helping, undercutting) = projects::pairs(&analysis);
-        page.summary = summary::paragraphs(&analysis, &front, convergence.left_to_gain);
-        page.answer = Some(Answer {
+        page.summary = summary::paragraphs(&analysis, &front, left_to_gain);
+        page.answer = Some(Sections {
             measure: analysis.label(analysis.leading),
             unit: analysis.unit(analysis.leading),
             cost_heading: analysis.with_cost_unit("Cost"),
@@ -94,11 +106,23 @@ pub(crate) fn render(findings: &Findings) -> Result<String, Error> {
             undercutting,
             harmful: projects::harmful(&analysis),
             data: embed(
-                &json!({"front": front.data(&analysis), "map": map, "convergence": convergence.points}),
+                &json!({"front": front.data(&analysis), "map": map, "convergence": convergence}),
             ),
         });
     }
-    page.render().map_err(|error| Error::Failed(format!("cannot render the report: {error}")))
+    page.render().map_err(io::Error::other)
+}
+
+/// Tasks done; the saving that the best portfolio then was believed to bring, and its standard
+/// deviation; and what that portfolio is believed to save now.
+fn convergence(analysis: &Analysis, earlier: &[(usize, Answer)]) -> Vec<[f64; 4]> {
+    let leading = analysis.leading;
+    let point = |(done, answer): &(usize, Answer)| {
+        let best = recommended(answer, leading)?;
+        let (then, now) = (best.values[leading], analysis.saving(&best.portfolio, leading));
+        Some([*done as f64, answer.baseline[leading].mean - then.mean, then.sd, now.mean])
+    };
+    earlier.iter().filter_map(point).collect()
 }
 
 /// JSON for a script element, which nothing in a user's names can close.

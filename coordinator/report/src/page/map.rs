@@ -1,12 +1,12 @@
 //! The roads, projects and changes in traffic that the map draws.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, io};
 
-use braess_shared::{Network, NodeId, Portfolio};
+use braess_model::{Network, NodeId, Portfolio};
 use serde_json::{Map, Value, json};
 
 use super::front::Front;
-use crate::{Error, Evidence, Findings};
+use crate::results::{Evidence, Flows, Results};
 
 /// The longer side of the drawing, in its own whole units.
 const SIZE: f64 = 20_000.0;
@@ -14,8 +14,8 @@ const SIZE: f64 = 20_000.0;
 const CHANGES: usize = 500_000;
 
 /// `RoadMap` in `page/data.d.ts`, or null for a network without coordinates.
-pub(super) fn data(findings: &Findings, front: &Front) -> Result<Value, Error> {
-    let model = findings.model();
+pub(super) fn data(results: &Results, front: &Front, flows: Flows) -> io::Result<Value> {
+    let model = &results.model;
     let network = &model.network;
     let points = project(network);
     // Both directions of a road are drawn, and counted, as one.
@@ -42,15 +42,15 @@ pub(super) fn data(findings: &Findings, front: &Front) -> Result<Value, Error> {
     });
 
     let mut changes = Map::new();
-    if let Some(before) = findings.flows(&Portfolio::baseline())? {
+    if let Some(before) = results.flows(&Portfolio::baseline(), flows)? {
         // The dearest come first, so the recommended portfolio is never the one left out.
         let mut order: Vec<_> = front.choices.iter().enumerate().rev().collect();
-        order.sort_by_key(|(_, choice)| findings.evidence(choice) != Evidence::Confirmed);
+        order.sort_by_key(|(_, choice)| results.evidence(choice) != Evidence::Confirmed);
         for (index, choice) in order {
             if changes.len() * roads.len() > CHANGES {
                 break;
             }
-            let Some(after) = findings.flows(&choice.portfolio)? else { continue };
+            let Some(after) = results.flows(&choice.portfolio, flows)? else { continue };
             let change = |links: &Vec<usize>| {
                 links.iter().map(|&link| after[link] - before[link]).sum::<f32>().round() as i64
             };

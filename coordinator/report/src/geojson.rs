@@ -1,20 +1,21 @@
 //! `flows.geojson` and `projects.geojson`, in the coordinates of the input.
 
-use braess_shared::{Link, Network, Portfolio};
+use std::io;
+
+use braess_model::{Link, Network, Portfolio};
 use serde_json::{Value, json};
 
-use super::Findings;
 use crate::{
-    Error,
-    headline::{by_leading_measure, recommended},
+    headline::leading_measure,
+    results::{Flows, Results},
 };
 
 /// Each link with its traffic in the main scenario, before and after the best of the answers that
 /// were solved in it. `None` without coordinates.
-pub(super) fn flows(findings: &Findings) -> Result<Option<String>, Error> {
-    let network = &findings.model().network;
-    let before = findings.flows(&Portfolio::baseline())?;
-    let (built, after) = best_with_flows(findings)?.unzip();
+pub fn flows_geojson(results: &Results, flows: Flows) -> io::Result<Option<String>> {
+    let network = &results.model.network;
+    let before = results.flows(&Portfolio::baseline(), flows)?;
+    let (built, after) = best_with_flows(results, flows)?.unzip();
     let features = network.links.iter().enumerate().filter_map(|(index, link)| {
         let flow = |flows: &Option<Vec<f32>>| flows.as_ref().map(|flows| (f64::from(flows[index]) * 100.0).round() / 100.0);
         let (before, after) = (flow(&before), flow(&after));
@@ -29,16 +30,19 @@ pub(super) fn flows(findings: &Findings) -> Result<Option<String>, Error> {
         });
         Some(feature("LineString", &json!(line(network, link)?), &properties))
     });
-    let projects = built.map(|portfolio| findings.model().names(portfolio));
+    let projects = built.map(|portfolio| results.model.names(portfolio));
     Ok(collection(projects, features.collect()))
 }
 
-fn best_with_flows(findings: &Findings) -> Result<Option<(&Portfolio, Vec<f32>)>, Error> {
-    let answer = findings.answer();
+fn best_with_flows<'a>(
+    results: &'a Results,
+    flows: Flows,
+) -> io::Result<Option<(&'a Portfolio, Vec<f32>)>> {
+    let (answer, leading) = (&results.answer, leading_measure(&results.settings));
     let mut choices: Vec<_> = answer.portfolios.iter().chain(&answer.alternatives).collect();
-    choices.sort_by(|a, b| by_leading_measure(&findings.header, a, b));
+    choices.sort_by(|a, b| a.values[leading].mean.total_cmp(&b.values[leading].mean));
     for choice in choices {
-        if let Some(flows) = findings.flows(&choice.portfolio)? {
+        if let Some(flows) = results.flows(&choice.portfolio, flows)? {
             return Ok(Some((&choice.portfolio, flows)));
         }
     }
@@ -46,8 +50,8 @@ fn best_with_flows(findings: &Findings) -> Result<Option<(&Portfolio, Vec<f32>)>
 }
 
 /// Each project with the links that it changes. `None` without coordinates.
-pub(super) fn projects(findings: &Findings) -> Option<String> {
-    let (model, best) = (findings.model(), recommended(&findings.header, findings.answer()));
+pub fn projects_geojson(results: &Results) -> Option<String> {
+    let (model, best) = (&results.model, results.recommended());
     let features = model.rules.projects().zip(&model.projects).filter_map(|(id, project)| {
         let links = project.changes.iter().map(|change| &model.network.links[change.link.index()]);
         let lines: Vec<_> = links.filter_map(|link| line(&model.network, link)).collect();

@@ -1,9 +1,9 @@
 //! What an agency would have built by ranking projects on benefit over cost.
 
-use braess_shared::{Portfolio, ProjectId, Rules};
+use braess_model::{Portfolio, ProjectId, Rules};
+use braess_search::space;
 
 use super::analysis::Analysis;
-use crate::search::space;
 
 pub(super) struct Ranking {
     /// The study's, with whichever budget was last asked about.

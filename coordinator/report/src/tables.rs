@@ -1,12 +1,14 @@
 //! `portfolios.csv` and `evaluations.csv`.
 
-use braess_shared::{Model, Portfolio, spreadsheet_safe};
+use std::io;
 
-use super::Findings;
-use crate::{Error, store::Record};
+use braess_model::{Model, Portfolio, Record, spreadsheet_safe};
 
-pub(super) fn portfolios(findings: &Findings) -> Result<Vec<u8>, Error> {
-    let (model, answer) = (findings.model(), findings.answer());
+use crate::results::Results;
+
+/// A row for each portfolio of the answer.
+pub fn portfolios_csv(results: &Results) -> io::Result<String> {
+    let (model, answer) = (&results.model, &results.answer);
     let mut header = vec!["projects".to_owned(), "cost".to_owned()];
     header.extend(model.measures.iter().flat_map(|m| [m.name.clone(), format!("{}_sd", m.name)]));
     header.push("evidence".to_owned());
@@ -15,14 +17,15 @@ pub(super) fn portfolios(findings: &Findings) -> Result<Vec<u8>, Error> {
         row.extend(
             choice.values.iter().flat_map(|value| [value.mean.to_string(), value.sd.to_string()]),
         );
-        row.push(findings.evidence(choice).name().to_owned());
+        row.push(results.evidence(choice).name().to_owned());
         row
     });
     csv(header, rows)
 }
 
-pub(super) fn evaluations(findings: &Findings) -> Result<Vec<u8>, Error> {
-    let model = findings.model();
+/// A row for each sample.
+pub fn evaluations_csv(results: &Results) -> io::Result<String> {
+    let model = &results.model;
     let measures = model.measures.iter().map(|measure| measure.name.as_str());
     let header = ["task", "projects", "scenario", "demand_scale"].into_iter().chain(measures);
     let header = header.chain(["cost", "gap", "seed", "confirmation", "worker", "seconds"]);
@@ -46,7 +49,7 @@ pub(super) fn evaluations(findings: &Findings) -> Result<Vec<u8>, Error> {
         ]);
         Some(row)
     };
-    csv(header.map(str::to_owned).collect(), findings.records.iter().filter_map(row))
+    csv(header.map(str::to_owned).collect(), results.records.iter().filter_map(row))
 }
 
 /// Names between spaces, or between semicolons in a study where a name holds a space.
@@ -57,11 +60,11 @@ fn projects(model: &Model, portfolio: &Portfolio) -> String {
     names.join(if spaced { "; " } else { " " })
 }
 
-fn csv(header: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> Result<Vec<u8>, Error> {
+fn csv(header: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> io::Result<String> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     for row in std::iter::once(header).chain(rows) {
         let cells = row.iter().map(|cell| spreadsheet_safe(cell).into_owned());
-        writer.write_record(cells).map_err(|error| Error::Failed(error.to_string()))?;
+        writer.write_record(cells)?;
     }
-    writer.into_inner().map_err(|error| Error::Failed(error.to_string()))
+    String::from_utf8(writer.into_inner().map_err(io::Error::other)?).map_err(io::Error::other)
 }

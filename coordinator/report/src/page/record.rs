@@ -1,8 +1,8 @@
 //! The study's own record: what failed, and all that is needed to repeat it.
 
-use braess_shared::{InputFile, Outcome};
+use braess_model::Outcome;
 
-use crate::{Findings, results::objective_names};
+use crate::results::Results;
 
 pub(super) struct Record<'a> {
     pub(super) external: bool,
@@ -10,14 +10,14 @@ pub(super) struct Record<'a> {
     pub(super) failures: Vec<[String; 3]>,
     pub(super) settings: Vec<(&'static str, String)>,
     pub(super) command: String,
-    pub(super) files: &'a [InputFile],
+    pub(super) files: &'a [(String, String)],
     pub(super) text: &'a str,
 }
 
 impl<'a> Record<'a> {
-    pub(super) fn new(findings: &'a Findings) -> Self {
-        let (header, model, settings) = (&findings.header, findings.model(), findings.settings());
-        let failures = findings.records.iter().filter_map(|record| {
+    pub(super) fn new(results: &'a Results) -> Self {
+        let (origin, model, settings) = (&results.provenance, &results.model, &results.settings);
+        let failures = results.records.iter().filter_map(|record| {
             let reason = match record.outcome()? {
                 Outcome::Solved(_) => return None,
                 Outcome::Infeasible(reason) => format!("Infeasible: {reason}"),
@@ -50,21 +50,21 @@ impl<'a> Record<'a> {
                     ),
                 ),
                 ("Traffic model", engine),
-                ("Objectives", objective_names(header).join(", ")),
-                ("Begun with", format!("braess {}", header.version)),
+                ("Objectives", results.objective_names().join(", ")),
+                ("Begun with", format!("braess {}", origin.version)),
                 ("Reported by", format!("braess {}", env!("CARGO_PKG_VERSION"))),
-                ("Study id", header.id.clone()),
+                ("Study id", origin.id.clone()),
             ],
             command: format!(
                 "braess run study.toml --policy {} --seed {} --evaluations {} --batch {}{}",
-                header.policy,
+                results.policy,
                 settings.seed,
                 settings.evaluations,
                 settings.batch,
                 if model.external.is_some() { " --allow-command" } else { "" }
             ),
-            files: &header.files,
-            text: &header.text,
+            files: &origin.files,
+            text: &origin.text,
         }
     }
 }

@@ -2,20 +2,21 @@
 
 use std::collections::BTreeSet;
 
-use braess_shared::{Objective, counted, figure};
+use braess_model::{Objective, counted, figure};
+use braess_search::Choice;
 
 use super::{
     analysis::{Analysis, Z90, rounded},
     front::Front,
 };
-use crate::{Evidence, Findings};
+use crate::results::{Evidence, Results};
 
 /// More projects than this are counted instead of named.
 const NAMED: usize = 8;
 
-pub(super) fn scope(findings: &Findings) -> String {
-    let model = findings.model();
-    let solved = findings.records.iter().filter(|record| record.sample().is_some());
+pub(super) fn scope(results: &Results) -> String {
+    let model = &results.model;
+    let solved = results.records.iter().filter(|record| record.sample().is_some());
     let portfolios = solved.map(|record| &record.task.portfolio).collect::<BTreeSet<_>>().len();
     let budget = model.rules.budget.map_or("with no limit on spending".into(), |b| {
         format!("within a budget of {}", figure(b))
@@ -24,14 +25,14 @@ pub(super) fn scope(findings: &Findings) -> String {
         1 => "one forecast of demand".to_owned(),
         scenarios => format!("{scenarios} scenarios of demand"),
     };
-    let unit = findings.header.labels.cost_unit.as_ref();
+    let unit = results.labels.cost_unit.as_ref();
     let unit = unit.map(|unit| format!(" Costs are in {unit}.")).unwrap_or_default();
     format!(
         "This study compared combinations of {}, costing {} in all, {budget} and under {demand}. \
          It ran the traffic model {} on {}.{unit}",
         counted(model.projects.len(), "candidate project"),
         figure(model.rules.costs.iter().sum()),
-        counted(findings.samples(), "time"),
+        counted(results.samples(), "time"),
         counted(portfolios, "portfolio"),
     )
 }
@@ -47,7 +48,7 @@ pub(super) fn paragraphs(
         against_ranking(analysis, front),
     ];
     vec![
-        scope(analysis.findings),
+        scope(analysis.results),
         advice.into_iter().flatten().collect::<Vec<_>>().join(" "),
         certainty(analysis, left_to_gain),
     ]
@@ -74,7 +75,7 @@ fn recommendation(analysis: &Analysis) -> String {
     let best = analysis.recommended;
     let label = analysis.label(analysis.leading);
     let what = match analysis.model.names(&best.portfolio).as_slice() {
-        _ if analysis.findings.settings().objectives == [Objective::Cost] => {
+        _ if analysis.results.settings.objectives == [Objective::Cost] => {
             return "Cost is the only objective, so the recommendation is to build no more than is committed.".to_owned();
         }
         [] => {
@@ -106,7 +107,7 @@ fn recommendation(analysis: &Analysis) -> String {
 
 /// Where most of the saving can be had for much less.
 fn bargain(analysis: &Analysis, front: &Front) -> Option<String> {
-    let saving = |choice: &crate::search::Choice| {
+    let saving = |choice: &Choice| {
         analysis.baseline(analysis.leading) - choice.values[analysis.leading].mean
     };
     let (best, full) = (analysis.recommended, saving(analysis.recommended));
@@ -140,7 +141,7 @@ fn against_ranking(analysis: &Analysis, front: &Front) -> Option<String> {
 fn certainty(analysis: &Analysis, left_to_gain: Option<f64>) -> String {
     let (best, leading) = (analysis.recommended, analysis.leading);
     let saving = analysis.saving_of(best, leading);
-    let mut sentences = vec![match analysis.findings.evidence(best) {
+    let mut sentences = vec![match analysis.results.evidence(best) {
         Evidence::Confirmed if analysis.model.scenarios.len() == 1 => "The traffic model was run on this very portfolio.",
         Evidence::Confirmed => "The traffic model was run on this very portfolio in every scenario.",
         Evidence::Solved => "The traffic model was run on this portfolio, though not in every scenario.",
@@ -160,7 +161,7 @@ fn certainty(analysis: &Analysis, left_to_gain: Option<f64>) -> String {
         };
         format!("Searching further would be expected to improve the answer by {gain}.")
     }));
-    sentences.extend(analysis.findings.caveats().map(str::to_owned));
+    sentences.extend(analysis.results.caveats().map(str::to_owned));
     sentences
         .push("The model's own limits, listed at the end, are not in these figures.".to_owned());
     sentences.join(" ")
@@ -168,7 +169,7 @@ fn certainty(analysis: &Analysis, left_to_gain: Option<f64>) -> String {
 
 /// `None` where the baseline is about zero.
 fn share(analysis: &Analysis, saving: f64, measure: usize) -> Option<String> {
-    let share = 100.0 * (saving / analysis.findings.answer().baseline[measure].or_zero()).abs();
+    let share = 100.0 * (saving / analysis.results.answer.baseline[measure].or_zero()).abs();
     share.is_finite().then(|| format!("{}%", rounded(share, if share < 10.0 { 2 } else { 3 })))
 }
 

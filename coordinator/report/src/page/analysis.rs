@@ -1,19 +1,16 @@
 //! The questions that a report asks of the belief.
 
-use braess_shared::{Model, Portfolio, ProjectId, figure};
+use braess_model::{Model, Portfolio, ProjectId, figure};
+use braess_search::{Choice, Estimate, Posterior};
 
-use crate::{
-    Findings,
-    headline::{leading_measure, recommended},
-    search::{Choice, Estimate, Posterior},
-};
+use crate::{headline::leading_measure, results::Results};
 
 /// Nine in ten of a normal distribution lie within this many standard deviations.
 pub(super) const Z90: f64 = 1.645;
 const Z99: f64 = 2.576;
 
 pub(super) struct Analysis<'a> {
-    pub(super) findings: &'a Findings,
+    pub(super) results: &'a Results,
     pub(super) model: &'a Model,
     pub(super) belief: Posterior<'a>,
     pub(super) recommended: &'a Choice,
@@ -29,15 +26,14 @@ pub(super) struct Analysis<'a> {
 
 impl<'a> Analysis<'a> {
     /// `None` if there is no answer yet.
-    pub(super) fn new(findings: &'a Findings) -> Option<Self> {
-        let model = findings.model();
-        let recommended = recommended(&findings.header, findings.answer())?;
-        let leading = leading_measure(&findings.header)?;
-        let belief = findings.search.posterior()?;
-        let others = findings.headline_measures().filter(|&measure| measure != leading);
+    pub(super) fn new(results: &'a Results, belief: Posterior<'a>) -> Option<Self> {
+        let model = &results.model;
+        let recommended = results.recommended()?;
+        let leading = leading_measure(&results.settings);
+        let others = results.headline_measures().filter(|&measure| measure != leading);
         let shown = std::iter::once(leading).chain(others).collect();
         let mut analysis = Self {
-            findings,
+            results,
             model,
             belief,
             recommended,
@@ -74,7 +70,7 @@ impl<'a> Analysis<'a> {
     }
 
     pub(super) fn baseline(&self, measure: usize) -> f64 {
-        self.findings.answer().baseline[measure].mean
+        self.results.answer.baseline[measure].mean
     }
 
     /// What `project` saves with the rest of `context` built. `None` if the rules forbid the
@@ -98,7 +94,7 @@ impl<'a> Analysis<'a> {
         (0.002 * saving.abs()).max(10.0 * self.model.gap * self.baseline(self.leading).abs())
     }
 
-    /// Whether `effect` is neither negligible nor within its own doubt of nothing. A report tries
+    /// Whether `effect` is neither negligible nor within its own uncertainty of zero. A report tries
     /// many such claims, so each needs more than its 90% range.
     pub(super) fn is_clear(&self, effect: Estimate) -> bool {
         effect.mean.abs() > self.negligible().max(Z99 * effect.sd)
@@ -118,7 +114,7 @@ impl<'a> Analysis<'a> {
 
     /// A heading for costs, with their unit if the study names one.
     pub(super) fn with_cost_unit(&self, heading: &str) -> String {
-        let unit = self.findings.header.labels.cost_unit.as_ref();
+        let unit = self.results.labels.cost_unit.as_ref();
         unit.map_or_else(|| heading.to_owned(), |unit| format!("{heading} ({unit})"))
     }
 

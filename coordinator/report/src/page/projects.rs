@@ -1,12 +1,12 @@
 //! Each project's worth, the budgets at which it is built, and how projects bear on each other.
 
-use braess_shared::{Portfolio, ProjectId, figure};
+use braess_model::{Portfolio, ProjectId, figure};
+use braess_search::Estimate;
 
 use super::{
     analysis::{Analysis, rounded, with_range},
     front::Front,
 };
-use crate::search::Estimate;
 
 /// Pairs are looked for among this many projects, those with the largest effects.
 const CANDIDATES: usize = 40;

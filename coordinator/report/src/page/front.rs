@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use braess_shared::{Objective, Portfolio, ScenarioId};
+use braess_model::{Objective, Portfolio, ScenarioId};
+use braess_search::{Choice, Estimate, space::fits};
 use serde_json::{Value, json};
 
 use super::{analysis::Analysis, ranking::Ranking};
-use crate::search::{Choice, Estimate, space::fits};
+use crate::results::Evidence;
 
 /// The slider has up to this many steps.
 const STEPS: f64 = 200.0;
@@ -33,8 +34,8 @@ pub(super) struct Level {
 
 impl Front {
     pub(super) fn new(analysis: &Analysis) -> Self {
-        let (findings, rules) = (analysis.findings, &analysis.model.rules);
-        let answer = findings.answer();
+        let (results, rules) = (analysis.results, &analysis.model.rules);
+        let answer = &results.answer;
         let dearest = answer.portfolios.iter().map(|choice| choice.cost).fold(0.0, f64::max);
         let top = rules.budget.unwrap_or(dearest).min(rules.costs.iter().sum()).max(dearest);
         let step = round_up(top / STEPS);
@@ -44,7 +45,7 @@ impl Front {
 
         let mut choices: Vec<_> =
             answer.portfolios.iter().chain(&answer.alternatives).cloned().collect();
-        if !findings.settings().objectives.contains(&Objective::Cost) {
+        if !results.settings.objectives.contains(&Objective::Cost) {
             choices.extend(cheaper(analysis, ranked.iter().map(|(_, portfolio)| portfolio)));
         }
         choices.sort_by(|a, b| a.cost.total_cmp(&b.cost));
@@ -75,13 +76,13 @@ impl Front {
             estimates.map(|estimate| [estimate.mean, estimate.sd]).collect::<Vec<_>>()
         };
         let measures = analysis.shown.iter().map(|&measure| {
-            json!({"label": analysis.label(measure), "unit": analysis.unit(measure), "baseline": analysis.findings.answer().baseline[measure].or_zero()})
+            json!({"label": analysis.label(measure), "unit": analysis.unit(measure), "baseline": analysis.results.answer.baseline[measure].or_zero()})
         });
         let portfolios = self.choices.iter().map(|choice| {
             json!({
                 "projects": choice.portfolio,
                 "cost": choice.cost,
-                "evidence": analysis.findings.evidence(choice).name(),
+                "evidence": analysis.results.evidence(choice).name(),
                 "savings": analysis.shown.iter().map(|&m| pair(analysis.saving_of(choice, m))).collect::<Vec<_>>(),
                 "scenarios": scenarios().map(|s| in_scenario(&choice.portfolio, s)).collect::<Vec<_>>(),
             })
@@ -115,8 +116,8 @@ impl Front {
 /// A study without cost among its objectives has no front. The portfolios that it solved, and
 /// the rankings, stand in for one at the budgets below its answer's.
 fn cheaper<'a>(analysis: &'a Analysis, ranked: impl Iterator<Item = &'a Portfolio>) -> Vec<Choice> {
-    let (model, best, answer) = (analysis.model, analysis.recommended, analysis.findings.answer());
-    let solved = analysis.findings.records.iter().filter(|record| record.sample().is_some());
+    let (model, best, answer) = (analysis.model, analysis.recommended, &analysis.results.answer);
+    let solved = analysis.results.records.iter().filter(|record| record.sample().is_some());
     let mut portfolios: BTreeSet<_> =
         solved.map(|record| &record.task.portfolio).chain(ranked).collect();
     for given in answer.portfolios.iter().chain(&answer.alternatives) {
@@ -151,7 +152,7 @@ fn thinned(analysis: &Analysis, choices: Vec<Choice>) -> Vec<Choice> {
         record = record.min(value);
         best || index % stride == 0
             || choice.portfolio == analysis.recommended.portfolio
-            || analysis.findings.evidence(choice) == crate::Evidence::Confirmed
+            || analysis.results.evidence(choice) == Evidence::Confirmed
     };
     choices.into_iter().enumerate().filter(keep).map(|(_, choice)| choice).collect()
 }

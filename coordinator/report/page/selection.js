@@ -54,9 +54,9 @@ function scenarioTable(front, portfolio) {
   );
   const headings = front.measures.flatMap(() => ["Nothing built", "Saved", "Share"]);
   const rows = front.scenarios.map(({ name, weight, demand, baseline }, scenario) => {
-    const cells = baseline.flatMap(([before, doubt], measure) => {
+    const cells = baseline.flatMap(([before, sdBefore], measure) => {
       const [after, sd] = portfolio.scenarios[scenario][measure];
-      const share = Math.abs(before) > 2 * doubt ? percent((before - after) / before) : "–";
+      const share = Math.abs(before) > 2 * sdBefore ? percent((before - after) / before) : "–";
       return [rounded(before, 4), withRange([before - after, sd]), share];
     });
     const numbers = [percent(weight), percent(demand), ...cells].map((cell) => html("td", { class: "number" }, cell));

@@ -1,0 +1,175 @@
+//! A study and its answer, as plain values.
+
+use std::io;
+
+use braess_model::{
+    Labels, MeasureKind, Model, Objective, Outcome, Portfolio, Record, Scenario, Settings, Task,
+    TaskId,
+};
+use braess_search::{Answer, Choice};
+
+use crate::headline::{leading_measure, recommended};
+
+/// Looks up the link flows that came with a task's sample. Together they may not fit in memory.
+pub type Flows<'a> = &'a dyn Fn(TaskId) -> io::Result<Option<Vec<f32>>>;
+
+/// What the result files are made of.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Results {
+    /// The study's roads, projects and measures.
+    pub model: Model,
+    /// How it was last run.
+    pub settings: Settings,
+    /// The name of its policy.
+    pub policy: String,
+    /// Every task, in the order picked.
+    pub records: Vec<Record>,
+    /// The believed front, or the one best portfolio.
+    pub answer: Answer,
+    /// Whether the study has ended.
+    pub finished: bool,
+    /// Whether the policy has had the samples that it needs before it can choose.
+    pub prepared: bool,
+    /// What the page calls things.
+    pub labels: Labels,
+    /// What is needed to repeat the study.
+    pub provenance: Provenance,
+}
+
+/// Where a study came from.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Provenance {
+    /// The study's id.
+    pub id: String,
+    /// The release of braess that began it.
+    pub version: String,
+    /// The study file.
+    pub text: String,
+    /// The path and the SHA-256 of each input file.
+    pub files: Vec<(String, String)>,
+}
+
+impl Results {
+    /// Those of an unfinished study that has no answer yet.
+    pub fn new(model: Model, settings: Settings, policy: String, records: Vec<Record>) -> Self {
+        let (answer, labels, provenance) = Default::default();
+        Self {
+            model,
+            settings,
+            policy,
+            records,
+            answer,
+            finished: false,
+            prepared: false,
+            labels,
+            provenance,
+        }
+    }
+
+    /// The settled tasks, in the order picked.
+    pub fn outcomes(&self) -> impl Iterator<Item = (&Task, &Outcome)> {
+        self.records.iter().filter_map(|record| Some((&record.task, record.outcome()?)))
+    }
+
+    /// The measures that a summary shows: the objectives, and the built-in travel time and PM10.
+    pub fn headline_measures(&self) -> impl Iterator<Item = usize> {
+        let measures = &self.model.measures;
+        (0..measures.len()).filter(|&index| {
+            let built_in = index < 2 && measures[index].kind != MeasureKind::External;
+            built_in || self.settings.objectives.contains(&Objective::Measure(index))
+        })
+    }
+
+    /// How many samples the store holds, confirmations included.
+    pub fn samples(&self) -> usize {
+        self.records.iter().filter_map(Record::sample).count()
+    }
+
+    /// How many tasks were set aside.
+    pub fn failed(&self) -> usize {
+        self.outcomes().filter(|(_, outcome)| matches!(outcome, Outcome::Failed(_))).count()
+    }
+
+    /// Sentences on what makes the answer weaker than it looks.
+    pub fn caveats(&self) -> impl Iterator<Item = &'static str> {
+        let is_baseline =
+            |record: &Record| record.task.portfolio.is_empty() && record.sample().is_some();
+        let caveats = [
+            (!self.prepared).then_some(
+                "The search has not finished the solves that its policy needs, so good portfolios may be missing.",
+            ),
+            (!self.records.iter().any(is_baseline)).then_some(
+                "The model gave no result with nothing built, so every saving rests on a prediction of that.",
+            ),
+        ];
+        caveats.into_iter().flatten()
+    }
+
+    /// How much of a choice's value was solved for, and how much is believed.
+    pub fn evidence(&self, choice: &Choice) -> Evidence {
+        let model = &self.model;
+        let own = |record: &&Record| {
+            record.task.portfolio == choice.portfolio && record.sample().is_some()
+        };
+        let tasks: Vec<_> = self.records.iter().filter(own).map(|record| &record.task).collect();
+        let covers = |(index, scenario): (usize, &Scenario)| {
+            tasks.iter().any(|task| {
+                task.scenario.index() == index && task.demand_scale == scenario.demand_scale
+            })
+        };
+        if model.scenarios.iter().enumerate().all(covers) {
+            Evidence::Confirmed
+        } else if tasks.is_empty() {
+            Evidence::Predicted
+        } else {
+            Evidence::Solved
+        }
+    }
+
+    pub(crate) fn recommended(&self) -> Option<&Choice> {
+        recommended(&self.answer, leading_measure(&self.settings))
+    }
+
+    /// The vehicles on each link with `portfolio` built, if it was solved in the main scenario.
+    pub(crate) fn flows(
+        &self,
+        portfolio: &Portfolio,
+        flows: Flows,
+    ) -> io::Result<Option<Vec<f32>>> {
+        let own = self.records.iter().filter(|record| record.task.portfolio == *portfolio);
+        let flows = own.filter_map(|record| flows(record.id).transpose()).next().transpose()?;
+        Ok(flows.filter(|flows| flows.len() == self.model.network.links.len()))
+    }
+
+    pub(crate) fn objective_names(&self) -> Vec<&str> {
+        let name = |objective: &Objective| match objective {
+            Objective::Measure(measure) => self.model.measures[*measure].name.as_str(),
+            Objective::Cost => "cost",
+        };
+        self.settings.objectives.iter().map(name).collect()
+    }
+}
+
+/// What stands behind a portfolio's figures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Evidence {
+    /// It was solved in every scenario.
+    Confirmed,
+    /// It was solved in some.
+    Solved,
+    /// Its figures are inferred from other portfolios.
+    Predicted,
+}
+
+impl Evidence {
+    /// The word that results use for it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Confirmed => "confirmed",
+            Self::Solved => "solved",
+            Self::Predicted => "predicted",
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! What the search would have answered had it stopped earlier.
+
+use braess_model::Objective;
+use braess_report::{Results, leading_measure};
+use braess_search::{Answer, Problem, Refusal, Search};
+
+/// How many earlier answers are worked out. They lie closer together early on, where they change most.
+const CHECKPOINTS: usize = 12;
+
+/// The answer after some numbers of tasks. `whole` has been told them all.
+pub(crate) fn replay(results: &Results, whole: &Search) -> Result<Vec<(usize, Answer)>, Refusal> {
+    let told = results.outcomes().count();
+    let is_checkpoint =
+        |done| (1..=CHECKPOINTS).any(|k| (told * k * k).div_ceil(CHECKPOINTS.pow(2)) == done);
+    // Only one end of the front is wanted, which `kg` finds far sooner than all of it.
+    let mut one_end = results.settings.clone();
+    if results.policy == "kg" && one_end.objectives.len() > 1 {
+        one_end.objectives = vec![Objective::Measure(leading_measure(&one_end))];
+    }
+    let mut search = Search::with_policy(Problem::new(&results.model), &one_end, &results.policy)?;
+    let mut answers = Vec::new();
+    for (done, (task, outcome)) in (1..).zip(results.outcomes()) {
+        search.tell(task, outcome);
+        if done == told {
+            answers.push((done, whole.answer_for(&one_end.objectives)?));
+        } else if is_checkpoint(done) {
+            answers.push((done, search.answer()));
+        }
+    }
+    Ok(answers)
+}

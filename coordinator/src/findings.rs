@@ -1,0 +1,153 @@
+//! What a study has found, read from its store and written as files.
+
+use std::{fs, io, path::Path};
+
+use braess_model::{Model, Settings};
+use braess_report::{self as report, Evidence, Results};
+use braess_search::{Answer, Choice, Problem, Search};
+use serde_json::json;
+
+use crate::{
+    convergence,
+    error::Error,
+    folder::{Folder, PROGRESS, STORE},
+    progress::Progress,
+    store::{Phase, Store},
+};
+
+/// A study's answer, as far as its store goes. The study may be unfinished, or still running.
+pub struct Findings {
+    folder: Folder,
+    store: Store,
+    results: Results,
+    /// Has been told every outcome. All that the results say of the belief comes from its one fit.
+    search: Search,
+}
+
+/// Where a study stands.
+#[derive(Clone, Debug)]
+pub enum State {
+    /// A coordinator is running it.
+    Running(Progress),
+    /// It is unfinished, and nothing is running it.
+    Stopped,
+    /// It has ended.
+    Finished,
+}
+
+impl Findings {
+    /// Reads the study in an output folder.
+    pub fn read(out: &Path) -> Result<Self, Error> {
+        Self::read_from(Folder::new(out))
+    }
+
+    pub(crate) fn read_from(folder: Folder) -> Result<Self, Error> {
+        let store = Store::open(&folder.file(STORE))?;
+        let (header, records) = (store.study()?, store.records()?);
+        let mut search =
+            Search::with_policy(Problem::new(&header.model), &header.settings, &header.policy)?;
+        let mut results = Results::new(header.model, header.settings, header.policy, records);
+        results.outcomes().for_each(|(task, outcome)| search.tell(task, outcome));
+        (results.answer, results.prepared) = (search.answer(), search.is_prepared());
+        results.finished = header.phase == Phase::Closed
+            && results.samples() > 0
+            && results.outcomes().count() == results.records.len();
+        results.labels = header.labels;
+        let origin = &mut results.provenance;
+        (origin.id, origin.version, origin.text) = (header.id, header.version, header.text);
+        origin.files = header.files.into_iter().map(|file| (file.path, file.sha256)).collect();
+        Ok(Self { folder, store, results, search })
+    }
+
+    /// Writes the result files into the output folder.
+    pub fn write(&self) -> Result<(), Error> {
+        let Self { folder, store, results, search } = self;
+        let flows = |task| store.flows(task).map_err(io::Error::other);
+        let write = |name: &str, content: io::Result<Option<String>>| {
+            let content = content.map_err(Error::file("make", &folder.file(name)))?;
+            content.map_or(Ok(()), |content| folder.write(name, content.as_bytes()))
+        };
+        write("result.json", Ok(Some(format!("{:#}\n", report::result_json(results)))))?;
+        write("portfolios.csv", report::portfolios_csv(results).map(Some))?;
+        write("evaluations.csv", report::evaluations_csv(results).map(Some))?;
+        write("flows.geojson", report::flows_geojson(results, &flows))?;
+        write("projects.geojson", Ok(report::projects_geojson(results)))?;
+        let earlier = convergence::replay(results, search)?;
+        let page =
+            report::page(results, search.posterior(), &earlier, search.left_to_gain(), &flows);
+        write("report.html", page.map(Some))
+    }
+
+    /// The study's roads, projects and measures.
+    pub fn model(&self) -> &Model {
+        &self.results.model
+    }
+
+    /// How it was last run.
+    pub fn settings(&self) -> &Settings {
+        &self.results.settings
+    }
+
+    /// The believed front, or the one best portfolio.
+    pub fn answer(&self) -> &Answer {
+        &self.results.answer
+    }
+
+    /// The measures that a summary shows: the objectives, and the built-in travel time and PM10.
+    pub fn headline_measures(&self) -> impl Iterator<Item = usize> {
+        self.results.headline_measures()
+    }
+
+    /// How many samples the store holds, confirmations included.
+    pub fn samples(&self) -> usize {
+        self.results.samples()
+    }
+
+    /// How many tasks were set aside.
+    pub fn failed(&self) -> usize {
+        self.results.failed()
+    }
+
+    /// Sentences on what makes the answer weaker than it looks.
+    pub fn caveats(&self) -> impl Iterator<Item = &'static str> {
+        self.results.caveats()
+    }
+
+    /// How much of a choice's value was solved for, and how much is believed.
+    pub fn evidence(&self, choice: &Choice) -> Evidence {
+        self.results.evidence(choice)
+    }
+
+    /// Whether the study is running, stopped or finished.
+    pub fn state(&self) -> State {
+        if self.results.finished {
+            State::Finished
+        } else if self.folder.is_locked() {
+            let posted = fs::read(self.folder.file(PROGRESS)).ok();
+            State::Running(
+                posted.and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default(),
+            )
+        } else {
+            State::Stopped
+        }
+    }
+
+    /// What `braess status --json` prints. Here `evaluations` counts every stored sample.
+    pub fn status_json(&self) -> String {
+        let results = &self.results;
+        let mut status = report::result_json(results);
+        let (state, progress) = match self.state() {
+            State::Running(progress) => ("running", progress),
+            State::Stopped => ("stopped", Progress::default()),
+            State::Finished => ("finished", Progress::default()),
+        };
+        status["state"] = json!(state);
+        status["evaluations"] = json!(results.samples());
+        status["evaluations_planned"] = json!(results.settings.evaluations);
+        status["pending"] = json!(results.records.len() - results.outcomes().count());
+        status["seconds_left"] = json!(progress.seconds_left);
+        status["left_to_gain"] = json!(progress.summary.left_to_gain);
+        status["workers"] = json!(progress.workers);
+        format!("{status:#}")
+    }
+}
