@@ -8,7 +8,10 @@ pub mod builtin;
 mod client;
 mod deprecated;
 mod external;
+mod options;
+mod runner;
 
-pub use client::{Error, Options, work};
+pub use client::{Error, work};
 pub use deprecated::equilibrium;
 pub use external::{GUARD_COMMAND, guard};
+pub use options::Options;

@@ -1,10 +1,6 @@
 //! Keeps a worker connected: finds the coordinator, gets the inputs, and tries again with backoff.
 
-use std::{
-    path::{Path, PathBuf},
-    sync::Arc,
-    time::Duration,
-};
+use std::{path::Path, sync::Arc, time::Duration};
 
 use braess_proto::{
     Access,
@@ -21,11 +17,11 @@ use tonic::Status;
 use tracing::info;
 
 use super::{
-    Error, Options,
     access::{Client, dial, has_finished, read_access},
     cache,
-    error::{ConnectionError, refused},
+    error::{ConnectionError, Error, refused},
 };
+use crate::{options::Options, runner::JoinedStudy};
 
 const BACKOFF: [Duration; 2] = [Duration::from_millis(50), Duration::from_secs(5)];
 /// How long a new worker waits at a finished study, in case it is about to be carried on.
@@ -43,9 +39,7 @@ pub(super) enum Event {
 pub(super) struct Connection {
     pub(super) outbox: mpsc::Sender<v1::WorkerMessage>,
     pub(super) heartbeat: Duration,
-    pub(super) inputs: Arc<Inputs>,
-    /// Where an external model starts.
-    pub(super) folder: PathBuf,
+    pub(super) study: JoinedStudy,
 }
 
 struct Connector {
@@ -166,11 +160,8 @@ impl Connector {
         let heartbeat =
             Duration::try_from_secs_f64(description.heartbeat_seconds).unwrap_or_default();
         let heartbeat = heartbeat.clamp(Duration::from_millis(50), Duration::from_secs(5));
-        Ok((
-            client,
-            Connection { outbox, heartbeat, inputs, folder },
-            ReceiverStream::new(outgoing),
-        ))
+        let study = JoinedStudy { id: access.study.clone(), inputs, folder };
+        Ok((client, Connection { outbox, heartbeat, study }, ReceiverStream::new(outgoing)))
     }
 
     /// The inputs, from the cache or else from the coordinator; checked by hash either way.

@@ -2,7 +2,17 @@
 
 use tonic::{Code, Status};
 
-use super::Error;
+/// Why a worker ends before its study does.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The coordinator will not have this worker, or the worker may not do what the study needs.
+    #[error("{0}")]
+    Refused(String),
+    /// The coordinator could not be reached, or sent what cannot be used.
+    #[error("{0}")]
+    Failed(String),
+}
 
 /// Why a connection ended or never began.
 pub(super) enum ConnectionError {

@@ -1,31 +1,28 @@
 //! The tasks that a worker holds: running, or finished and not yet acknowledged.
 
-use std::{collections::HashMap, path::PathBuf, sync::Arc, time::Instant};
+use std::{collections::HashMap, sync::Arc, time::Instant};
 
 use braess_proto::v1::{Assignment, Claim, Report, Ticket, report};
-use braess_shared::{Evaluation, Inputs, Outcome, Task};
+use braess_shared::{Evaluation, Inputs, Outcome};
 use tokio::{
     sync::Semaphore,
-    task::{self, AbortHandle, JoinSet},
+    task::{AbortHandle, JoinSet},
 };
 use tracing::{debug, warn};
 
-use super::{Options, wire};
-use crate::{builtin::Evaluator, external::Runner};
+use super::wire;
+use crate::{
+    options::Options,
+    runner::{self, JoinedStudy, Order, Runner},
+};
 
 pub(super) struct Jobs {
     inputs: Arc<Inputs>,
-    engine: Engine,
-    /// A permit for each thread. A cancelled equilibrium keeps its permit until it is solved.
+    runner: Arc<dyn Runner>,
+    /// A permit for each thread.
     slots: Arc<Semaphore>,
     running: JoinSet<(Evaluation, f64)>,
     held: HashMap<Ticket, Job>,
-}
-
-#[derive(Clone)]
-enum Engine {
-    Builtin(Arc<Evaluator>),
-    External(Arc<Runner>),
 }
 
 struct Job {
@@ -35,21 +32,14 @@ struct Job {
 }
 
 impl Jobs {
-    pub(super) fn new(inputs: Arc<Inputs>, folder: PathBuf, options: &Options) -> Self {
-        let engine = match &inputs.model.external {
-            Some(model) => {
-                let runner = Runner::new(
-                    Arc::clone(&inputs),
-                    model.clone(),
-                    folder,
-                    options.scratch.clone(),
-                );
-                Engine::External(Arc::new(runner))
-            }
-            None => Engine::Builtin(Arc::new(Evaluator::new(Arc::clone(&inputs), options.threads))),
-        };
-        let slots = Arc::new(Semaphore::new(options.threads.get()));
-        Self { inputs, engine, slots, running: JoinSet::new(), held: HashMap::new() }
+    pub(super) fn new(study: &JoinedStudy, options: &Options) -> Self {
+        Self {
+            inputs: Arc::clone(&study.inputs),
+            runner: runner::for_study(study, options),
+            slots: Arc::new(Semaphore::new(options.threads.get())),
+            running: JoinSet::new(),
+            held: HashMap::new(),
+        }
     }
 
     pub(super) fn start(&mut self, assignment: Assignment) {
@@ -58,13 +48,14 @@ impl Jobs {
             return;
         };
         let task = wire::task(assignment, &self.inputs.model);
-        let (engine, slots) = (self.engine.clone(), Arc::clone(&self.slots));
+        let (runner, slots) = (Arc::clone(&self.runner), Arc::clone(&self.slots));
         let task = self.running.spawn(async move {
             let slot = slots.acquire_owned().await;
             let start = Instant::now();
-            let evaluation = match task {
-                Ok(task) => engine.evaluate(ticket, task, slot).await,
-                Err(reason) => Outcome::Failed(reason).into(),
+            let evaluation = match (task, slot) {
+                (Ok(task), Ok(slot)) => runner.run(Order { number: ticket.task, task }, slot).await,
+                (Err(reason), _) => Outcome::Failed(reason).into(),
+                (_, Err(closed)) => Outcome::Failed(closed.to_string()).into(),
             };
             (evaluation, start.elapsed().as_secs_f64())
         });
@@ -115,20 +106,5 @@ impl Jobs {
     /// The reports that wait to be acknowledged.
     pub(super) fn reports(&self) -> impl Iterator<Item = &Report> {
         self.held.values().filter_map(|job| job.report.as_ref())
-    }
-}
-
-impl Engine {
-    /// Holds `slot` for as long as a core is in use.
-    async fn evaluate(self, ticket: Ticket, task: Task, slot: impl Send + 'static) -> Evaluation {
-        match self {
-            Self::External(runner) => runner.run(ticket.task, &task).await.into(),
-            Self::Builtin(evaluator) => task::spawn_blocking(move || {
-                let _slot = slot;
-                evaluator.evaluate(&task)
-            })
-            .await
-            .unwrap_or_else(|error| Outcome::Failed(format!("the solver crashed: {error}")).into()),
-        }
     }
 }

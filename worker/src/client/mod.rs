@@ -7,7 +7,7 @@ mod error;
 mod jobs;
 mod wire;
 
-use std::{num::NonZeroUsize, path::PathBuf, pin::pin, time::Duration};
+use std::{pin::pin, time::Duration};
 
 use braess_proto::v1::{self, coordinator_message, worker_message::Kind};
 use tokio::{
@@ -17,69 +17,17 @@ use tokio::{
 };
 use tracing::{debug, info};
 
+pub use self::error::Error;
 use self::{
     connection::{Connection, Event},
     jobs::Jobs,
 };
+use crate::options::Options;
 
 /// How long a worker with an undelivered sample waits for its coordinator, at the least.
 const SAMPLE_WAIT: Duration = Duration::from_secs(24 * 3600);
 /// How long a worker that is told to stop waits for its last messages to arrive.
 const GOODBYE_TIMEOUT: Duration = Duration::from_secs(3);
-
-/// How a worker finds its coordinator, and what it may use.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    /// The coordinator's `access.json`, which need not exist yet.
-    pub access: PathBuf,
-    /// What logs and results call this worker.
-    pub name: String,
-    /// How many tasks it solves at once.
-    pub threads: NonZeroUsize,
-    /// Whether it may start the study's external model.
-    pub allow_command: bool,
-    /// Where that model starts, if not in the folder that the coordinator names.
-    pub model_dir: Option<PathBuf>,
-    /// Where that model's tasks get their folders.
-    pub scratch: PathBuf,
-    /// Where inputs are kept for the next worker on this machine.
-    pub cache: Option<PathBuf>,
-    /// It gives up after this long without a coordinator.
-    pub wait: Duration,
-    /// It leaves after this long without a task.
-    pub idle_limit: Option<Duration>,
-}
-
-impl Options {
-    /// A worker named after its host and process, with no cache and no external model.
-    pub fn new(access: PathBuf, threads: NonZeroUsize) -> Self {
-        let host = rustix::system::uname().nodename().to_string_lossy().into_owned();
-        Self {
-            access,
-            name: format!("{host}:{}", std::process::id()),
-            threads,
-            allow_command: false,
-            model_dir: None,
-            scratch: std::env::temp_dir(),
-            cache: None,
-            wait: Duration::from_secs(3600),
-            idle_limit: None,
-        }
-    }
-}
-
-/// Why a worker ends before its study does.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The coordinator will not have this worker, or the worker may not do what the study needs.
-    #[error("{0}")]
-    Refused(String),
-    /// The coordinator could not be reached, or sent what cannot be used.
-    #[error("{0}")]
-    Failed(String),
-}
 
 /// Solves tasks until the study ends, the idle limit passes, or `stop` comes.
 pub async fn work(options: Options, stop: impl Future<Output = ()>) -> Result<(), Error> {
@@ -180,8 +128,8 @@ impl Worker {
 
     /// Opens a session: says what is still held, and sends again what was not acknowledged.
     fn open_session(&mut self, connection: Connection) {
-        let Connection { outbox, heartbeat, inputs, folder } = connection;
-        let jobs = self.jobs.get_or_insert_with(|| Jobs::new(inputs, folder, &self.options));
+        let Connection { outbox, heartbeat, study } = connection;
+        let jobs = self.jobs.get_or_insert_with(|| Jobs::new(&study, &self.options));
         let hello = v1::Hello {
             name: self.options.name.clone(),
             instance: self.instance,

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use crate::builtin::sampled_cost;
 
 /// Writes `task.json`, and the network with the portfolio built.
-pub(super) fn write_task(
+pub(crate) fn write_task(
     path: &Path,
     scratch: &Path,
     model: &Model,
@@ -35,7 +35,7 @@ pub(super) fn write_task(
 }
 
 /// The outcome in `result.json`, or what is wrong with that file.
-pub(super) fn read_result(path: &Path, model: &Model, task: &Task) -> Result<Outcome, String> {
+pub(crate) fn read_result(path: &Path, model: &Model, task: &Task) -> Result<Outcome, String> {
     let bytes =
         fs::read(path).map_err(|error| format!("the model left no result.json ({error})"))?;
     let result: Map<String, Value> =

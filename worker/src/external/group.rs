@@ -24,14 +24,14 @@ pub fn guard() -> io::Result<()> {
 }
 
 /// Every process in the group is killed when this is dropped.
-pub(super) struct Group {
+pub(crate) struct Group {
     /// Not reaped before the drop, so its id cannot have passed to a stranger.
     _guard: Child,
     leader: Pid,
 }
 
 impl Group {
-    pub(super) fn new(braess: &Path) -> io::Result<Self> {
+    pub(crate) fn new(braess: &Path) -> io::Result<Self> {
         let guard = Command::new(braess)
             .arg(GUARD_COMMAND)
             .stdin(Stdio::piped())
@@ -46,7 +46,7 @@ impl Group {
         })
     }
 
-    pub(super) fn id(&self) -> i32 {
+    pub(crate) fn id(&self) -> i32 {
         self.leader.as_raw_nonzero().get()
     }
 }

@@ -1,0 +1,45 @@
+//! What a worker is told when it starts.
+
+use std::{num::NonZeroUsize, path::PathBuf, time::Duration};
+
+/// How a worker finds its coordinator, and what it may use.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The coordinator's `access.json`, which need not exist yet.
+    pub access: PathBuf,
+    /// What logs and results call this worker.
+    pub name: String,
+    /// How many tasks it solves at once.
+    pub threads: NonZeroUsize,
+    /// Whether it may start the study's external model.
+    pub allow_command: bool,
+    /// Where that model starts, if not in the folder that the coordinator names.
+    pub model_dir: Option<PathBuf>,
+    /// Where that model's tasks get their folders.
+    pub scratch: PathBuf,
+    /// Where inputs are kept for the next worker on this machine.
+    pub cache: Option<PathBuf>,
+    /// It gives up after this long without a coordinator.
+    pub wait: Duration,
+    /// It leaves after this long without a task.
+    pub idle_limit: Option<Duration>,
+}
+
+impl Options {
+    /// A worker named after its host and process, with no cache and no external model.
+    pub fn new(access: PathBuf, threads: NonZeroUsize) -> Self {
+        let host = rustix::system::uname().nodename().to_string_lossy().into_owned();
+        Self {
+            access,
+            name: format!("{host}:{}", std::process::id()),
+            threads,
+            allow_command: false,
+            model_dir: None,
+            scratch: std::env::temp_dir(),
+            cache: None,
+            wait: Duration::from_secs(3600),
+            idle_limit: None,
+        }
+    }
+}
