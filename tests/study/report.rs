@@ -104,3 +104,14 @@ fn the_report_works_in_a_browser() {
     )
     .ends_with(0);
 }
+
+#[test]
+fn a_name_that_holds_the_separator_is_not_taken_for_two() {
+    let sandbox = Sandbox::fixture("name-with-separator");
+    sandbox.braess("run study.toml --out out");
+    let rows = sandbox.csv("out/evaluations.csv");
+    let cells: std::collections::BTreeSet<_> =
+        rows.iter().map(|row| row["projects"].as_str().unwrap()).collect();
+    assert_eq!(cells.len(), 8, "{cells:?}");
+    assert!(cells.contains("a; b") && cells.contains("\"a; b\""));
+}

@@ -3,8 +3,8 @@
 use std::io;
 
 use braess_model::{
-    Labels, MeasureKind, Model, Objective, Outcome, Portfolio, Record, Scenario, Settings, Task,
-    TaskId,
+    Labels, Measure, MeasureKind, Model, Objective, Outcome, Portfolio, Record, Scenario, Settings,
+    Task, TaskId,
 };
 use braess_search::{Answer, Choice};
 
@@ -103,8 +103,34 @@ impl Results {
             (!self.records.iter().any(is_baseline)).then_some(
                 "The model gave no result with nothing built, so every saving rests on a prediction of that.",
             ),
+            self.has_outlier().then_some(
+                "A sample is over 100 times larger or smaller than the baseline's, which distorts every prediction. If it is a penalty, have the model write `infeasible` instead.",
+            ),
         ];
         caveats.into_iter().flatten()
+    }
+
+    /// Whether an external model gave a total that no road project could bring about.
+    fn has_outlier(&self) -> bool {
+        const FACTOR: f64 = 100.0;
+        let has_outlier = |(index, measure): (usize, &Measure)| {
+            let totals = self.records.iter().filter(|record| record.task.demand_scale > 0.0);
+            let totals =
+                totals.filter_map(|record| Some((&record.task, record.sample()?.values[index])));
+            let of_baseline = totals.clone().filter(|(task, _)| task.portfolio.is_empty());
+            let baseline = of_baseline.map(|(_, total)| total).fold(0.0, f64::max);
+            // A model may report changes from the baseline, which is then no yardstick.
+            let mut sizes: Vec<_> = totals.clone().map(|(_, total)| total.abs()).collect();
+            sizes.retain(|&size| size > 0.0);
+            sizes.sort_by(f64::total_cmp);
+            let usual = sizes.get(sizes.len() / 4).map_or(baseline, |size| size.max(baseline));
+            let is_time = measure.name == "travel_time" && baseline >= usual;
+            totals.clone().any(|(task, total)| {
+                total.abs() > FACTOR * usual
+                    || is_time && !task.portfolio.is_empty() && total < baseline / FACTOR
+            })
+        };
+        self.model.external.is_some() && self.model.measures.iter().enumerate().any(has_outlier)
     }
 
     /// How much of a choice's value was solved for, and how much is believed.

@@ -52,11 +52,20 @@ pub fn evaluations_csv(results: &Results) -> io::Result<String> {
     csv(header.map(str::to_owned).collect(), results.records.iter().filter_map(row))
 }
 
-/// Names between spaces, or between semicolons in a study where a name holds a space.
+/// Names between spaces, or between semicolons in a study where a name holds a space. There, a
+/// name that could be taken for several stands in quotes, as in CSV.
 fn projects(model: &Model, portfolio: &Portfolio) -> String {
     let spaced = model.projects.iter().any(|project| project.name.contains(char::is_whitespace));
-    // A spreadsheet that splits at semicolons would start a cell at each name.
-    let names: Vec<_> = model.names(portfolio).into_iter().map(spreadsheet_safe).collect();
+    let written = |name: &str| {
+        // A spreadsheet that splits at semicolons would start a cell at each name.
+        let name = spreadsheet_safe(name);
+        if spaced && (name.contains(';') || name.starts_with('"')) {
+            format!("\"{}\"", name.replace('"', "\"\""))
+        } else {
+            name.into_owned()
+        }
+    };
+    let names: Vec<_> = model.names(portfolio).into_iter().map(written).collect();
     names.join(if spaced { "; " } else { " " })
 }
 

@@ -85,6 +85,8 @@ fn check(sample: &v1::Sample, model: &Model) -> Result<(), String> {
         || !flows.iter().all(|flow| flow.is_finite())
     {
         Err("the sample holds a number that is not finite".to_owned())
+    } else if *cost < 0.0 {
+        Err("the sample's cost is below zero".to_owned())
     } else if *gap > model.gap {
         Err(format!("the equilibrium stopped at a gap of {gap:.1e}, short of {:.1e}", model.gap))
     } else {

@@ -1,8 +1,8 @@
 //! Made-up studies.
 
-use std::fmt::Write;
+use std::{fmt::Write, fs};
 
-use super::Sandbox;
+use super::{Sandbox, source};
 
 /// What every external model here starts with: the task's number, and a way to answer that makes
 /// each project save its own number of hours.
@@ -62,6 +62,15 @@ impl Sandbox {
         sandbox.write("projects.csv", &list);
         let files = "[network]\nfile = \"net.tntp\"\n[demand]\nfile = \"trips.tntp\"\n[projects]\nfile = \"projects.csv\"";
         sandbox.write("study.toml", &format!("{files}\n{tables}\n"));
+        sandbox
+    }
+
+    /// A copy of the files in a folder of `tests/fixtures`.
+    pub(crate) fn fixture(name: &str) -> Self {
+        let sandbox = Self::new();
+        for file in fs::read_dir(source("tests/fixtures").join(name)).unwrap().map(Result::unwrap) {
+            fs::copy(file.path(), sandbox.path(file.file_name().to_str().unwrap())).unwrap();
+        }
         sandbox
     }
 

@@ -26,6 +26,8 @@ pub(super) struct Jobs {
 }
 
 struct Job {
+    /// `None` for an assignment that made no sense.
+    order: Option<Order>,
     started: Instant,
     task: AbortHandle,
     report: Option<Report>,
@@ -47,19 +49,21 @@ impl Jobs {
         else {
             return;
         };
-        let task = wire::task(assignment, &self.inputs.model);
+        let asked = wire::task(assignment, &self.inputs.model);
+        let asked = asked.map(|task| Order { number: ticket.task, task });
+        let order = asked.clone().ok();
         let (runner, slots) = (Arc::clone(&self.runner), Arc::clone(&self.slots));
         let task = self.running.spawn(async move {
             let slot = slots.acquire_owned().await;
             let start = Instant::now();
-            let evaluation = match (task, slot) {
-                (Ok(task), Ok(slot)) => runner.run(Order { number: ticket.task, task }, slot).await,
+            let evaluation = match (asked, slot) {
+                (Ok(order), Ok(slot)) => runner.run(order, slot).await,
                 (Err(reason), _) => Outcome::Failed(reason).into(),
                 (_, Err(closed)) => Outcome::Failed(closed.to_string()).into(),
             };
             (evaluation, start.elapsed().as_secs_f64())
         });
-        self.held.insert(ticket, Job { started: Instant::now(), task, report: None });
+        self.held.insert(ticket, Job { order, started: Instant::now(), task, report: None });
     }
 
     /// Stops a running task. A finished one is kept: its sample may still be the first to arrive.
@@ -71,7 +75,9 @@ impl Jobs {
     }
 
     pub(super) fn forget(&mut self, ticket: Ticket) {
-        self.held.remove(&ticket).inspect(|job| job.task.abort());
+        let Some(job) = self.held.remove(&ticket) else { return };
+        job.task.abort();
+        job.order.inspect(|order| self.runner.acknowledged(order));
     }
 
     /// The next task to finish; `None` at once if none is running. Safe to cancel.

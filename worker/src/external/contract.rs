@@ -1,11 +1,23 @@
 //! The two files through which braess and an external model speak.
 
-use std::{fs, io, path::Path};
+use std::{
+    fs::{self, File},
+    io::{self, Read},
+    path::Path,
+};
 
 use braess_shared::{Model, Outcome, Sample, Task, write_network};
 use serde_json::{Map, Value, json};
 
 use crate::builtin::sampled_cost;
+
+/// The largest `result.json` that is read.
+const RESULT_BYTES: u64 = 64 << 20;
+/// No total of a region comes near this size, which programs use to mark a failure. World output
+/// for a century, in yen, is about 1e18.
+const PENALTY: f64 = 1e19;
+/// Text that a program writes for "no", and so is no reason.
+const DENIALS: [&str; 7] = ["", "0", "false", "nan", "no", "none", "null"];
 
 /// Writes `task.json`, and the network with the portfolio built.
 pub(crate) fn write_task(
@@ -36,27 +48,60 @@ pub(crate) fn write_task(
 
 /// The outcome in `result.json`, or what is wrong with that file.
 pub(crate) fn read_result(path: &Path, model: &Model, task: &Task) -> Result<Outcome, String> {
-    let bytes =
-        fs::read(path).map_err(|error| format!("the model left no result.json ({error})"))?;
-    let result: Map<String, Value> =
-        serde_json::from_slice(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes))
-            .map_err(|error| {
-                format!("result.json is not a JSON object of finite numbers: {error}")
-            })?;
-    if let Some(reason) = result.get("infeasible").and_then(Value::as_str) {
-        return Ok(Outcome::Infeasible(reason.to_owned()));
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(RESULT_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|error| format!("the model left no result.json ({error})"))?;
+    if bytes.len() as u64 > RESULT_BYTES {
+        return Err(format!("result.json is over {} MiB", RESULT_BYTES >> 20));
+    }
+    outcome(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes), model, task)
+}
+
+fn outcome(json: &[u8], model: &Model, task: &Task) -> Result<Outcome, String> {
+    let result: Map<String, Value> = serde_json::from_slice(json)
+        .map_err(|error| format!("result.json is not a JSON object of finite numbers: {error}"))?;
+    if let Some(reason) = infeasibility(&result)? {
+        return Ok(Outcome::Infeasible(reason));
     }
     let number = |name: &str| {
-        result
-            .get(name)
-            .and_then(Value::as_f64)
-            .ok_or_else(|| format!("result.json has no number for \"{name}\""))
+        let number = result.get(name).and_then(Value::as_f64);
+        number.ok_or_else(|| format!("result.json has no number for \"{name}\""))
     };
-    let values =
-        model.measures.iter().map(|measure| number(&measure.name)).collect::<Result<_, _>>()?;
+    let names = model.measures.iter().map(|measure| measure.name.as_str());
+    let values: Vec<_> = names.clone().map(number).collect::<Result<_, _>>()?;
     let cost = match result.get("cost") {
         None | Some(Value::Null) => sampled_cost(model, task),
         Some(_) => number("cost")?,
     };
+    if cost < 0.0 {
+        return Err(format!("result.json has a cost of {cost}, and a cost cannot be below zero"));
+    }
+    let penalty = names
+        .zip(values.iter().copied())
+        .chain([("cost", cost)])
+        .find(|(_, value)| value.abs() >= PENALTY);
+    if let Some((name, value)) = penalty {
+        return Ok(Outcome::Infeasible(format!(
+            "its {name} of {value:e} is taken for a penalty; have the model write \
+             {{\"infeasible\": \"the reason\"}} instead"
+        )));
+    }
     Ok(Outcome::Solved(Sample { values, cost, guesses: Vec::new(), gap: 0.0 }))
+}
+
+/// Why the model finds the portfolio impossible, if it says that it does.
+fn infeasibility(result: &Map<String, Value>) -> Result<Option<String>, String> {
+    match result.get("infeasible") {
+        None | Some(Value::Null | Value::Bool(false)) => Ok(None),
+        Some(Value::Bool(true)) => Ok(Some("the model says so, and gives no reason".to_owned())),
+        Some(Value::String(reason)) if !DENIALS.contains(&&*reason.trim().to_lowercase()) => {
+            Ok(Some(reason.clone()))
+        }
+        Some(other) => Err(format!(
+            "result.json has {:.40} for \"infeasible\", which must be text that gives the reason; \
+             leave it out for a portfolio that is feasible",
+            other.to_string()
+        )),
+    }
 }

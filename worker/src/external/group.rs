@@ -3,7 +3,7 @@
 //! The group's leader is a guard: this same program, waiting on a pipe from the worker. When the
 //! worker dies the pipe closes, and the guard kills the group.
 
-use std::{io, path::Path, process::Stdio};
+use std::{fs::File, io, path::Path, process::Stdio};
 
 use rustix::process::{
     Pid, Signal, getpgrp, getpid, kill_current_process_group, kill_process_group,
@@ -25,35 +25,50 @@ pub fn guard() -> io::Result<()> {
 
 /// Every process in the group is killed when this is dropped.
 pub(crate) struct Group {
-    /// Not reaped before the drop, so its id cannot have passed to a stranger.
-    _guard: Child,
-    leader: Pid,
+    /// Not reaped before the group is killed, so its id cannot have passed to a stranger.
+    guard: Child,
+    /// `None` once the group is killed.
+    leader: Option<Pid>,
 }
 
 impl Group {
-    pub(crate) fn new(braess: &Path) -> io::Result<Self> {
+    /// The guard keeps `lock` open, and so held, for as long as any of the group can be running.
+    pub(crate) fn new(braess: &Path, lock: Option<File>) -> io::Result<Self> {
         let guard = Command::new(braess)
             .arg(GUARD_COMMAND)
             .stdin(Stdio::piped())
-            .stdout(Stdio::null())
+            .stdout(lock.map_or_else(Stdio::null, Stdio::from))
             .stderr(Stdio::null())
             .process_group(0)
             .spawn()?;
         let leader = guard.id().and_then(|id| Pid::from_raw(id.cast_signed()));
         Ok(Self {
-            leader: leader.ok_or_else(|| io::Error::other("the guard has no id"))?,
-            _guard: guard,
+            leader: Some(leader.ok_or_else(|| io::Error::other("the guard has no id"))?),
+            guard,
         })
     }
 
+    /// Kills the group, and waits until its guard has let go of the lock.
+    pub(crate) async fn end(mut self) {
+        if let Some(leader) = self.leader.take() {
+            kill(leader);
+        }
+        // However the wait ends, the guard is gone.
+        let _ = self.guard.wait().await;
+    }
+
     pub(crate) fn id(&self) -> i32 {
-        self.leader.as_raw_nonzero().get()
+        Pid::as_raw(self.leader)
     }
 }
 
 impl Drop for Group {
     fn drop(&mut self) {
-        // It fails only if the group is empty already.
-        let _ = kill_process_group(self.leader, Signal::KILL);
+        self.leader.take().into_iter().for_each(kill);
     }
+}
+
+fn kill(leader: Pid) {
+    // It fails only if the group is empty already.
+    let _ = kill_process_group(leader, Signal::KILL);
 }

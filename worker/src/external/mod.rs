@@ -1,6 +1,8 @@
-//! What an external model is given: a task's files, and a process group.
+//! What an external model is given: a task's files, a folder and a process group.
 
 pub(crate) mod contract;
 pub(crate) mod group;
+pub(crate) mod output;
+pub(crate) mod scratch;
 
 pub use group::{GUARD_COMMAND, guard};

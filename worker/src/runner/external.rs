@@ -2,32 +2,34 @@
 
 use std::{
     fs::{self, File},
-    io::{self, Read, Seek, SeekFrom},
+    io,
     os::unix::process::ExitStatusExt,
-    path::{self, Path, PathBuf},
+    path::{self, PathBuf},
     process::Stdio,
     sync::Arc,
     time::Duration,
 };
 
-use braess_shared::{ExternalModel, Inputs, Outcome, Task};
-use tempfile::TempDir;
+use braess_shared::{ExternalModel, Inputs, Outcome};
+use sha2::{Digest, Sha256};
 use tokio::{process::Command, sync::OwnedSemaphorePermit, task::block_in_place, time};
+use tracing::{info, warn};
 
 use super::interface::{JoinedStudy, Order, Runner, Running};
 use crate::{
-    external::{contract, group::Group},
+    external::{
+        contract,
+        group::Group,
+        output,
+        scratch::{OUTPUT, RESULT, Scratch, TASK, UNDELIVERED},
+    },
     options::Options,
 };
 
 const TERM: i32 = rustix::process::Signal::TERM.as_raw();
-const TASK: &str = "task.json";
-const RESULT: &str = "result.json";
-const OUTPUT: &str = "output.log";
-/// How much of a failed model's output is quoted in the coordinator's log.
-const QUOTED_BYTES: u64 = 600;
 
 struct Program {
+    study: String,
     inputs: Arc<Inputs>,
     model: ExternalModel,
     /// Where the program starts.
@@ -41,6 +43,7 @@ struct Program {
 pub(super) fn offer(study: &JoinedStudy, options: &Options) -> Option<Arc<dyn Runner>> {
     Some(Arc::new(Program {
         model: study.inputs.model.external.clone()?,
+        study: study.id.clone(),
         inputs: Arc::clone(&study.inputs),
         folder: study.folder.clone(),
         scratch: options.scratch.clone(),
@@ -52,61 +55,77 @@ impl Runner for Program {
     fn run(self: Arc<Self>, order: Order, thread: OwnedSemaphorePermit) -> Running {
         Box::pin(async move {
             let _thread = thread;
-            self.attempt(order.number, &order.task).await.into()
+            self.attempt(&order).await.unwrap_or_else(Outcome::Failed).into()
         })
+    }
+
+    fn acknowledged(&self, order: &Order) {
+        let folder = self.scratch.join(self.folder_name(order));
+        if folder.join(UNDELIVERED).exists() {
+            // What stays behind is one small file.
+            let _ = Scratch::lock(folder).and_then(Scratch::remove);
+        }
     }
 }
 
 impl Program {
     /// Runs the program once. Dropping the future ends it, with all its children.
-    async fn attempt(&self, number: u64, task: &Task) -> Outcome {
-        let scratch = match block_in_place(|| self.prepare(number, task)) {
-            Ok(scratch) => scratch,
-            Err(error) => {
-                return Outcome::Failed(format!(
-                    "cannot write its files in {}: {error}",
-                    self.scratch.display()
-                ));
+    async fn attempt(&self, order: &Order) -> Result<Outcome, String> {
+        let (model, number) = (&self.inputs.model, order.number);
+        let unwritable =
+            |error| format!("cannot write its files in {}: {error}", self.scratch.display());
+        let scratch = block_in_place(|| Scratch::enter(&self.scratch, &self.folder_name(order)))
+            .map_err(unwritable)?;
+        let read = |name| contract::read_result(&scratch.path().join(name), model, &order.task);
+        if let Ok(outcome) = read(UNDELIVERED) {
+            info!(event = "result_found", task = number, "task {number} was solved here before");
+            return Ok(outcome);
+        }
+        block_in_place(|| self.prepare(&scratch, order)).map_err(unwritable)?;
+        match self.execute(&scratch).await.and_then(|()| read(RESULT)) {
+            Ok(outcome) => {
+                if let Err(error) = block_in_place(|| scratch.keep_only_result()) {
+                    warn!(event = "scratch_kept", "cannot clear task {number}'s folder: {error}");
+                }
+                Ok(outcome)
             }
-        };
-        let result = scratch.path().join(RESULT);
-        let ran = self.execute(scratch.path()).await;
-        ran.and_then(|()| contract::read_result(&result, &self.inputs.model, task)).unwrap_or_else(
-            |reason| {
-                let kept = scratch.keep();
-                let output = match tail(&kept.join(OUTPUT)).unwrap_or_default().trim() {
-                    "" => String::new(),
-                    output => format!("; its output ends: {output}"),
-                };
-                Outcome::Failed(format!(
-                    "{reason}; its files are kept in {}{output}",
-                    kept.display()
-                ))
-            },
+            Err(reason) => {
+                let ending = output::trim(&scratch.path().join(OUTPUT)).unwrap_or_default();
+                let quote = if ending.is_empty() { "" } else { "; its output ends: " };
+                let kept = scratch.path().display();
+                Err(format!("{reason}; its files are kept in {kept}{quote}{ending}"))
+            }
+        }
+    }
+
+    /// The same for every attempt. The number alone could be another task's, in another study or
+    /// after a store was restored from a copy.
+    fn folder_name(&self, order: &Order) -> String {
+        let identity = Sha256::digest(serde_json::json!([self.study, order.task]).to_string());
+        format!("task-{}-{}", order.number, hex::encode(&identity[..6]))
+    }
+
+    fn prepare(&self, scratch: &Scratch, order: &Order) -> io::Result<()> {
+        let folder = scratch.path();
+        if folder.join(RESULT).exists() {
+            fs::remove_file(folder.join(RESULT))?;
+        }
+        contract::write_task(
+            &folder.join(TASK),
+            folder,
+            &self.inputs.model,
+            order.number,
+            &order.task,
         )
     }
 
-    fn prepare(&self, number: u64, task: &Task) -> io::Result<TempDir> {
-        fs::create_dir_all(&self.scratch)?;
-        let scratch =
-            TempDir::with_prefix_in(format!("task-{number}-"), path::absolute(&self.scratch)?)?;
-        contract::write_task(
-            &scratch.path().join(TASK),
-            scratch.path(),
-            &self.inputs.model,
-            number,
-            task,
-        )?;
-        Ok(scratch)
-    }
-
-    async fn execute(&self, scratch: &Path) -> Result<(), String> {
+    async fn execute(&self, scratch: &Scratch) -> Result<(), String> {
         let [program, arguments @ ..] = self.model.command.as_slice() else {
             return Err("the command is empty".to_owned());
         };
         let start = || {
-            let output = File::create(scratch.join(OUTPUT))?;
-            let group = Group::new(&self.braess)?;
+            let output = File::create(scratch.path().join(OUTPUT))?;
+            let group = Group::new(&self.braess, scratch.shared_lock()?)?;
             let folder = path::absolute(&self.folder)?;
             // A bare name is looked up in PATH; any other is relative to the study's folder.
             let child = Command::new(if program.contains('/') {
@@ -115,7 +134,7 @@ impl Program {
                 program.into()
             })
             .args(arguments)
-            .args([scratch.join(TASK), scratch.join(RESULT)])
+            .args([scratch.path().join(TASK), scratch.path().join(RESULT)])
             .current_dir(folder)
             .env("BRAESS", &self.braess)
             .stdin(Stdio::null())
@@ -125,12 +144,14 @@ impl Program {
             .spawn()?;
             io::Result::Ok((group, child))
         };
-        let (_group, mut child) =
+        let (group, mut child) =
             start().map_err(|error| format!("cannot start {program}: {error}"))?;
         let limit =
             self.model.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let limit = limit.unwrap_or(Duration::MAX);
-        match time::timeout(limit, child.wait()).await {
+        let ended = time::timeout(limit, child.wait()).await;
+        group.end().await;
+        match ended {
             Ok(Ok(status)) if status.success() => Ok(()),
             Ok(Ok(status)) => {
                 // Slurm signals a job's processes one by one. If this worker is next, the task
@@ -144,12 +165,4 @@ impl Program {
             Err(_) => Err(format!("{program} passed its time limit of {} s", limit.as_secs_f64())),
         }
     }
-}
-
-fn tail(path: &Path) -> io::Result<String> {
-    let mut file = File::open(path)?;
-    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(QUOTED_BYTES)))?;
-    let mut bytes = Vec::new();
-    file.take(QUOTED_BYTES).read_to_end(&mut bytes)?;
-    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }

@@ -26,4 +26,7 @@ pub(crate) type Running = Pin<Box<dyn Future<Output = Evaluation> + Send>>;
 pub(crate) trait Runner: Send + Sync {
     /// Solves a task, and holds `thread` for as long as that takes a core.
     fn run(self: Arc<Self>, order: Order, thread: OwnedSemaphorePermit) -> Running;
+
+    /// The coordinator has dealt with this task's report, so nothing need be kept for it.
+    fn acknowledged(&self, _: &Order) {}
 }
