@@ -49,6 +49,7 @@ fn slurm_runs_the_script_to_the_end_with_a_worker_cancelled() {
     submit
         .env("BRAESS", BRAESS)
         .env("LISTEN", "127.0.0.1:0")
+        .env("SBATCH_EXPORT", "NONE")
         .env("WORKER_FLAGS", "--allow-command");
     let submitted = output(submit.args(["study.toml", "out", "3"]));
     assert!(submitted.starts_with("coordinator job 1, worker array 2"), "{submitted}");
@@ -70,6 +71,25 @@ fn slurm_runs_the_script_to_the_end_with_a_worker_cancelled() {
     sandbox.write("go", "");
     until("every job ends", || output(slurm.command("squeue").arg("--noheader")).is_empty());
     assert_eq!(sandbox.portfolios("out"), sandbox.calm(), "{}", log());
+}
+
+#[test]
+#[ignore = "needs Slurm and root"]
+fn slurm_leaves_no_coordinator_without_workers() {
+    let sandbox = Sandbox::small();
+    let slurm = Slurm::start(&sandbox);
+    let submit = |key: &str, value: &str| {
+        let mut submit = slurm.command(source("deploy/slurm.sh"));
+        submit.env("BRAESS", BRAESS).env(key, value).env("COORDINATOR_SBATCH", "--hold");
+        Process::start(submit.env("WORKER_FLAGS", "--wait 1").args(["study.toml", "out", "1"]))
+    };
+    submit("WORKER_SBATCH", "--partition=none").ends_with(1).logs("coordinator job 1");
+    until("it is cancelled", || output(slurm.command("squeue").arg("--noheader")).is_empty());
+
+    // The coordinator is held, so a worker that does not depend on it gives up.
+    submit("WORKER_SBATCH", "--dependency=singleton").ends_with(0);
+    let waits = || sandbox.read("out/worker-1.log").matches("no coordinator answered").count();
+    until("the worker has waited twice", || waits() >= 2);
 }
 
 /// A Compose project, with an image of its own, that is taken down when dropped.
