@@ -1,12 +1,11 @@
 //! `braess coordinator`, and the part of it that `braess run` shares.
 
-use std::path::PathBuf;
+use std::time::Duration;
 
-use braess_coordinator::{Coordinator, Findings, Options};
-use braess_shared::{Batch, Study, figure};
+use braess_coordinator::{Coordinator, Findings, Options, Reopening};
 use tracing::{info, warn};
 
-use crate::{answer, log, output, policies, runtime};
+use crate::{answer, log, output, runtime, study_args::StudyArgs};
 
 /// Run a study for workers on other machines
 #[derive(clap::Args)]
@@ -21,29 +20,18 @@ pub(crate) struct Args {
     /// Where workers connect, if that is not this machine's name and the port listened on
     #[arg(long, value_name = "HOST:PORT")]
     advertise: Option<String>,
+    /// Once the results are written, go on telling late workers that the study has ended
+    #[arg(long, value_name = "SECONDS", default_value_t = 0)]
+    linger: u32,
     #[command(flatten)]
-    study: StudyArgs,
+    serving: ServingArgs,
 }
 
+/// What `coordinator` and `run` both take.
 #[derive(clap::Args)]
-pub(crate) struct StudyArgs {
-    /// The study file
-    study: PathBuf,
-    /// The folder for the store and the results; one that holds this study resumes it
-    #[arg(long, value_name = "DIR", default_value = "results")]
-    pub(crate) out: PathBuf,
-    /// Override search.seed
-    #[arg(long, value_name = "N")]
-    seed: Option<u64>,
-    /// Override search.evaluations; a larger number carries a study on
-    #[arg(long, value_name = "N")]
-    evaluations: Option<std::num::NonZeroUsize>,
-    /// Override search.batch: a number, or auto
-    #[arg(long, value_name = "N")]
-    batch: Option<Batch>,
-    /// Override search.policy
-    #[arg(long, value_name = "NAME", value_parser = policies::parser())]
-    policy: Option<String>,
+pub(crate) struct ServingArgs {
+    #[command(flatten)]
+    pub(crate) study: StudyArgs,
     /// Try the tasks that were set aside again
     #[arg(long)]
     retry_failed: bool,
@@ -53,51 +41,25 @@ pub(crate) struct StudyArgs {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let study = args.study.load()?;
-    let mut options = args.study.options();
+    let mut options = args.serving.options();
+    let reopening = Reopening::begin(&options.out);
+    let study = args.serving.study.load()?;
+    options.linger = Duration::from_secs(args.linger.into());
     (options.listen, options.advertise) = (args.listen.clone(), args.advertise.clone());
     let findings = runtime::block_on(async {
         let stop = runtime::stop_signal()?;
         let coordinator = Coordinator::open(study, &options).await?;
+        reopening.confirm();
         let access = coordinator.access_file();
         info!(event = "access", "workers join with: braess worker --access {}", access.display());
         follow(coordinator, stop).await
     })?;
-    args.study.conclude(&findings)
+    args.serving.conclude(&findings)
 }
 
-impl StudyArgs {
-    pub(crate) fn load(&self) -> anyhow::Result<Study> {
-        let mut study = policies::study_reader().load(&self.study)?;
-        if let Some(name) = &self.policy {
-            study.set_policy(name);
-        }
-        let policy = study.policy();
-        let settings = &mut study.settings;
-        settings.seed = self.seed.unwrap_or(settings.seed);
-        settings.evaluations = self.evaluations.map_or(settings.evaluations, usize::from);
-        settings.batch = self.batch.unwrap_or(settings.batch);
-
-        let model = &study.inputs.model;
-        info!(
-            event = "study",
-            "{}: links {}, zones {}, projects {}, scenarios {}, budget {}; policy {policy}, up to {} evaluations, batch {}",
-            self.study.display(),
-            figure(model.network.links.iter().filter(|link| link.open).count() as f64),
-            figure(model.network.zones.len() as f64),
-            model.projects.len(),
-            model.scenarios.len(),
-            model.rules.budget.map_or("none".to_owned(), figure),
-            settings.evaluations,
-            settings.batch,
-        );
-        study.notes.iter().for_each(|note| info!(event = "input_note", "{note}"));
-        log::input_warnings(&study.warnings);
-        Ok(study)
-    }
-
+impl ServingArgs {
     pub(crate) fn options(&self) -> Options {
-        let mut options = Options::local(&self.out);
+        let mut options = Options::local(&self.study.out);
         (options.metrics, options.retry_failed) = (self.metrics.clone(), self.retry_failed);
         options
     }
@@ -112,7 +74,7 @@ impl StudyArgs {
             );
         }
         findings.caveats().for_each(|caveat| warn!(event = "caveat", "{caveat}"));
-        let report = self.out.join("report.html");
+        let report = self.study.out.join("report.html");
         info!(
             event = "finished",
             samples,

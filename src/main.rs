@@ -12,7 +12,9 @@ mod policies;
 mod report;
 mod run;
 mod runtime;
+mod salvage;
 mod status;
+mod study_args;
 mod usage;
 mod worker;
 
@@ -49,6 +51,7 @@ enum Command {
     Worker(worker::Args),
     Status(status::Args),
     Report(report::Args),
+    Salvage(salvage::Args),
     Assign(assign::Args),
     Bench(bench::Args),
     /// Print a script that completes braess commands in a shell
@@ -73,6 +76,7 @@ fn main() -> ExitCode {
         Command::Worker(args) => worker::run(&args),
         Command::Status(args) => status::run(&args),
         Command::Report(args) => report::run(&args),
+        Command::Salvage(args) => salvage::run(&args),
         Command::Assign(args) => assign::run(&args),
         Command::Bench(args) => bench::run(args),
         Command::Completions { shell } => completions(shell),

@@ -8,12 +8,12 @@ use std::{
 };
 
 use anyhow::{Context, bail};
-use braess_coordinator::Coordinator;
+use braess_coordinator::{Coordinator, Reopening};
 use tokio::{process::Command, sync::watch, task::JoinSet, time};
 use tracing::warn;
 
 use crate::{
-    coordinator::{StudyArgs, follow},
+    coordinator::{ServingArgs, follow},
     log, runtime,
     usage::Usage,
     worker,
@@ -30,7 +30,7 @@ Examples:
   braess run study.toml --out results --evaluations 400    Carry it on")]
 pub(crate) struct Args {
     #[command(flatten)]
-    study: StudyArgs,
+    serving: ServingArgs,
     /// How many worker processes share the cores
     #[arg(long, value_name = "N", default_value = "1", value_parser = worker::count)]
     workers: NonZeroUsize,
@@ -43,7 +43,9 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, log: &log::Args) -> anyhow::Result<()> {
-    let study = args.study.load()?;
+    let options = args.serving.options();
+    let reopening = Reopening::begin(&options.out);
+    let study = args.serving.study.load()?;
     if let Some(model) = study.inputs.model.external.as_ref().filter(|_| !args.allow_command) {
         let command = &model.command;
         bail!(Usage(format!(
@@ -52,7 +54,8 @@ pub(crate) fn run(args: &Args, log: &log::Args) -> anyhow::Result<()> {
     }
     let findings = runtime::block_on(async {
         let stop = runtime::stop_signal()?;
-        let coordinator = Coordinator::open(study, &args.study.options()).await?;
+        let coordinator = Coordinator::open(study, &options).await?;
+        reopening.confirm();
         let arguments = args.for_worker(&coordinator, log);
         let (shutdown, _) = watch::channel(());
         let mut workers = JoinSet::new();
@@ -71,7 +74,7 @@ pub(crate) fn run(args: &Args, log: &log::Args) -> anyhow::Result<()> {
         workers.join_all().await;
         ended.map_err(|error| trouble.unwrap_or(error))
     })?;
-    args.study.conclude(&findings)
+    args.serving.conclude(&findings)
 }
 
 impl Args {
@@ -84,7 +87,7 @@ impl Args {
         let mut arguments: Vec<OsString> = vec![
             "worker".into(),
             flag("--access", coordinator.access_file()),
-            flag("--scratch", self.study.out.join("scratch")),
+            flag("--scratch", self.serving.study.out.join("scratch")),
             format!("--threads={threads}").into(),
             "--no-cache".into(),
             "--stop-on-eof".into(),

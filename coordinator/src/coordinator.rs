@@ -2,11 +2,13 @@
 
 use std::{
     path::{Path, PathBuf},
-    sync::Arc,
+    pin::pin,
+    sync::{Arc, atomic::Ordering},
     time::Duration,
 };
 
-use braess_proto::{Access, FINISHED_FILE};
+use braess_model::{Completion, Outcome, Record};
+use braess_proto::Access;
 use braess_search::{Problem, Search};
 use braess_shared::Study;
 use serde::Serialize;
@@ -19,13 +21,15 @@ use tokio::{
 use tracing::{info, warn};
 
 use crate::{
+    duration::in_words,
+    end_marks,
     error::Error,
     event_loop::{self, EventLoop, Inbox, Message},
     findings::Findings,
     folder::{ACCESS, Folder, IDENTITY, Lock, PROGRESS, STORE},
     progress::Progress,
     service::{Service, identity::Identity, listener, metrics},
-    store::{Header, Phase, Store},
+    store::{Header, Phase, Store, check_same_study},
 };
 
 const TICK: Duration = Duration::from_millis(200);
@@ -46,13 +50,21 @@ pub struct Options {
     pub metrics: Option<String>,
     /// Whether tasks that were set aside are tried again.
     pub retry_failed: bool,
+    /// How long to go on listening once the results are written, to send late workers away.
+    pub linger: Duration,
 }
 
 impl Options {
     /// For workers on this machine alone.
     pub fn local(out: &Path) -> Self {
-        let listen = "127.0.0.1:0".to_owned();
-        Self { out: out.to_owned(), listen, advertise: None, metrics: None, retry_failed: false }
+        Self {
+            out: out.to_owned(),
+            listen: "127.0.0.1:0".to_owned(),
+            advertise: None,
+            metrics: None,
+            retry_failed: false,
+            linger: Duration::ZERO,
+        }
     }
 }
 
@@ -61,6 +73,7 @@ pub struct Coordinator {
     folder: Folder,
     _lock: Lock,
     study_id: String,
+    linger: Duration,
     identity: Identity,
     listener: TcpListener,
     metrics: Option<TcpListener>,
@@ -86,13 +99,18 @@ impl Coordinator {
             Some(address) => Some(listener::bind(address, 0).await?),
             None => None,
         };
-        let (store, header) = open_store(&folder, &study, options)?;
+        let (store, header, records) = open_store(&folder, &study, options)?;
         let header = Arc::new(header);
 
         let (sender, receiver) = mpsc::channel(event_loop::INBOX_CAPACITY);
         let service = Service::new(&study, Arc::clone(&header), sender.clone())?;
-        let event_loop =
-            EventLoop::new(Arc::clone(&header), store, search, study.cluster, sender.clone())?;
+        let event_loop = EventLoop::new(
+            Arc::clone(&header),
+            (store, records),
+            search,
+            study.cluster,
+            sender.clone(),
+        );
 
         if ![0, local.port()].contains(&identity.port) {
             warn!(event = "port_changed", "the port has changed; workers need the new {ACCESS}");
@@ -104,7 +122,7 @@ impl Coordinator {
             certificate: identity.certificate.clone(),
             study: header.id.clone(),
         };
-        folder.remove(FINISHED_FILE)?;
+        end_marks::remove(&folder)?;
         folder.remove(PROGRESS)?;
         folder.write_private(IDENTITY, &json(&identity)?)?;
         folder.write_private(ACCESS, &json(&access)?)?;
@@ -121,6 +139,7 @@ impl Coordinator {
             folder,
             _lock: lock,
             study_id: access.study,
+            linger: options.linger,
             identity,
             listener,
             metrics: metrics.map(|(listener, _)| listener),
@@ -150,6 +169,8 @@ impl Coordinator {
             let server = metrics::serve(listener, event_loop.progress());
             background.spawn(async { drop(server.await) });
         }
+        let has_ended = self.service.has_ended();
+        let mut stop = pin!(stop);
         let (shut_down, shutdown) = oneshot::channel::<()>();
         let server =
             self.service.serve(self.listener, self.identity, async { drop(shutdown.await) });
@@ -158,9 +179,10 @@ impl Coordinator {
 
         let (ended, trouble) = tokio::select! {
             ended = &mut event_loop => (Some(ended), None),
-            () = stop => (None, None),
+            () = &mut stop => (None, None),
             served = &mut server => (None, Some(format!("the gRPC service stopped: {served:?}"))),
         };
+        let linger = if ended.is_some() { self.linger } else { Duration::ZERO };
         let ended = match ended {
             Some(ended) => ended,
             None => {
@@ -174,41 +196,58 @@ impl Coordinator {
         }
         ended.map_err(crashed)??;
 
-        folder.write(FINISHED_FILE, study_id.as_bytes())?;
-        drop(shut_down);
+        has_ended.store(true, Ordering::Relaxed);
+        end_marks::write(&folder, &study_id)?;
         let results = task::spawn_blocking(move || {
             let findings = Findings::read_from(folder)?;
             findings.write().map(|()| findings)
         });
-        // Workers that have not hung up by then find the marker file instead.
+        let findings = results.await.map_err(crashed)??;
+        if !linger.is_zero() {
+            let span = in_words(linger.as_secs_f64());
+            info!(
+                event = "lingering",
+                "the results are written; sending late workers away for {span}"
+            );
+            // Either way it is time to go.
+            let _ = time::timeout(linger, stop).await;
+        }
+        drop(shut_down);
+        // Workers that have not hung up by then find the marks instead.
         let _ = time::timeout(SHUTDOWN_GRACE, server).await;
-        results.await.map_err(crashed)?
+        Ok(findings)
     }
 }
 
-fn open_store(folder: &Folder, study: &Study, options: &Options) -> Result<(Store, Header), Error> {
+/// The store, with the study begun or resumed in it.
+fn open_store(
+    folder: &Folder,
+    study: &Study,
+    options: &Options,
+) -> Result<(Store, Header, Vec<Record>), Error> {
     let mut store = Store::create(&folder.file(STORE))?;
-    let mut header = Header::new(study);
-    if let Some(stored) = store.header()? {
-        header = header.resume(stored).map_err(|changes| {
-            Error::Refused(format!(
-                "{} holds a study with other inputs: {}. Undo the change, or choose another --out",
-                options.out.display(),
-                changes.join("; ")
-            ))
-        })?;
-        let records = store.records()?;
-        let samples = records.iter().filter(|record| record.sample().is_some()).count();
-        if samples == 0 && records.iter().any(|record| record.completion.is_some()) {
-            store.forget_outcomes()?;
-            header.phase = Phase::Searching;
-        } else if options.retry_failed {
-            store.forget_failures()?;
-        }
-        info!(event = "resumed", samples, "resuming with {samples} stored samples");
+    let header = Header::new(study);
+    let Some((stored, mut records)) = store.contents()? else {
+        store.begin(&header)?;
+        return Ok((store, header, Vec::new()));
+    };
+    check_same_study(&header, &stored, &options.out)?;
+    let mut header = header.resume(stored);
+    let samples = records.iter().filter_map(Record::sample).count();
+    let mut reopened = Vec::new();
+    for record in &mut records {
+        let is_retried = |completion: &mut Completion| {
+            samples == 0 || options.retry_failed && matches!(completion.outcome, Outcome::Failed(_))
+        };
+        reopened.extend(record.completion.take_if(is_retried).map(|_| record.id));
+    }
+    if samples == 0 {
+        header.phase = Phase::Searching;
     }
     store.begin(&header)?;
-    Ok((store, header))
+    store.reopen(&reopened)?;
+    info!(event = "resumed", samples, "resuming with {samples} stored samples");
+    Ok((store, header, records))
 }
 
 async fn tick(inbox: Inbox) {

@@ -43,7 +43,7 @@ impl Findings {
 
     pub(crate) fn read_from(folder: Folder) -> Result<Self, Error> {
         let store = Store::open(&folder.file(STORE))?;
-        let (header, records) = (store.study()?, store.records()?);
+        let (header, records) = store.study()?;
         let mut search =
             Search::with_policy(Problem::new(&header.model), &header.settings, &header.policy)?;
         let mut results = Results::new(header.model, header.settings, header.policy, records);

@@ -6,6 +6,7 @@
 mod convergence;
 mod coordinator;
 mod duration;
+mod end_marks;
 mod error;
 mod event_loop;
 mod findings;
@@ -18,6 +19,8 @@ mod store;
 pub use braess_report::Evidence;
 pub use braess_search as search;
 pub use coordinator::{Coordinator, Options};
+pub use end_marks::Reopening;
 pub use error::Error;
 pub use findings::{Findings, State};
 pub use progress::{Progress, WorkerProgress};
+pub use store::{Salvage, salvage};

@@ -52,6 +52,8 @@ spec:
             - --listen=0.0.0.0:50051
             - --advertise=braess-coordinator:50051
             - --metrics=0.0.0.0:9464
+            # Workers have only a copy of access.json, and some may still be waiting for a node.
+            - --linger=3600
             - --log-format=json
           ports:
             - {name: grpc, containerPort: 50051}

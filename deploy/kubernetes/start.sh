@@ -37,4 +37,4 @@ done
 secret=$(<"$manifests/access.yaml")
 kubectl apply --server-side -f - <<<"${secret/\"\"/$access}"
 apply workers.yaml
-echo "when it ends: kubectl cp braess-files-0:/data/results results"
+echo "when its log says that the results are written: kubectl cp braess-files-0:/data/results results"

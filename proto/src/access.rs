@@ -18,6 +18,9 @@ pub const SERVER_NAME: &str = "coordinator.braess.invalid";
 /// who comes late need not wait.
 pub const FINISHED_FILE: &str = "finished";
 
+/// A key that is true in `access.json` once the study has ended, for a worker with a copy of that.
+pub const FINISHED_KEY: &str = "finished";
+
 /// The content of `access.json`. It has no `Debug`, so that the token cannot reach a log.
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Access {

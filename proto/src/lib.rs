@@ -2,7 +2,7 @@
 
 mod access;
 
-pub use access::{Access, Credentials, FINISHED_FILE, SERVER_NAME};
+pub use access::{Access, Credentials, FINISHED_FILE, FINISHED_KEY, SERVER_NAME};
 
 /// The messages, client and server generated from `braess.proto`.
 #[allow(missing_docs, unused_qualifications, clippy::too_many_lines, reason = "generated")]

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::harness::{Sandbox, source};
+use crate::harness::Sandbox;
 
 #[test]
 fn a_finished_study_is_not_solved_again_and_a_larger_budget_carries_it_on() {
@@ -67,15 +67,18 @@ fn a_file_that_is_not_our_store_is_left_alone() {
     assert!(sandbox.read("out/study.db").starts_with("somebody's notes"));
 }
 
+#[test]
+fn a_store_of_each_format_opens_whole_and_carries_on() {
+    ["format-1", "format-2"].into_iter().for_each(opens_whole_and_carries_on);
+}
+
 /// The fixture is a study of Braess's own network, whose totals are known by hand: six trips take
 /// 83 minutes each without the shortcut and 92 with it.
-#[test]
-fn a_store_of_format_1_opens_whole_and_carries_on() {
-    let sandbox = Sandbox::new();
-    for file in fs::read_dir(source("tests/fixtures/format-1")).unwrap().map(Result::unwrap) {
-        fs::copy(file.path(), sandbox.path(file.file_name().to_str().unwrap())).unwrap();
-    }
+fn opens_whole_and_carries_on(fixture: &str) {
+    let sandbox = Sandbox::fixture(fixture);
+    let before = fs::read(sandbox.path("study.db")).unwrap();
     sandbox.braess("report .");
+    assert_eq!(fs::read(sandbox.path("study.db")).unwrap(), before, "reading does not migrate");
     let rows = sandbox.csv("evaluations.csv");
     for (projects, minutes) in [("", 83.0), ("shortcut", 92.0)] {
         let row = rows
@@ -90,4 +93,34 @@ fn a_store_of_format_1_opens_whole_and_carries_on() {
     assert!(
         sandbox.csv("evaluations.csv").starts_with(&rows) && sandbox.stored(".").len() > rows.len()
     );
+}
+
+/// Edits the record of the study in a store of format 1, which has no checksums.
+fn as_another_reader_left_it(column: &str, expression: &str) -> Sandbox {
+    let sandbox = Sandbox::fixture("format-1");
+    let store = rusqlite::Connection::open(sandbox.path("study.db")).unwrap();
+    store.execute(&format!("UPDATE study SET {column} = {expression}"), []).unwrap();
+    sandbox
+}
+
+#[test]
+fn files_that_are_now_read_differently_do_not_resume() {
+    let capacity = "json_set(model, '$.network.links[1].capacity', 7.5)";
+    for (column, expression, difference) in [
+        ("model", capacity, "network links #2 capacity was 7.5 and is now"),
+        ("trips_sha256", "'other'", "the trips differ"),
+    ] {
+        let sandbox = as_another_reader_left_it(column, expression);
+        let before = fs::read(sandbox.path("study.db")).unwrap();
+        let refused = sandbox.start("run study.toml --out . --evaluations 100").ends_with(2);
+        refused.logs("now read differently").logs(difference);
+        assert_eq!(fs::read(sandbox.path("study.db")).unwrap(), before);
+        sandbox.braess("report .");
+    }
+}
+
+#[test]
+fn a_file_that_is_newly_read_and_changes_nothing_lets_the_study_resume() {
+    let sandbox = as_another_reader_left_it("files", "json_remove(files, '$[0]')");
+    sandbox.braess("run study.toml --out . --evaluations 100").logs("resuming");
 }

@@ -1,6 +1,10 @@
 //! Workers that come and go.
 
-use std::fs;
+use std::{
+    fs,
+    io::Write,
+    os::{fd::OwnedFd, unix::net::UnixStream},
+};
 
 use braess_proto::v1::Sample;
 use rustix::process::Signal;
@@ -23,6 +27,45 @@ fn a_worker_without_a_coordinator_leaves_at_its_limit() {
     let (idle, waiting) = (sandbox.worker("--idle-limit 1"), sandbox.worker("--wait 1"));
     idle.ends_with(0).logs("the idle limit has passed");
     waiting.ends_with(1).logs("no coordinator answered");
+}
+
+#[test]
+fn a_late_worker_with_a_copy_of_the_access_file_learns_that_the_study_has_ended() {
+    let sandbox = Sandbox::small();
+    let coordinator = sandbox.coordinator("--linger 600");
+    fs::create_dir(sandbox.path("node")).unwrap();
+    let copy = || sandbox.write("node/access.json", &sandbox.read("out/access.json"));
+    let late = |flags| sandbox.braess(&format!("worker --access node/access.json {flags}"));
+    copy();
+    sandbox.worker("").ends_with(0);
+    coordinator.logs("sending late workers away");
+    late("--wait 600").logs("the study has ended");
+    coordinator.signal(Signal::TERM);
+    coordinator.ends_with(0);
+    copy();
+    late("--wait 6").logs("the study has ended");
+}
+
+#[test]
+fn a_finished_study_does_not_count_as_ended_while_its_inputs_load_again() {
+    let sandbox = Sandbox::small();
+    sandbox.braess("run study.toml --out out --evaluations 8");
+    let is_marked = || {
+        [sandbox.path("out/finished").exists(), sandbox.json("out/access.json")["finished"] == true]
+    };
+    assert_eq!(is_marked(), [true; 2]);
+    // Loading does not end until its first log line is read, and this socket is already full.
+    let (mut log, reader) = UnixStream::pair().unwrap();
+    log.set_nonblocking(true).unwrap();
+    while log.write(&[b' '; 1024]).is_ok() {}
+    log.set_nonblocking(false).unwrap();
+    let mut run = sandbox.command(BRAESS);
+    run.args(["run", "study.toml", "--out", "out", "--seed", "9"]).stderr(OwnedFd::from(log));
+    let mut run = run.spawn().unwrap();
+    until("the marks go", || is_marked() == [false; 2]);
+    drop(reader);
+    assert_eq!(run.wait().unwrap().code(), Some(2), "another seed is another study");
+    assert_eq!(is_marked(), [true; 2], "it was not carried on after all");
 }
 
 #[test]

@@ -66,13 +66,12 @@ impl EventLoop {
     /// Replays the store, so that a resumed study is where it stopped.
     pub(crate) fn new(
         header: Arc<Header>,
-        store: Store,
+        (store, records): (Store, Vec<Record>),
         search: Search,
         cluster: Cluster,
         inbox: Inbox,
-    ) -> Result<Self, Error> {
+    ) -> Self {
         let now = Instant::now();
-        let records = store.records()?;
         let done = records.iter().filter(|record| record.completion.is_some()).count();
         let mut event_loop = Self {
             scheduler: Scheduler::new(&header.settings, header.phase),
@@ -96,7 +95,7 @@ impl EventLoop {
         };
         event_loop.take_up(now, records);
         event_loop.publish(now);
-        Ok(event_loop)
+        event_loop
     }
 
     pub(crate) fn progress(&self) -> watch::Receiver<Progress> {

@@ -65,6 +65,8 @@ pub(super) struct Scheduler {
     /// The answers picked for confirmation since the last task of the search.
     confirmed: BTreeSet<Portfolio>,
     counts: TaskCounts,
+    /// The highest number given to a task. A salvaged store has gaps below it.
+    last_id: u64,
     pending: BTreeMap<TaskId, Task>,
     untold: BTreeMap<TaskId, (Task, Outcome)>,
 }
@@ -82,6 +84,7 @@ impl Scheduler {
             phase,
             confirmed: BTreeSet::new(),
             counts: TaskCounts::default(),
+            last_id: 0,
             pending: BTreeMap::new(),
             untold: BTreeMap::new(),
         }
@@ -113,8 +116,7 @@ impl Scheduler {
 
     /// Whether the model seems unable to solve anything at all.
     pub(super) fn has_only_failures(&self) -> bool {
-        let first_open =
-            self.pending.keys().next().map_or(self.counts.picked as u64 + 1, |id| id.0);
+        let first_open = self.pending.keys().next().map_or(self.last_id + 1, |id| id.0);
         self.counts.samples == 0 && first_open > FIRST_FAILURES
     }
 
@@ -131,7 +133,7 @@ impl Scheduler {
             Stage::Asking { settled, .. } if tasks.is_empty() => Stage::Waiting { settled },
             _ => Stage::Searching,
         };
-        let ids = (self.counts.picked as u64 + 1..).map(TaskId);
+        let ids = (self.last_id + 1..).map(TaskId);
         ids.zip(tasks).map(|(id, task)| Record::new(id, task, confirmation)).collect()
     }
 
@@ -141,6 +143,7 @@ impl Scheduler {
 
     /// Takes up a task, newly picked or read from the store.
     pub(super) fn add(&mut self, record: Record) {
+        self.last_id = record.id.0;
         self.counts.picked += 1;
         self.counts.confirmations += usize::from(record.confirmation);
         if !record.confirmation {
@@ -221,6 +224,7 @@ mod tests {
             phase: Phase::Searching,
             confirmed: BTreeSet::new(),
             counts: TaskCounts::default(),
+            last_id: 0,
             pending: BTreeMap::new(),
             untold: BTreeMap::new(),
         }

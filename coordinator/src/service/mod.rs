@@ -10,7 +10,7 @@ use std::{
     pin::Pin,
     sync::{
         Arc,
-        atomic::{AtomicU64, Ordering},
+        atomic::{AtomicBool, AtomicU64, Ordering},
     },
     time::Duration,
 };
@@ -40,7 +40,7 @@ use tonic::{
 use self::{auth::AuthInterceptor, identity::Identity};
 use crate::{
     error::Error,
-    event_loop::{Inbox, Message, Session},
+    event_loop::{Inbox, Instruction, Message, Session},
     lease::{Departure, Event, WorkerId},
     store::Header,
 };
@@ -59,6 +59,7 @@ pub(crate) struct Service {
     inputs: Bytes,
     downloads: Arc<Semaphore>,
     sessions: AtomicU64,
+    has_ended: Arc<AtomicBool>,
     inbox: Inbox,
 }
 
@@ -80,8 +81,14 @@ impl Service {
             inputs: inputs.into(),
             downloads,
             sessions: AtomicU64::new(0),
+            has_ended: Arc::default(),
             inbox,
         })
+    }
+
+    /// Once this is set, a worker that joins is told that the study has ended.
+    pub(crate) fn has_ended(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.has_ended)
     }
 
     /// Serves workers, and health checks to anyone, until `shutdown` and the last stream's end.
@@ -144,6 +151,10 @@ impl Coordinator for Service {
         else {
             return Err(Status::aborted("a session starts with a Hello"));
         };
+        if self.has_ended.load(Ordering::Relaxed) {
+            let finish = tokio_stream::once(Ok(wire::instruction(Instruction::Finish)));
+            return Ok(Response::new(Box::pin(finish)));
+        }
         let slots = hello.slots as usize;
         if !(1..=MAX_SLOTS).contains(&slots) || hello.claims.len() > 4 * MAX_SLOTS {
             return Err(Status::invalid_argument(format!(

@@ -1,24 +1,9 @@
-//! What a study is, and whether what the user now runs is still that study.
-
-use std::collections::{BTreeMap, BTreeSet};
+//! What a study is.
 
 use braess_shared::{InputFile, Labels, Model, PolicyName, Settings, Study, TripTable, ZoneId};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
-
-/// Keys that change no stored sample and no belief, and so may differ when a study resumes.
-const FREE_KEYS: [&str; 9] = [
-    "search.evaluations",
-    "search.confirm",
-    "search.batch",
-    "search.tolerance",
-    "model.time_limit",
-    "cluster.lease_seconds",
-    "cluster.attempts",
-    "report.title",
-    "report.cost_unit",
-];
 
 /// The `study` table's one row; `schema.sql` describes the fields.
 pub(crate) struct Header {
@@ -82,11 +67,8 @@ impl Header {
         }
     }
 
-    /// Makes this the continuation of `stored`, or says what changed.
-    pub(crate) fn resume(self, stored: Self) -> Result<Self, Vec<String>> {
-        if !self.is_same_study(&stored) {
-            return Err(self.changes_from(&stored));
-        }
+    /// Makes this the continuation of `stored`, which is the same study.
+    pub(crate) fn resume(self, stored: Self) -> Self {
         let (now, then) = (&self.settings, &stored.settings);
         let wants_more = now.evaluations > then.evaluations
             || now.confirm > then.confirm
@@ -94,67 +76,7 @@ impl Header {
         let phase = if wants_more { Phase::Searching } else { stored.phase };
         // A study that stays closed was run with the settings that it has.
         let settings = if phase == Phase::Closed { stored.settings } else { self.settings };
-        Ok(Self { id: stored.id, version: stored.version, phase, settings, ..self })
-    }
-
-    fn is_same_study(&self, stored: &Self) -> bool {
-        let Settings { evaluations, confirm, batch, tolerance, .. } = stored.settings;
-        let settings = Settings { evaluations, confirm, batch, tolerance, ..self.settings.clone() };
-        let mut model = self.model.clone();
-        if let (Some(now), Some(then)) = (&mut model.external, &stored.model.external) {
-            now.time_limit = then.time_limit;
-        }
-        self.files.iter().map(|file| &file.sha256).eq(stored.files.iter().map(|file| &file.sha256))
-            && self.trips_sha256 == stored.trips_sha256
-            && self.policy == stored.policy
-            && settings == stored.settings
-            && model == stored.model
-    }
-
-    fn changes_from(&self, stored: &Self) -> Vec<String> {
-        let edited = |file: &&InputFile| {
-            stored.files.iter().any(|old| old.path == file.path && old.sha256 != file.sha256)
-        };
-        let mut changes: Vec<_> = self
-            .files
-            .iter()
-            .filter(edited)
-            .map(|file| format!("{} has changed", file.path))
-            .collect();
-        let (now, then) = (self.keys(), stored.keys());
-        for key in now.keys().chain(then.keys()).collect::<BTreeSet<_>>() {
-            let [now, then] =
-                [&now, &then].map(|keys| keys.get(key).map_or("not set", String::as_str));
-            if now != then && !FREE_KEYS.contains(&key.as_str()) {
-                changes.push(format!("{key} was {then} and is now {now}"));
-            }
-        }
-        if changes.is_empty() {
-            changes.push(format!("braess {} read the same files differently", stored.version));
-        }
-        changes
-    }
-
-    /// The study file as dotted keys, with the values that the command line can override.
-    fn keys(&self) -> BTreeMap<String, String> {
-        let mut keys = BTreeMap::new();
-        for (name, value) in self.text.parse::<toml::Table>().unwrap_or_default() {
-            flatten(name, value, &mut keys);
-        }
-        keys.insert("search.seed".into(), self.settings.seed.to_string());
-        keys.insert("search.policy".into(), self.policy.clone());
-        keys
-    }
-}
-
-fn flatten(key: String, value: toml::Value, keys: &mut BTreeMap<String, String>) {
-    match value {
-        toml::Value::Table(table) => {
-            table
-                .into_iter()
-                .for_each(|(name, value)| flatten(format!("{key}.{name}"), value, keys));
-        }
-        value => drop(keys.insert(key, value.to_string())),
+        Self { id: stored.id, version: stored.version, phase, settings, ..self }
     }
 }
 

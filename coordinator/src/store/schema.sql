@@ -1,4 +1,5 @@
--- Format 1 of study.db. A change here, or to the JSON in a column, needs a migration and a fixture.
+-- Format 2 of study.db. A change here, or to the JSON in a column, needs a migration and a fixture.
+-- A checksum covers the rest of its row, and is null in a row written in format 1.
 
 -- One row: what the study is.
 CREATE TABLE study (
@@ -10,21 +11,25 @@ CREATE TABLE study (
     model        TEXT NOT NULL, -- JSON: network, projects, scenarios and measures
     files        TEXT NOT NULL, -- JSON: the path and SHA-256 of each input file
     trips_sha256 TEXT NOT NULL, -- of the trip tables as read
-    phase        TEXT NOT NULL  -- JSON: Searching, Confirming, or Closed once every task is picked
+    phase        TEXT NOT NULL, -- JSON: Searching, Confirming, or Closed once every task is picked
+    checksum     INTEGER
 ) STRICT;
 
 -- A task is stored before any worker hears of it.
 CREATE TABLE tasks (
     id           INTEGER PRIMARY KEY,
     confirmation INTEGER NOT NULL,
-    task         TEXT NOT NULL  -- JSON: portfolio, scenario, demand_scale, seed, screen
+    task         TEXT NOT NULL, -- JSON: portfolio, scenario, demand_scale, seed, screen
+    checksum     INTEGER
 ) STRICT;
 
 -- An outcome is stored before its worker hears that it was.
 CREATE TABLE outcomes (
-    task    INTEGER PRIMARY KEY REFERENCES tasks,
-    outcome TEXT NOT NULL, -- JSON: Solved with the sample, or Infeasible or Failed with the reason
-    worker  TEXT NOT NULL,
-    seconds REAL NOT NULL,
-    flows   BLOB           -- a little-endian 32-bit float for each link
+    task      INTEGER PRIMARY KEY REFERENCES tasks,
+    outcome   TEXT NOT NULL, -- JSON: Solved with the sample, or Infeasible or Failed with the reason
+    worker    TEXT NOT NULL,
+    seconds   REAL NOT NULL,
+    flows     BLOB,          -- a little-endian 32-bit float for each link
+    task_copy TEXT,          -- JSON: its row of tasks, so that damage there costs no sample
+    checksum  INTEGER
 ) STRICT;

@@ -3,7 +3,7 @@
 use std::{fs, io::ErrorKind, path::Path, time::Duration};
 
 use braess_proto::{
-    Access, Credentials, FINISHED_FILE, MAX_MESSAGE_BYTES,
+    Access, Credentials, FINISHED_FILE, FINISHED_KEY, MAX_MESSAGE_BYTES,
     v1::coordinator_client::CoordinatorClient,
 };
 use tokio::time;
@@ -41,9 +41,12 @@ pub(super) fn read_access(path: &Path) -> Result<Access, ConnectionError> {
     }
 }
 
-/// Whether the coordinator left word, beside the access file, that this study has ended.
+/// Whether the coordinator left word, in the access file or beside it, that this study has ended.
 pub(super) fn has_finished(path: &Path, access: &Access) -> bool {
-    fs::read(path.with_file_name(FINISHED_FILE)).is_ok_and(|study| study == access.study.as_bytes())
+    let beside = fs::read(path.with_file_name(FINISHED_FILE));
+    let within = serde_json::from_slice::<serde_json::Value>(&fs::read(path).unwrap_or_default());
+    beside.is_ok_and(|study| study == access.study.as_bytes())
+        || within.is_ok_and(|file| file[FINISHED_KEY] == true)
 }
 
 pub(super) async fn dial(access: &Access, path: &Path) -> Result<Client, ConnectionError> {

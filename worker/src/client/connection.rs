@@ -54,7 +54,7 @@ struct Connector {
 }
 
 pub(super) async fn maintain(options: Options, events: mpsc::Sender<Event>) {
-    let began = Instant::now();
+    let (began, grace) = (Instant::now(), RESUME_GRACE.min(options.wait / 2));
     let (partial, last_reason) = Default::default();
     let mut connector =
         Connector { options, events, joined: None, partial, backoff: BACKOFF[0], last_reason };
@@ -68,7 +68,7 @@ pub(super) async fn maintain(options: Options, events: mpsc::Sender<Event>) {
                     continue;
                 }
                 ConnectionError::Transient(_)
-                    if (connector.joined.is_some() || began.elapsed() > RESUME_GRACE)
+                    if (connector.joined.is_some() || began.elapsed() > grace)
                         && has_finished(&path, &access) =>
                 {
                     break Ok(());

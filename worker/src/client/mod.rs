@@ -161,7 +161,8 @@ impl Worker {
             if undelivered > 0 { self.options.wait.max(SAMPLE_WAIT) } else { self.options.wait };
         if self.outbox.is_none() && now - self.last_contact.max(self.last_busy) > wait {
             return Err(Error::Failed(format!(
-                "no coordinator answered for {} s; check that one is running, or raise --wait",
+                "no coordinator answered for {} s; the study may have ended. If not, check that one is \
+                 running, or raise --wait",
                 wait.as_secs()
             )));
         }

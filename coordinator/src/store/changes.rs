@@ -1,0 +1,152 @@
+//! Whether what the user now runs is still the stored study, and if not, what differs.
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    path::Path,
+};
+
+use braess_model::{Model, Settings};
+use braess_shared::InputFile;
+use serde_json::{Value, json};
+
+use super::header::Header;
+use crate::error::Error;
+
+/// Keys that change no stored sample and no belief, and so may differ when a study resumes.
+const FREE_KEYS: [&str; 9] = [
+    "search.evaluations",
+    "search.confirm",
+    "search.batch",
+    "search.tolerance",
+    "model.time_limit",
+    "cluster.lease_seconds",
+    "cluster.attempts",
+    "report.title",
+    "report.cost_unit",
+];
+
+/// Refuses a study whose samples could not stand beside those stored in `out`.
+pub(crate) fn check_same_study(now: &Header, stored: &Header, out: &Path) -> Result<(), Error> {
+    // Files that only one of them read count by what they did to the model.
+    let is_edited = |file: &&InputFile| {
+        stored.files.iter().any(|old| old.path == file.path && old.sha256 != file.sha256)
+    };
+    let edited = now.files.iter().filter(is_edited);
+    let mut changes: Vec<_> = edited.map(|file| format!("{} has changed", file.path)).collect();
+    let model = comparable_model(now, stored);
+    let is_same = now.trips_sha256 == stored.trips_sha256
+        && now.policy == stored.policy
+        && comparable_settings(now, stored) == stored.settings
+        && model == stored.model;
+    if is_same && changes.is_empty() {
+        return Ok(());
+    }
+    changes.extend(changed_keys(now, stored));
+    let out = out.display();
+    if !changes.is_empty() {
+        return Err(Error::Refused(format!(
+            "{out} holds a study with other inputs: {}. Undo the change, or choose another --out",
+            changes.join("; ")
+        )));
+    }
+    let mut differences = model_differences(&model, &stored.model);
+    differences
+        .extend((now.trips_sha256 != stored.trips_sha256).then(|| "the trips differ".into()));
+    Err(Error::Refused(format!(
+        "{out} holds a study whose files are now read differently: {}. Its samples answer another \
+         question, so it cannot resume: choose another --out, or finish it with the braess that \
+         began it ({}). `braess report` still reads it",
+        differences.join("; "),
+        stored.version
+    )))
+}
+
+fn comparable_settings(now: &Header, stored: &Header) -> Settings {
+    let Settings { evaluations, confirm, batch, tolerance, .. } = stored.settings;
+    Settings { evaluations, confirm, batch, tolerance, ..now.settings.clone() }
+}
+
+fn comparable_model(now: &Header, stored: &Header) -> Model {
+    let mut model = now.model.clone();
+    if let (Some(now), Some(then)) = (&mut model.external, &stored.model.external) {
+        now.time_limit = then.time_limit;
+    }
+    model
+}
+
+fn changed_keys(now: &Header, stored: &Header) -> Vec<String> {
+    let (now, then) = (keys(now), keys(stored));
+    let change = |key: &String| {
+        let [now, then] = [&now, &then].map(|keys| keys.get(key).map_or("not set", String::as_str));
+        (now != then && !FREE_KEYS.contains(&key.as_str()))
+            .then(|| format!("{key} was {then} and is now {now}"))
+    };
+    now.keys().chain(then.keys()).collect::<BTreeSet<_>>().into_iter().filter_map(change).collect()
+}
+
+/// The study file as dotted keys, with the values that the command line can override.
+fn keys(header: &Header) -> BTreeMap<String, String> {
+    let mut keys = BTreeMap::new();
+    for (name, value) in header.text.parse::<toml::Table>().unwrap_or_default() {
+        flatten(name, value, &mut keys);
+    }
+    keys.insert("search.seed".into(), header.settings.seed.to_string());
+    keys.insert("search.policy".into(), header.policy.clone());
+    keys
+}
+
+fn flatten(key: String, value: toml::Value, keys: &mut BTreeMap<String, String>) {
+    match value {
+        toml::Value::Table(table) => {
+            table
+                .into_iter()
+                .for_each(|(name, value)| flatten(format!("{key}.{name}"), value, keys));
+        }
+        value => drop(keys.insert(key, value.to_string())),
+    }
+}
+
+/// For each field that differs, such as the links' capacity, the first case and how many follow.
+fn model_differences(now: &Model, then: &Model) -> Vec<String> {
+    let mut fields = BTreeMap::new();
+    compare("", "", &json!(now), &json!(then), &mut fields);
+    let sentence = |(first, count)| match count {
+        1 => first,
+        _ => format!("{first}, and {} more like it", count - 1),
+    };
+    fields.into_values().map(sentence).collect()
+}
+
+/// `field` is `place` without the positions in lists, which count from 1.
+fn compare(
+    field: &str,
+    place: &str,
+    now: &Value,
+    then: &Value,
+    fields: &mut BTreeMap<String, (String, usize)>,
+) {
+    let difference = match (now, then) {
+        _ if now == then => return,
+        (Value::Object(now), Value::Object(then)) if now.keys().eq(then.keys()) => {
+            for ((key, now), then) in now.iter().zip(then.values()) {
+                compare(&format!("{field} {key}"), &format!("{place} {key}"), now, then, fields);
+            }
+            return;
+        }
+        (Value::Array(now), Value::Array(then)) if now.len() == then.len() => {
+            for (position, (now, then)) in (1..).zip(now.iter().zip(then)) {
+                compare(field, &format!("{place} #{position}"), now, then, fields);
+            }
+            return;
+        }
+        (Value::Array(now), Value::Array(then)) => {
+            format!("numbered {} and now number {}", then.len(), now.len())
+        }
+        (Value::Object(_) | Value::Array(_), _) | (_, Value::Object(_) | Value::Array(_)) => {
+            "differs".to_owned()
+        }
+        _ => format!("was {then} and is now {now}"),
+    };
+    let first = || (format!("{} {difference}", place.trim_start()), 0);
+    fields.entry(field.to_owned()).or_insert_with(first).1 += 1;
+}

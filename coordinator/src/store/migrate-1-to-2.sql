@@ -1,0 +1,6 @@
+-- Brings a store of format 1 to format 2, which schema.sql describes.
+
+ALTER TABLE study ADD COLUMN checksum INTEGER;
+ALTER TABLE tasks ADD COLUMN checksum INTEGER;
+ALTER TABLE outcomes ADD COLUMN task_copy TEXT;
+ALTER TABLE outcomes ADD COLUMN checksum INTEGER;
