@@ -39,6 +39,8 @@
 //! - **Several objectives.** Name more measures, or `Objective::Cost`, and the answer is a Pareto
 //!   front. Every objective is minimised.
 //! - **Parallel runs.** Give [`Search::ask`] the tasks that are still running.
+//! - **A model that takes hours.** Give it a cheap one [`Problem::with_guide`], and loop over
+//!   [`Search::ask_jobs`] and [`Search::tell_job`]. Each [`Job`] says which of the two solves it.
 //! - **When to stop.** The loop is yours, so `Settings::evaluations` and `batch` are only for you to
 //!   read. [`Search::left_to_gain`] estimates what more runs would bring.
 //! - **Any portfolio.** [`Search::posterior`] gives its mean and standard deviation.
@@ -56,8 +58,8 @@ mod search;
 #[cfg(test)]
 mod tests;
 
-pub use belief::{Estimate, Posterior};
+pub use belief::{Estimate, Guidance, Noise, PairedRun, Posterior, ProjectEffect};
 pub use braess_model as model;
 pub use policy::{Refusal, policies};
-pub use problem::{Problem, pareto, space};
-pub use search::{Answer, Choice, Search};
+pub use problem::{Fidelity, Job, Problem, pareto, space};
+pub use search::{Answer, Choice, RunBudget, Search};

@@ -1,53 +1,129 @@
 //! A problem, the outcomes told about it, and what is believed from them.
 
-use std::cell::{Ref, RefCell};
+use std::{
+    cell::{OnceCell, RefCell},
+    collections::BTreeSet,
+    sync::Arc,
+};
 
 use braess_model::{Outcome, Portfolio, ProjectId, Rules, ScenarioId, Task};
 
-use super::{cost::CostBelief, process::GaussianProcess};
-use crate::problem::{History, Objectives, Problem, pareto};
+use super::{
+    cost::CostBelief,
+    process::{Ensemble, GaussianProcess, Guide},
+};
+use crate::problem::{Fidelity, History, Job, Objectives, Problem, pareto};
 
 /// The tasks that a project must fail in before it is a suspect.
 const FAILURES_TO_SUSPECT: usize = 3;
+
+/// What is believed of one measure. Each part is worked out when it is first read.
+#[derive(Default)]
+struct Beliefs {
+    current: OnceCell<Option<Arc<GaussianProcess>>>,
+    /// One from before the latest samples, which saves work on the current one.
+    earlier: RefCell<Option<GaussianProcess>>,
+    ensemble: OnceCell<Option<Ensemble>>,
+}
+
+impl Beliefs {
+    fn outdate(&mut self) {
+        self.ensemble.take();
+        if let Some(belief) = self.current.take() {
+            // A guided belief is never reused, and must let go of the guide's, which is.
+            *self.earlier.get_mut() = belief.and_then(Arc::into_inner).filter(|b| !b.is_guided());
+        }
+    }
+}
 
 /// All that a policy may base a pick on.
 pub(crate) struct Knowledge {
     pub(crate) problem: Problem,
     pub(crate) history: History,
-    /// For each measure, the belief after some number of samples. It catches up when it is read.
-    beliefs: Vec<RefCell<(usize, Option<GaussianProcess>)>>,
+    beliefs: Vec<Beliefs>,
     /// Only an external model can report costs.
     costs: Option<CostBelief>,
+    /// The same of the guide, or why it gave no baseline.
+    guide: Option<Result<Box<Knowledge>, String>>,
 }
 
 impl Knowledge {
     pub(crate) fn new(problem: Problem) -> Self {
         Self {
-            beliefs: (0..problem.measures).map(|_| RefCell::default()).collect(),
+            beliefs: (0..problem.measures).map(|_| Beliefs::default()).collect(),
             costs: problem.external.then(|| CostBelief::new(&problem)),
+            guide: problem.guide.clone().map(|guide| Ok(Box::new(Self::new(*guide)))),
             history: History::default(),
             problem,
         }
     }
 
-    pub(crate) fn record(&mut self, task: &Task, outcome: &Outcome) {
-        self.history.record(task, outcome);
-        if let (Some(costs), Outcome::Solved(sample)) = (&mut self.costs, outcome) {
-            costs.observe(&self.problem.rules, &task.portfolio, sample.cost);
+    pub(crate) fn record(&mut self, job: &Job, outcome: &Outcome) {
+        match job.fidelity {
+            Fidelity::Model => self.record_own(&job.task, job.common_seed, outcome),
+            Fidelity::Guide => self.record_of_guide(&job.task, outcome),
         }
     }
 
-    /// The belief about `measure`, once there is a sample to found one on.
-    pub(crate) fn belief(&self, measure: usize) -> Option<Ref<'_, GaussianProcess>> {
-        let (cell, samples) = (&self.beliefs[measure], self.history.samples());
-        if cell.borrow().0 != samples.len() {
-            let earlier = cell.take().1;
-            cell.replace((
-                samples.len(),
-                GaussianProcess::after(earlier, &self.problem, samples, measure),
-            ));
+    /// A sample that lacks a finite value for some measure counts as a failure.
+    fn record_own(&mut self, task: &Task, common_seed: Option<u64>, outcome: &Outcome) {
+        if let Outcome::Solved(sample) = outcome {
+            let values = &sample.values;
+            if values.len() < self.problem.measures || !values.iter().all(|v| v.is_finite()) {
+                return self.history.record(task, common_seed, &Outcome::Failed(String::new()));
+            }
+            self.beliefs.iter_mut().for_each(Beliefs::outdate);
+            if let Some(costs) = &mut self.costs {
+                costs.observe(&self.problem.rules, &task.portfolio, sample.cost);
+            }
         }
-        Ref::filter_map(cell.borrow(), |(_, belief)| belief.as_ref()).ok()
+        self.history.record(task, common_seed, outcome);
+    }
+
+    fn record_of_guide(&mut self, task: &Task, outcome: &Outcome) {
+        let Some(Ok(guide)) = &mut self.guide else { return };
+        self.beliefs.iter_mut().for_each(Beliefs::outdate);
+        match outcome {
+            Outcome::Failed(reason) | Outcome::Infeasible(reason)
+                if task.portfolio.is_empty() && task.scenario == self.problem.main_scenario =>
+            {
+                self.guide = Some(Err(reason.clone()));
+            }
+            _ => guide.record_own(task, None, outcome),
+        }
+    }
+
+    /// What is known of the guide, if there is one and it works.
+    pub(crate) fn guide(&self) -> Option<&Self> {
+        self.guide.as_ref()?.as_deref().ok()
+    }
+
+    /// Why the guide was given up.
+    pub(crate) fn guide_failure(&self) -> Option<&str> {
+        self.guide.as_ref()?.as_ref().err().map(String::as_str)
+    }
+
+    fn shared_belief(&self, measure: usize) -> Option<&Arc<GaussianProcess>> {
+        let guide = || {
+            let guide = self.guide()?;
+            let belief = guide.shared_belief(self.problem.guide_measure(measure)?)?;
+            Guide::new(belief.clone(), &guide.problem, &guide.history)
+        };
+        let Beliefs { current, earlier, .. } = &self.beliefs[measure];
+        let (problem, history) = (&self.problem, &self.history);
+        let after = || GaussianProcess::after(earlier.take(), problem, history, measure, guide());
+        current.get_or_init(|| after().map(Arc::new)).as_ref()
+    }
+
+    /// The belief about `measure`, once there is a sample or a guide to found one on.
+    pub(crate) fn belief(&self, measure: usize) -> Option<&GaussianProcess> {
+        self.shared_belief(measure).map(Arc::as_ref)
+    }
+
+    /// The same averaged over its hyperparameters, which the results of a costly model come from.
+    pub(super) fn ensemble(&self, measure: usize) -> Option<&Ensemble> {
+        let new = || self.belief(measure).map(Ensemble::new);
+        self.problem.costly.then(|| self.beliefs[measure].ensemble.get_or_init(new).as_ref())?
     }
 
     /// Whether `portfolio` keeps the rules, budget aside, and has never failed.
@@ -103,6 +179,15 @@ impl Knowledge {
         self.problem.scenario_ids().all(|scenario| self.solved_in(portfolio, scenario).is_some())
     }
 
+    /// Whether `portfolio` was solved in every scenario and, where runs come in replications, in
+    /// more than one of those.
+    pub(crate) fn is_confirmed(&self, portfolio: &Portfolio) -> bool {
+        let replications: BTreeSet<_> =
+            self.history.runs_of(portfolio).map(|run| run.replication).collect();
+        self.is_solved_everywhere(portfolio)
+            && (replications.len() > 1 || !self.problem.is_replicated())
+    }
+
     /// The total in `scenario`, if it is known for sure.
     pub(crate) fn exact_in(
         &self,
@@ -125,7 +210,10 @@ impl Knowledge {
 
     /// The expected total: exact where it can be, and otherwise as believed.
     pub(crate) fn mean(&self, portfolio: &Portfolio, measure: usize) -> f64 {
-        let believed = || self.belief(measure).map_or(0.0, |belief| belief.expected(portfolio).0);
+        let believed = || match self.ensemble(measure) {
+            Some(ensemble) => ensemble.mean(portfolio),
+            None => self.belief(measure).map_or(0.0, |belief| belief.expected(portfolio).0),
+        };
         self.exact(portfolio, measure).unwrap_or_else(believed)
     }
 

@@ -4,6 +4,7 @@
 //! beliefs of Wang (2014), and `cost` corrects the listed costs by what a model reports.
 
 mod cost;
+mod diagnostics;
 mod knowledge;
 mod linear;
 mod lookup;
@@ -11,6 +12,7 @@ mod process;
 mod summary;
 mod variance;
 
+pub use diagnostics::{Guidance, Noise, PairedRun, ProjectEffect};
 pub(crate) use knowledge::Knowledge;
 pub(crate) use linear::{Basis, LinearBelief};
 pub(crate) use lookup::LookupBelief;

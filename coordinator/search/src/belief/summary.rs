@@ -2,7 +2,10 @@
 
 use braess_model::{Portfolio, ScenarioId};
 
-use super::{knowledge::Knowledge, process::JointPosterior};
+use super::{
+    knowledge::Knowledge,
+    process::{JointPosterior, Term},
+};
 use crate::problem::Problem;
 
 /// The five scenarios stand for a whole distribution of demand. Their weighted mean is off by
@@ -38,10 +41,21 @@ impl Estimate {
 
 /// An expected total over scenarios, whose standard deviation also takes in the errors of
 /// quadrature and solver.
-fn over_scenarios(problem: &Problem, mean: f64, variance: f64) -> Estimate {
+fn over_scenarios(problem: &Problem, Estimate { mean, sd }: Estimate) -> Estimate {
     let quadrature = QUADRATURE_ERROR * problem.demand_cv.powi(2) * mean;
     let solver = if problem.external { 0.0 } else { SOLVER_ERROR * problem.gap * mean };
-    Estimate { mean, sd: (SD_INFLATION * variance.max(0.0).sqrt()).hypot(quadrature.hypot(solver)) }
+    Estimate { mean, sd: sd.hypot(quadrature.hypot(solver)) }
+}
+
+/// An estimate from one belief, whose hyperparameters are taken for certain.
+fn inflated(mean: f64, variance: f64) -> Estimate {
+    Estimate { mean, sd: SD_INFLATION * variance.max(0.0).sqrt() }
+}
+
+/// A sum of totals of a costly model. `None` for any other.
+fn averaged(knowledge: &Knowledge, terms: &[Term], measure: usize) -> Option<Estimate> {
+    let (mean, sd) = knowledge.ensemble(measure)?.estimate(terms);
+    Some(Estimate { mean, sd })
 }
 
 /// The expected total of each of `portfolios`.
@@ -50,21 +64,24 @@ pub(crate) fn estimates(
     portfolios: &[&Portfolio],
     measure: usize,
 ) -> Vec<Estimate> {
-    let mut found: Vec<_> =
-        portfolios.iter().map(|p| knowledge.exact(p, measure).map(|mean| (mean, 0.0))).collect();
+    let known = |&portfolio: &&Portfolio| {
+        let exact = knowledge.exact(portfolio, measure).map(|mean| inflated(mean, 0.0));
+        exact.or_else(|| averaged(knowledge, &[(portfolio, None, 1.0)], measure))
+    };
+    let mut found: Vec<_> = portfolios.iter().map(known).collect();
     let open: Vec<_> = (0..found.len()).filter(|&index| found[index].is_none()).collect();
     for open in open.chunks(CHUNK) {
         let Some(belief) = knowledge.belief(measure) else { break };
         let (means, functionals): (Vec<_>, _) =
             open.iter().map(|&i| belief.expected(portfolios[i])).unzip();
         for ((&index, mean), variance) in
-            open.iter().zip(means).zip(JointPosterior::new(&belief, functionals).variances())
+            open.iter().zip(means).zip(JointPosterior::new(belief, functionals).variances())
         {
-            found[index] = Some((mean, variance));
+            found[index] = Some(inflated(mean, variance));
         }
     }
-    let estimate = |(mean, variance)| over_scenarios(&knowledge.problem, mean, variance);
-    found.into_iter().map(Option::unwrap_or_default).map(estimate).collect()
+    let estimate = |found: Option<_>| found.unwrap_or(inflated(0.0, 0.0));
+    found.into_iter().map(|found| over_scenarios(&knowledge.problem, estimate(found))).collect()
 }
 
 /// What a search believes of any portfolio's totals, whichever policy took the samples.
@@ -95,8 +112,10 @@ impl<'a> Posterior<'a> {
         let Some(belief) = exact.map_or_else(|| self.0.belief(measure), |_| None) else {
             return Estimate { mean: exact.unwrap_or_default(), sd: 0.0 };
         };
-        let (mean, functional) = belief.in_scenario(portfolio, scenario);
-        Estimate { mean, sd: SD_INFLATION * belief.variance_of_sum(&[(functional, 1.0)]).sqrt() }
+        averaged(self.0, &[(portfolio, Some(scenario), 1.0)], measure).unwrap_or_else(|| {
+            let (mean, functional) = belief.in_scenario(portfolio, scenario);
+            inflated(mean, belief.variance_of_sum(&[(functional, 1.0)]))
+        })
     }
 
     /// A weighted sum of expected totals, whose errors partly cancel.
@@ -106,14 +125,18 @@ impl<'a> Posterior<'a> {
         };
         let all_exact: Option<f64> = terms.iter().map(exact).sum();
         let Some(belief) = all_exact.map_or_else(|| self.0.belief(measure), |_| None) else {
-            return over_scenarios(&self.0.problem, all_exact.unwrap_or_default(), 0.0);
+            return over_scenarios(&self.0.problem, inflated(all_exact.unwrap_or_default(), 0.0));
         };
+        let expected: Vec<_> = terms.iter().map(|(p, weight)| (p, None, *weight)).collect();
+        if let Some(estimate) = averaged(self.0, &expected, measure) {
+            return over_scenarios(&self.0.problem, estimate);
+        }
         let (mut sum, mut functionals) = (0.0, Vec::new());
         for term @ (portfolio, weight) in terms {
             let (mean, functional) = belief.expected(portfolio);
             sum += exact(term).unwrap_or(weight * mean);
             functionals.push((functional, *weight));
         }
-        over_scenarios(&self.0.problem, sum, belief.variance_of_sum(&functionals))
+        over_scenarios(&self.0.problem, inflated(sum, belief.variance_of_sum(&functionals)))
     }
 }

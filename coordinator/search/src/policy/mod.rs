@@ -26,7 +26,7 @@ mod surrogate_kg;
 use braess_model::Settings;
 
 pub use self::interface::Refusal;
-pub(crate) use self::{interface::Policy, round::Round};
+pub(crate) use self::{interface::Policy, kg::GuidePolicy, round::Round};
 use crate::problem::Problem;
 
 type Constructor = fn(&Problem, &Settings) -> Result<Box<dyn Policy>, Refusal>;

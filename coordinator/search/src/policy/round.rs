@@ -1,12 +1,14 @@
 //! One call for tasks: what is pending, what has been picked, and where randomness comes from.
 
+use std::{cmp::Reverse, collections::BTreeMap};
+
 use braess_model::{Portfolio, ScenarioId, Task};
 use rand::{RngExt, rngs::ChaCha8Rng};
 use rand_distr::StandardNormal;
 
 use crate::{
     belief::{GaussianProcess, Knowledge},
-    problem::stream,
+    problem::{Job, Replication, stream},
 };
 
 /// Collects the tasks that a policy picks, and refuses those that must not be solved.
@@ -15,6 +17,8 @@ pub(crate) struct Round<'a> {
     seed: u64,
     /// The tasks that were pending, then those picked.
     tasks: Vec<Task>,
+    /// That of each of `tasks`.
+    common_seeds: Vec<Option<u64>>,
     /// How many were pending.
     earlier: usize,
     wanted: usize,
@@ -25,13 +29,21 @@ impl<'a> Round<'a> {
         knowledge: &'a Knowledge,
         seed: u64,
         wanted: usize,
-        pending: &[Task],
+        pending: &[&Job],
     ) -> Self {
-        Self { knowledge, seed, tasks: pending.to_vec(), earlier: pending.len(), wanted }
+        let (tasks, common_seeds) = pending.iter().map(|j| (j.task.clone(), j.common_seed)).unzip();
+        Self { knowledge, seed, tasks, common_seeds, earlier: pending.len(), wanted }
     }
 
-    pub(crate) fn finish(mut self) -> Vec<Task> {
-        self.tasks.split_off(self.earlier)
+    /// What was picked, as runs of the model that the knowledge is about.
+    pub(crate) fn finish(self) -> Vec<Job> {
+        let jobs = self.tasks.into_iter().zip(self.common_seeds).skip(self.earlier);
+        jobs.map(|(task, common_seed)| Job::run(task, common_seed)).collect()
+    }
+
+    /// Takes no more tasks than bring it to `position`.
+    pub(crate) fn end_at(&mut self, position: usize) {
+        self.wanted -= self.room().saturating_sub(position.saturating_sub(self.position()));
     }
 
     pub(crate) fn knowledge(&self) -> &'a Knowledge {
@@ -46,6 +58,67 @@ impl<'a> Round<'a> {
     /// The tasks whose outcomes are not known yet, those just picked included.
     pub(crate) fn pending(&self) -> &[Task] {
         &self.tasks
+    }
+
+    /// The same with their replications.
+    pub(crate) fn pending_runs(&self) -> impl DoubleEndedIterator<Item = (&Task, Replication)> {
+        let told = self.knowledge.history.told();
+        let replication = move |index| Replication::new(self.common_seeds[index], told + index);
+        self.tasks.iter().enumerate().map(move |(index, task)| (task, replication(index)))
+    }
+
+    /// The tasks that are solved or pending, in order, each with its replication.
+    fn runs(&self) -> impl Iterator<Item = (&Task, Replication)> {
+        let solved = self.knowledge.history.runs().map(|run| (run.task, run.replication));
+        solved.chain(self.pending_runs())
+    }
+
+    /// The common seeds in use: that of the most runs first, and the earlier of two with as many.
+    pub(crate) fn common_seeds(&self) -> Vec<u64> {
+        let mut uses = BTreeMap::new();
+        for (position, seed) in self.runs().filter_map(|run| run.1.common_seed()).enumerate() {
+            uses.entry(seed).or_insert((0, position)).0 += 1;
+        }
+        let mut seeds: Vec<_> = uses.keys().copied().collect();
+        seeds.sort_by_key(|seed| (Reverse(uses[seed].0), uses[seed].1));
+        seeds
+    }
+
+    /// The first of the study's common seeds that is not among those `used`.
+    pub(crate) fn fresh_seed(&self, used: &[u64]) -> u64 {
+        let mut rng = stream(self.seed, "replication", 0);
+        loop {
+            let seed = u64::from(rng.random::<u32>());
+            if !used.contains(&seed) {
+                return seed;
+            }
+        }
+    }
+
+    /// Those of the common seeds `used` that the task has not had, in order, and then a fresh one.
+    /// With the same seed again a model might only repeat itself.
+    pub(crate) fn open_seeds(
+        &self,
+        used: &[u64],
+        portfolio: &Portfolio,
+        scenario: ScenarioId,
+    ) -> Vec<u64> {
+        let solved =
+            self.knowledge.history.runs_of(portfolio).map(|run| (run.task, run.replication));
+        let same =
+            |(task, _): &(&Task, _)| task.scenario == scenario && task.portfolio == *portfolio;
+        let had: Vec<_> = solved.chain(self.pending_runs()).filter(same).map(|run| run.1).collect();
+        let open = used.iter().copied().filter(|&seed| !had.contains(&Replication::Common(seed)));
+        open.chain([self.fresh_seed(used)]).collect()
+    }
+
+    /// The common seed of a task for which the policy names none.
+    fn usual_seed(&self, portfolio: &Portfolio, scenario: ScenarioId) -> Option<u64> {
+        let problem = &self.knowledge.problem;
+        problem.costly.then(|| match problem.noisy {
+            true => self.open_seeds(&self.common_seeds(), portfolio, scenario)[0],
+            false => self.fresh_seed(&[]),
+        })
     }
 
     /// The position of the next task in the whole study.
@@ -93,6 +166,21 @@ impl<'a> Round<'a> {
     ) -> bool {
         let demand_scale = self.knowledge.problem.scenarios[scenario.index()].demand_scale;
         self.is_open(portfolio, scenario) && self.push(portfolio, scenario, demand_scale, screen)
+    }
+
+    /// The same in the replication with `common_seed`, if one is named.
+    pub(crate) fn pick_in(
+        &mut self,
+        portfolio: &Portfolio,
+        scenario: ScenarioId,
+        common_seed: Option<u64>,
+        screen: bool,
+    ) -> bool {
+        let picked = self.pick(portfolio, scenario, screen);
+        if let Some(last) = self.common_seeds.last_mut().filter(|_| picked) {
+            *last = common_seed.or(*last);
+        }
+        picked
     }
 
     /// The same, unless it was picked before: even a noisy model solves it once only.
@@ -155,6 +243,7 @@ impl<'a> Round<'a> {
                 break seed;
             }
         };
+        self.common_seeds.push(self.usual_seed(portfolio, scenario));
         let portfolio = portfolio.clone();
         let screen =
             screen && GaussianProcess::would_hold_guesses(&self.knowledge.problem, self.position());

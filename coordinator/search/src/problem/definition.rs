@@ -18,6 +18,13 @@ pub struct Problem {
     pub(crate) external: bool,
     /// Whether one task can give different samples.
     pub(crate) noisy: bool,
+    /// Whether runs are few. See [`Self::costly`].
+    pub(crate) costly: bool,
+    /// The standard deviation of a run as a share of its totals, if the user knows it.
+    pub(crate) noise_sd: Option<f64>,
+    pub(crate) guide: Option<Box<Problem>>,
+    /// For each measure, the one of the guide's that guides it. Empty without a guide.
+    pub(crate) guided_by: Vec<Option<usize>>,
 }
 
 impl Problem {
@@ -34,6 +41,10 @@ impl Problem {
             gap: model.gap,
             external: model.external.is_some(),
             noisy: model.external.as_ref().is_some_and(|external| !external.deterministic),
+            costly: false,
+            noise_sd: None,
+            guide: None,
+            guided_by: Vec::new(),
         }
     }
 
@@ -53,6 +64,10 @@ impl Problem {
             gap: 0.0,
             external: true,
             noisy: false,
+            costly: false,
+            noise_sd: None,
+            guide: None,
+            guided_by: Vec::new(),
         }
     }
 
@@ -61,6 +76,28 @@ impl Problem {
     #[must_use]
     pub fn with_noise(self) -> Self {
         Self { noisy: true, ..self }
+    }
+
+    /// The same for a model that can be run only some tens of times. Its runs come in replications
+    /// that share a [`Job::common_seed`](crate::Job), standard deviations take in what is not yet
+    /// known of the belief's hyperparameters, and confirmation takes few runs.
+    #[must_use]
+    pub fn costly(self) -> Self {
+        Self { costly: true, ..self }
+    }
+
+    /// A [costly](Self::costly) problem whose runs vary by about `share` of their totals. It has no
+    /// effect on a problem without noise.
+    #[must_use]
+    pub fn with_noise_sd(self, share: f64) -> Self {
+        Self { noise_sd: Some(share), ..self.costly() }
+    }
+
+    /// A [costly](Self::costly) problem with a cheap model of the same projects and scenarios to
+    /// guide it. `measures` has, for each measure here, the one of `guide` that tells of it.
+    #[must_use]
+    pub fn with_guide(self, guide: Self, measures: Vec<Option<usize>>) -> Self {
+        Self { guide: Some(Box::new(guide)), guided_by: measures, ..self.costly() }
     }
 
     /// Why it cannot be searched for `objectives`, if it cannot.
@@ -75,9 +112,36 @@ impl Problem {
             Some("a rule names a project that has no cost")
         } else if costs.iter().any(|cost| !cost.is_finite()) || budget.is_some_and(f64::is_nan) {
             Some("a cost or the budget is not a number")
+        } else if self.noise_sd.is_some_and(|sd| !(0.0..f64::INFINITY).contains(&sd)) {
+            Some("the noise must be a number from 0 up")
+        } else {
+            self.guide.as_deref().and_then(|guide| self.fault_of_guide(guide))
+        }
+    }
+
+    fn fault_of_guide(&self, guide: &Self) -> Option<&'static str> {
+        let is_unknown = |&measure: &usize| measure >= guide.measures;
+        if guide.projects() != self.projects() || guide.scenarios != self.scenarios {
+            Some("the guide must have the same projects and scenarios")
+        } else if self.guided_by.len() != self.measures
+            || self.guided_by.iter().flatten().any(is_unknown)
+        {
+            Some("give each measure one that the guide has, or none")
+        } else if guide.noisy || guide.costly {
+            Some("the guide must be cheap, and give the same sample each time")
         } else {
             None
         }
+    }
+
+    /// Whether runs come in replications, whose shared noise is learned.
+    pub(crate) fn is_replicated(&self) -> bool {
+        self.costly && self.noisy
+    }
+
+    /// The guide's measure that tells of `measure`.
+    pub(crate) fn guide_measure(&self, measure: usize) -> Option<usize> {
+        *self.guided_by.get(measure)?
     }
 
     pub(crate) fn projects(&self) -> usize {

@@ -4,10 +4,39 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use braess_model::{Outcome, Portfolio, Sample, Task};
 
+/// The random numbers of a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Replication {
+    /// Those of every run with this common seed.
+    Common(u64),
+    /// Those of the run at this position alone.
+    Own(usize),
+}
+
+impl Replication {
+    pub(crate) fn new(common_seed: Option<u64>, position: usize) -> Self {
+        common_seed.map_or(Self::Own(position), Self::Common)
+    }
+
+    pub(crate) fn common_seed(self) -> Option<u64> {
+        if let Self::Common(seed) = self { Some(seed) } else { None }
+    }
+}
+
+/// A sample, and how it was taken.
+#[derive(Clone, Copy)]
+pub(crate) struct Run<'a> {
+    pub(crate) task: &'a Task,
+    pub(crate) sample: &'a Sample,
+    pub(crate) replication: Replication,
+}
+
 /// Samples in the order told, and the portfolios that gave none.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct History {
     samples: Vec<(Task, Sample)>,
+    /// That of each sample.
+    replications: Vec<Replication>,
     /// Positions in `samples`.
     by_portfolio: BTreeMap<Portfolio, Vec<usize>>,
     excluded: BTreeSet<Portfolio>,
@@ -16,10 +45,11 @@ pub(crate) struct History {
 }
 
 impl History {
-    pub(crate) fn record(&mut self, task: &Task, outcome: &Outcome) {
+    pub(crate) fn record(&mut self, task: &Task, common_seed: Option<u64>, outcome: &Outcome) {
         self.seeds.insert(task.seed);
         if let Outcome::Solved(sample) = outcome {
             self.by_portfolio.entry(task.portfolio.clone()).or_default().push(self.samples.len());
+            self.replications.push(Replication::new(common_seed, self.told()));
             self.samples.push((task.clone(), sample.clone()));
         } else {
             self.excluded.insert(task.portfolio.clone());
@@ -34,6 +64,20 @@ impl History {
 
     pub(crate) fn samples(&self) -> &[(Task, Sample)] {
         &self.samples
+    }
+
+    fn run(&self, index: usize) -> Run<'_> {
+        let (task, sample) = &self.samples[index];
+        Run { task, sample, replication: self.replications[index] }
+    }
+
+    /// The samples with their replications.
+    pub(crate) fn runs(&self) -> impl Iterator<Item = Run<'_>> {
+        (0..self.samples.len()).map(|index| self.run(index))
+    }
+
+    pub(crate) fn runs_of(&self, portfolio: &Portfolio) -> impl Iterator<Item = Run<'_>> + use<'_> {
+        self.by_portfolio.get(portfolio).into_iter().flatten().map(|&index| self.run(index))
     }
 
     /// Whether some sample had any demand. A random draw may have none, and so tell nothing.

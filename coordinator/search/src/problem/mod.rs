@@ -2,6 +2,7 @@
 
 mod definition;
 mod history;
+mod job;
 mod objectives;
 pub mod pareto;
 pub mod space;
@@ -10,6 +11,7 @@ mod streams;
 pub(crate) mod toy;
 
 pub use definition::Problem;
-pub(crate) use history::History;
+pub(crate) use history::{History, Replication, Run};
+pub use job::{Fidelity, Job};
 pub(crate) use objectives::Objectives;
 pub(crate) use streams::stream;

@@ -6,7 +6,7 @@ use braess_model::{
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use super::{definition::Problem, space, streams::stream};
+use super::{definition::Problem, history::History, space, streams::stream};
 
 /// Each project takes a share off both measures, and neighbours in the list undercut each other.
 #[derive(Clone)]
@@ -47,6 +47,10 @@ impl Toy {
             gap: 1e-6,
             external: false,
             noisy: false,
+            costly: false,
+            noise_sd: None,
+            guide: None,
+            guided_by: Vec::new(),
         };
         Self { problem, shares: vec![shares; scales.len()], noise: 0.0 }
     }
@@ -92,9 +96,10 @@ impl Toy {
         })
     }
 
-    /// Scattered portfolios of ten projects, in every scenario by turns.
-    pub(crate) fn scattered_samples(&self, count: u32) -> Vec<(Task, Sample)> {
-        let sample = |index: u32| {
+    /// Scattered portfolios of ten projects, in every scenario and three replications by turns.
+    pub(crate) fn scattered_samples(&self, count: u32) -> History {
+        let mut history = History::default();
+        for index in 0..count {
             let scenario = ScenarioId(index % self.problem.scenarios.len() as u32);
             let demand_scale = self.problem.scenarios[scenario.index()].demand_scale;
             let task = Task {
@@ -107,9 +112,8 @@ impl Toy {
                 seed: 0,
                 screen: index < 9,
             };
-            let Outcome::Solved(sample) = self.solve(&task) else { unreachable!() };
-            (task, sample)
-        };
-        (0..count).map(sample).collect()
+            history.record(&task, Some(u64::from(index % 3)), &self.solve(&task));
+        }
+        history
     }
 }

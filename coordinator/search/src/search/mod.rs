@@ -1,14 +1,18 @@
 //! Ask and tell: tasks go out, outcomes come in, and an answer can be read at any time.
 
 mod answer;
+mod confirmation;
 
-use braess_model::{Objective, Outcome, Portfolio, Sample, Settings, Task};
+use braess_model::{Objective, Outcome, Portfolio, Settings, Task};
 
-pub use self::answer::{Answer, Choice};
+pub use self::{
+    answer::{Answer, Choice},
+    confirmation::RunBudget,
+};
 use crate::{
-    belief::{Knowledge, Posterior},
-    policy::{self, Policy, Refusal, Round},
-    problem::{Objectives, Problem},
+    belief::{Guidance, Knowledge, Noise, Posterior},
+    policy::{self, GuidePolicy, Policy, Refusal, Round},
+    problem::{Fidelity, Job, Objectives, Problem},
 };
 
 /// One study's search.
@@ -16,6 +20,7 @@ pub struct Search {
     pub(crate) knowledge: Knowledge,
     policy: Box<dyn Policy>,
     policy_name: String,
+    guide_policy: Option<GuidePolicy>,
     objectives: Objectives,
     settings: Settings,
 }
@@ -31,6 +36,7 @@ impl Search {
         Ok(Self {
             policy: policy::new(name, &problem, settings)?,
             policy_name: name.into(),
+            guide_policy: GuidePolicy::new(&problem, settings),
             knowledge: Knowledge::new(problem),
             objectives: Objectives::new(settings),
             settings: settings.clone(),
@@ -39,7 +45,29 @@ impl Search {
 
     /// At most `count` tasks to solve beside those `pending`. None at all means that the pending
     /// ones must come in first or, if there are none, that nothing more is worth solving.
+    ///
+    /// A [costly](Problem::costly) problem needs [`Self::ask_jobs`] for its guide and its seeds.
     pub fn ask(&mut self, count: usize, pending: &[Task]) -> Vec<Task> {
+        let pending: Vec<_> = pending.iter().map(|task| Job::run(task.clone(), None)).collect();
+        tasks(self.ask_runs(count, &Vec::from_iter(&pending)))
+    }
+
+    /// The same with what a costly problem adds: either the solves of the guide that are due, which
+    /// do not count among the `runs`, or at most that many runs. No run is picked while the guide
+    /// is being solved.
+    pub fn ask_jobs(&mut self, runs: usize, pending: &[Job]) -> Vec<Job> {
+        let (of_guide, own): (Vec<_>, Vec<_>) =
+            pending.iter().partition(|job| job.fidelity == Fidelity::Guide);
+        let solves = self.ask_guide(runs, &of_guide);
+        if solves.is_empty() && of_guide.is_empty() { self.ask_runs(runs, &own) } else { solves }
+    }
+
+    fn ask_guide(&mut self, runs: usize, pending: &[&Job]) -> Vec<Job> {
+        let policy = self.guide_policy.as_mut();
+        policy.map(|policy| policy.ask(&self.knowledge, runs, pending)).unwrap_or_default()
+    }
+
+    fn ask_runs(&mut self, count: usize, pending: &[&Job]) -> Vec<Job> {
         let mut round = Round::new(&self.knowledge, self.settings.seed, count, pending);
         if count > 0 {
             self.policy.ask(&mut round);
@@ -51,15 +79,35 @@ impl Search {
     /// asked for again, and is never an answer. A sample that lacks a finite value for some measure
     /// counts as none.
     pub fn tell(&mut self, task: &Task, outcome: &Outcome) {
-        let measures = self.knowledge.problem.measures;
-        match outcome {
-            Outcome::Solved(Sample { values, .. })
-                if values.len() < measures || !values.iter().all(|value| value.is_finite()) =>
-            {
-                self.knowledge.record(task, &Outcome::Failed(String::new()));
-            }
-            _ => self.knowledge.record(task, outcome),
+        self.tell_job(&Job::run(task.clone(), None), outcome);
+    }
+
+    /// The same for either model. What the guide cannot solve is still open to the other.
+    pub fn tell_job(&mut self, job: &Job, outcome: &Outcome) {
+        self.knowledge.record(job, outcome);
+    }
+
+    /// The next jobs that confirm the answer, once none is pending. Call it until it gives none.
+    ///
+    /// A costly problem gets the guide's solves that are due, or else at most `runs` more runs after
+    /// the `done` that it has had. Any other gets its [`Self::confirmations`].
+    pub fn confirmation_jobs(&mut self, done: usize, runs: usize) -> Vec<Job> {
+        if !self.knowledge.problem.costly {
+            return self.confirmations(done).into_iter().map(|task| Job::run(task, None)).collect();
         }
+        let solves = self.ask_guide(runs, &[]);
+        if !solves.is_empty() || runs == 0 {
+            return solves;
+        }
+        let answer = self.answer();
+        let wanted = answer::to_confirm(&answer, &self.objectives, self.settings.confirm);
+        // The last run waits for the others, whose results may put a new portfolio in the lead.
+        let room = if runs > 2 { runs - 1 } else { runs };
+        let mut round = Round::new(&self.knowledge, self.settings.seed, room, &[]);
+        if !wanted.is_empty() {
+            confirmation::pick(&mut round, &wanted, done == 0);
+        }
+        round.finish()
     }
 
     /// The next tasks that confirm the answer, after `done` of the portfolios that the settings
@@ -80,7 +128,7 @@ impl Search {
                 round.pick_once(portfolio, scenario);
             }
         }
-        round.finish()
+        tasks(round.finish())
     }
 
     /// What is believed best now.
@@ -101,6 +149,37 @@ impl Search {
         Posterior::new(&self.knowledge)
     }
 
+    /// How many samples of just this portfolio the model has given, its guide's aside.
+    pub fn runs_behind(&self, portfolio: &Portfolio) -> usize {
+        self.knowledge.history.samples_of(portfolio).count()
+    }
+
+    /// Whether `portfolio` was solved in every scenario and, if the model is costly and noisy, in
+    /// two replications at least.
+    pub fn is_confirmed(&self, portfolio: &Portfolio) -> bool {
+        self.knowledge.is_confirmed(portfolio)
+    }
+
+    /// The noise in `measure` of a costly model that has any, once it has been run.
+    pub fn noise(&self, measure: usize) -> Option<Noise> {
+        Noise::new(&self.knowledge, measure)
+    }
+
+    /// How the model compares with its guide in `measure`, around the answer that is lowest in it.
+    /// `None` without a guide for that measure, or before the first run.
+    pub fn guidance(&self, measure: usize) -> Option<Guidance> {
+        self.knowledge.problem.guide_measure(measure)?;
+        let answer = self.answer_for(&self.settings.objectives).ok()?;
+        let total = |choice: &Choice| choice.values[measure].mean;
+        let best = answer.portfolios.iter().min_by(|a, b| total(a).total_cmp(&total(b)))?;
+        Guidance::new(&self.knowledge, &best.portfolio, measure)
+    }
+
+    /// Why the guide gave no baseline, if it did not. The search then goes on without it.
+    pub fn guide_failure(&self) -> Option<&str> {
+        self.knowledge.guide_failure()
+    }
+
     /// Whether the policy has had the samples that it needs before it can choose.
     pub fn is_prepared(&self) -> bool {
         self.policy.is_prepared(&self.knowledge)
@@ -111,4 +190,8 @@ impl Search {
     pub fn left_to_gain(&self) -> Option<f64> {
         self.policy.left_to_gain(&self.knowledge)
     }
+}
+
+fn tasks(jobs: Vec<Job>) -> Vec<Task> {
+    jobs.into_iter().map(|job| job.task).collect()
 }

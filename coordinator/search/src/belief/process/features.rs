@@ -2,7 +2,7 @@
 
 use braess_model::Task;
 
-use crate::problem::Problem;
+use crate::problem::{Problem, Replication};
 
 /// One demand, as the belief sees it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,6 +31,15 @@ pub(super) struct Features {
     pub(super) bytes: Box<[u8]>,
     /// `s`: the share of all projects' sizes that it builds.
     pub(super) share_built: f64,
+}
+
+/// What the kernel of a costly model reads besides the portfolio and the demand.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Covariates {
+    /// `h`: what the guide says that the portfolio adds to the baseline's latent value.
+    pub(super) guide_effect: f64,
+    /// `None` for a value that is free of noise.
+    pub(super) replication: Option<Replication>,
 }
 
 /// The features of many portfolios, laid out for the kernel to run through.

@@ -2,87 +2,33 @@
 
 use super::{
     bits::{ProjectSums, differing, shared},
-    cholesky::Cholesky,
+    cholesky::{Cholesky, dot},
     data::TrainingData,
     hyperparameters::{Hyperparameters, TermScales},
-    kernel::{Kernel, Terms, covariance, matern},
-    prior::{self, INTERACTION_EXPONENT},
-    transform::OutcomeTransform,
+    kernel::{Kernel, Terms, matern},
+    prior,
+    standardisation::Standardisation,
 };
-use crate::problem::Problem;
-
-/// Steps of the ascent. A fixed number bounds the time of a refit.
-const ITERATIONS: usize = 12;
 
 /// The first bound on a step and the largest, in prior standard deviations.
 const FIRST_STEP: f64 = 0.4;
 const LARGEST_STEP: f64 = 0.8;
 
-/// The hyperparameters as a function of unknowns that are standard normal under the prior: the
-/// factor that all interactions share, `growth`, the scalars, the effects and the interactions.
-struct Standardisation {
-    medians: Hyperparameters,
-    sds: Vec<f64>,
-    least_noise: f64,
-}
-
-impl Standardisation {
-    fn new(problem: &Problem, transform: &OutcomeTransform) -> Self {
-        let mut priors = prior::priors(problem, &transform.sizes, transform.screened);
-        let mut medians = Hyperparameters {
-            effects: priors.effects.iter().map(|prior| prior.median).collect(),
-            interactions: priors.interactions.iter().map(|prior| prior.median).collect(),
-            growth: priors.growth.median,
-            ..Hyperparameters::default()
-        };
-        medians.scalars().zip(priors.scalars()).for_each(|(value, prior)| *value = prior.median);
-        let mut sds = vec![prior::SHARED_INTERACTION_SD, priors.growth.sd];
-        sds.extend(priors.scalars().map(|prior| prior.sd));
-        sds.extend(priors.effects.iter().chain(&priors.interactions).map(|prior| prior.sd));
-        Self { medians, sds, least_noise: prior::least_noise(problem) }
-    }
-
-    fn at(&self, unknowns: &[f64]) -> Hyperparameters {
-        let mut hyper = self.medians.clone();
-        let shifts: Vec<_> = unknowns.iter().zip(&self.sds).map(|(x, sd)| x * sd).collect();
-        let (globals, projects) = shifts.split_at(shifts.len() - 2 * hyper.effects.len());
-        let (sizes, interactions) = projects.split_at(hyper.effects.len());
-        for (index, (size, own)) in sizes.iter().zip(interactions).enumerate() {
-            hyper.effects[index] *= (2.0 * size).exp();
-            hyper.interactions[index] *= (globals[0] + INTERACTION_EXPONENT * size + own).exp();
-        }
-        hyper.growth += globals[1];
-        hyper.scalars().zip(&globals[2..]).for_each(|(value, shift)| *value *= shift.exp());
-        hyper.noise += self.least_noise;
-        hyper
-    }
-
-    /// The derivatives by the unknowns, from those `by` the logarithm of each hyperparameter.
-    fn gradient(&self, hyper: &Hyperparameters, mut by: Hyperparameters) -> Vec<f64> {
-        by.noise *= 1.0 - self.least_noise / hyper.noise;
-        let mut gradient = vec![by.interactions.iter().sum(), by.growth];
-        gradient.extend(by.scalars().map(|value| *value));
-        let projects = by.effects.iter().zip(&by.interactions);
-        gradient.extend(projects.map(|(effect, own)| 2.0 * effect + INTERACTION_EXPONENT * own));
-        gradient.extend(by.interactions);
-        gradient.iter().zip(&self.sds).map(|(slope, sd)| slope * sd).collect()
-    }
-}
-
-/// Maximises the posterior by Rprop (Riedmiller and Braun 1993), which needs no line search.
-pub(super) fn fit(problem: &Problem, transform: &OutcomeTransform, data: &TrainingData) -> Kernel {
-    let standard = Standardisation::new(problem, transform);
-    let count = standard.sds.len();
+/// The unknowns that maximise the posterior, after so many `iterations` of Rprop (Riedmiller and
+/// Braun 1993), which needs no line search.
+pub(super) fn fit(standard: &Standardisation, data: &TrainingData, iterations: usize) -> Vec<f64> {
+    let count = standard.len();
     let (mut unknowns, mut steps, mut last) =
         (vec![0.0; count], vec![FIRST_STEP; count], vec![0.0; count]);
-    let mut best = (f64::NEG_INFINITY, standard.at(&unknowns));
-    for _ in 0..ITERATIONS {
+    let mut best = (f64::NEG_INFINITY, unknowns.clone());
+    for _ in 0..iterations {
         let kernel = Kernel::new(standard.at(&unknowns));
         let (likelihood, slopes) = log_likelihood(&kernel, data);
         let gradient = standard.gradient(&kernel.hyper, slopes);
-        let posterior = likelihood - unknowns.iter().map(|x| x * x / 2.0).sum::<f64>();
+        let posterior = likelihood + standard.stated_noise(&kernel.hyper).0
+            - unknowns.iter().map(|x| x * x / 2.0).sum::<f64>();
         if posterior > best.0 {
-            best = (posterior, kernel.hyper);
+            best = (posterior, unknowns.clone());
         }
         for index in 0..count {
             let slope = gradient[index] - unknowns[index];
@@ -92,7 +38,26 @@ pub(super) fn fit(problem: &Problem, transform: &OutcomeTransform, data: &Traini
             last[index] = slope;
         }
     }
-    Kernel::new(best.1)
+    best.1
+}
+
+/// The factor of `K`, given the kernel's `table` between the data's demands.
+fn factor(kernel: &Kernel, data: &TrainingData, table: &[Vec<Terms>]) -> Cholesky {
+    let mut cholesky = Cholesky::default();
+    cholesky.grow(data.observations.len(), |i, j| {
+        let (a, b) = (&data.observations[i], &data.observations[j]);
+        kernel.between(a, b, &table[a.demand][b.demand], i == j)
+    });
+    cholesky
+}
+
+/// The logarithm of the likelihood of `unknowns` without its derivatives, for data without guesses.
+pub(super) fn evidence(standard: &Standardisation, data: &TrainingData, unknowns: &[f64]) -> f64 {
+    let kernel = Kernel::new(standard.at(unknowns));
+    let cholesky = factor(&kernel, data, &kernel.table(&data.demands, &data.demands));
+    let values = data.values(&kernel.hyper);
+    let misfit = dot(cholesky.solve(values.clone()).as_slice(), &values);
+    standard.stated_noise(&kernel.hyper).0 - misfit / 2.0 - cholesky.half_log_determinant()
 }
 
 /// Equation 10 of `docs/method.md`: the log marginal likelihood (Rasmussen and Williams 2006,
@@ -101,12 +66,7 @@ pub(super) fn fit(problem: &Problem, transform: &OutcomeTransform, data: &Traini
 fn log_likelihood(kernel: &Kernel, data: &TrainingData) -> (f64, Hyperparameters) {
     let (observations, hyper) = (&data.observations, &kernel.hyper);
     let table = kernel.table(&data.demands, &data.demands);
-    let mut cholesky = Cholesky::default();
-    cholesky.grow(observations.len(), |i, j| {
-        let (a, b) = (&observations[i], &observations[j]);
-        covariance(&kernel.portfolio_factors(&a.features, &b.features), &table[a.demand][b.demand])
-            + kernel.error_covariance(a, b, i == j)
-    });
+    let cholesky = factor(kernel, data, &table);
     let values = data.values(hyper);
     let (alpha, inverse) = (cholesky.solve(values.clone()), cholesky.inverse());
     let misfit: f64 = alpha.iter().zip(values).map(|(alpha, value)| alpha * value).sum();
@@ -123,7 +83,12 @@ fn log_likelihood(kernel: &Kernel, data: &TrainingData) -> (f64, Hyperparameters
             sums.for_each(|(sum, factor)| *sum += weight * factor);
             let [_, additive, smooth, rough] = table[a.demand][b.demand];
             effects.add(shared(&x.bytes, &y.bytes), weight * additive);
-            let decay = factors[2] * smooth + f64::from(prior::ROUGH_EXPONENT) * factors[3] * rough;
+            let [shared, alike] = kernel.common_noise(a.covariates, b.covariates, factors[2]);
+            by.shared_noise += weight * shared;
+            by.alike_noise += weight * alike;
+            by.slope_variance += weight * kernel.guide_slope(a.covariates, b.covariates);
+            let decay =
+                factors[2] * smooth + f64::from(prior::ROUGH_EXPONENT) * factors[3] * rough + alike;
             interactions.add(differing(&x.bytes, &y.bytes), -weight * decay);
             let shares = x.share_built * y.share_built;
             by.linear_trend += weight * additive * shares * hyper.linear_trend;
@@ -153,6 +118,7 @@ fn log_likelihood(kernel: &Kernel, data: &TrainingData) -> (f64, Hyperparameters
             for (term, TermScales { length, .. }, by_term) in terms {
                 let part = sums[term] * factors[term];
                 by_term.variance += part;
+                by.discrepancy += part;
                 by_term.length += part * matern((a.coordinate - b.coordinate) / length).1;
                 by.growth += part * (a.coordinate + b.coordinate);
                 by.forecast_decorrelation -=
@@ -175,19 +141,37 @@ fn log_likelihood(kernel: &Kernel, data: &TrainingData) -> (f64, Hyperparameters
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::toy::Toy;
+    use crate::{
+        belief::process::{data::GuideValue, transform::OutcomeTransform},
+        problem::{Run, toy::Toy},
+    };
 
     #[test]
     fn the_gradient_agrees_with_central_differences() {
         let mut toy = Toy::with_forecasts(10, 0.2, &[1.0, 1.2]);
         toy.problem.noisy = true;
-        let samples = toy.scattered_samples(12);
-        let samples: Vec<_> = samples.iter().collect();
-        let transform = OutcomeTransform::new(&toy.problem, &samples, 0);
-        let data = TrainingData::select(&toy.problem, &transform, &samples, 12, 60);
-        let standard = Standardisation::new(&toy.problem, &transform);
-        let at = |unknowns: &[f64]| log_likelihood(&Kernel::new(standard.at(unknowns)), &data);
-        let here: Vec<_> = (0..standard.sds.len()).map(|i| 0.3 * (i as f64).sin()).collect();
+        check_gradient(&toy, false);
+        toy.problem = toy.problem.with_noise_sd(0.01);
+        check_gradient(&toy, true);
+    }
+
+    fn check_gradient(toy: &Toy, guided: bool) {
+        let (problem, history) = (&toy.problem, toy.scattered_samples(12));
+        let runs: Vec<_> = history.runs().collect();
+        let transform = OutcomeTransform::new(problem, &runs, 0);
+        let effect = |run: &Run| f64::from(guided) * -0.02 * run.task.portfolio.len() as f64;
+        let samples: Vec<_> =
+            runs.iter().map(|run| (*run, GuideValue { level: 0.0, effect: effect(run) })).collect();
+        let data = TrainingData::select(problem, &transform, &samples, 12, 60);
+        let sizes = &transform.sizes[..];
+        let priors = prior::priors(problem, sizes, true, guided.then_some(sizes));
+        let standard = Standardisation::new(problem, priors);
+        let at = |unknowns: &[f64]| {
+            let kernel = Kernel::new(standard.at(unknowns));
+            let (likelihood, slopes) = log_likelihood(&kernel, &data);
+            (likelihood + standard.stated_noise(&kernel.hyper).0, slopes)
+        };
+        let here: Vec<_> = (0..standard.len()).map(|i| 0.3 * (i as f64).sin()).collect();
         for (index, slope) in standard.gradient(&standard.at(&here), at(&here).1).iter().enumerate()
         {
             let [up, down] = [1e-3, -1e-3].map(|step| {

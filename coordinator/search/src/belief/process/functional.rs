@@ -1,12 +1,17 @@
 //! What a posterior is asked about.
 
-use super::{features::Features, kernel::Terms};
+use super::{
+    features::{Covariates, Features},
+    kernel::Terms,
+};
 
 /// A weighted sum of one portfolio's values in some scenarios.
 #[derive(Clone)]
 pub(crate) struct Functional {
     pub(super) features: Features,
     pub(super) weights: Vec<(usize, f64)>,
+    /// The guide's effect is summed with the same weights.
+    pub(super) covariates: Covariates,
 }
 
 impl Functional {

@@ -1,5 +1,8 @@
 //! The kernel's hyperparameters. `prior` says what each is expected to be, and why.
 
+/// The last so many [`Hyperparameters::scalars`] have the widest priors, and are sampled one by one.
+pub(super) const SAMPLED_ALONE: usize = 6;
+
 /// A `T` for each hyperparameter: its value, its prior or a derivative by it. Every value but
 /// `growth` is positive. Symbols and equations are those of `docs/method.md`.
 #[derive(Clone, Default)]
@@ -21,8 +24,20 @@ pub(super) struct Hyperparameters<T = f64> {
     pub(super) growth: T,
     /// `δ`: projects' effects under two forecasts correlate as `exp(-δ)`.
     pub(super) forecast_decorrelation: T,
-    /// `λ`: the variance of a sample.
+    /// `c₁`: the variance of a forecast's own level.
+    pub(super) forecast_level: T,
+    /// `λ`: the variance of a sample's own noise.
     pub(super) noise: T,
+    /// `λ₁`: that of the noise that a whole replication shares.
+    pub(super) shared_noise: T,
+    /// `λ₂`: that of the noise that its portfolios share as far as they are alike.
+    pub(super) alike_noise: T,
+    /// `w`: the variance of `β`, the model's effects over the guide's, about one.
+    pub(super) slope_variance: T,
+    /// `ω`: a factor on all that projects do beyond what a guide explains.
+    pub(super) discrepancy: T,
+    /// `σ₀²`: the part of every `σᵢ²` that does not follow the project's size.
+    pub(super) effect_floor: T,
     /// For guesses at putting a project in, and at taking one out.
     pub(super) added: GuessModel<T>,
     pub(super) removed: GuessModel<T>,
@@ -90,6 +105,22 @@ impl<T> Hyperparameters<T> {
             &mut removed.scale,
         ];
         let errors = added.errors.all().into_iter().chain(removed.errors.all());
-        first.into_iter().chain(errors).chain([&mut self.forecast_decorrelation, &mut self.noise])
+        let last: [_; SAMPLED_ALONE] = [
+            &mut self.noise,
+            &mut self.shared_noise,
+            &mut self.alike_noise,
+            &mut self.slope_variance,
+            &mut self.discrepancy,
+            &mut self.effect_floor,
+        ];
+        let forecasts = [&mut self.forecast_level, &mut self.forecast_decorrelation];
+        first.into_iter().chain(errors).chain(forecasts).chain(last)
+    }
+}
+
+impl Hyperparameters {
+    /// The variance of a sample about the true value.
+    pub(super) fn total_noise(&self) -> f64 {
+        self.noise + self.shared_noise + self.alike_noise
     }
 }

@@ -17,7 +17,9 @@ impl GaussianProcess {
     /// The prior covariance of two functionals, given the first one's factors to every scenario.
     fn prior(&self, a: &Functional, demands: &[Terms], b: &Functional) -> f64 {
         let portfolios = self.kernel.portfolio_factors(&a.features, &b.features);
-        b.weights.iter().map(|&(s, weight)| weight * covariance(&portfolios, &demands[s])).sum()
+        let terms =
+            b.weights.iter().map(|&(s, weight)| weight * covariance(&portfolios, &demands[s]));
+        terms.sum::<f64>() + self.kernel.of_covariates(a.covariates, b.covariates, &portfolios)
     }
 
     /// The prior covariance of each functional, a row, with each observation.
@@ -30,9 +32,17 @@ impl GaussianProcess {
         }
         let observations = &self.data.observations;
         let mut entries = Vec::with_capacity(functionals.len() * observations.len());
-        for Observation { features, demand, .. } in observations {
+        for Observation { features, demand, covariates, .. } in observations {
             let factors = self.kernel.factors_to(features, &asked).zip(&demands[*demand]);
-            entries.extend(factors.map(|(portfolios, demands)| covariance(&portfolios, demands)));
+            if self.is_guided() || covariates.replication.is_some() {
+                entries.extend(factors.zip(functionals).map(|((portfolios, demands), other)| {
+                    covariance(&portfolios, demands)
+                        + self.kernel.of_covariates(*covariates, other.covariates, &portfolios)
+                }));
+            } else {
+                entries
+                    .extend(factors.map(|(portfolios, demands)| covariance(&portfolios, demands)));
+            }
         }
         DMatrix::from_vec(functionals.len(), observations.len(), entries)
     }
@@ -40,9 +50,8 @@ impl GaussianProcess {
     /// The standard deviation of what flipping each project does to `portfolio`'s expected total.
     pub(crate) fn flip_sds(&self, portfolio: &Portfolio) -> Vec<f64> {
         let (projects, (_, here)) = (self.transform.sizes.len(), self.expected(portfolio));
-        let flipped = |index| Functional {
-            features: self.transform.features(&portfolio.flipped(ProjectId::new(index))),
-            weights: here.weights.clone(),
+        let flipped = |index| {
+            self.input(&portfolio.flipped(ProjectId::new(index))).functional(here.weights.clone())
         };
         let joint =
             JointPosterior::new(self, (0..projects).map(flipped).chain([here.clone()]).collect());
@@ -58,7 +67,9 @@ impl GaussianProcess {
             let factors = self.kernel.factors_to(&functional.features, &self.observed);
             let pairs = factors.zip(&self.data.observations);
             for (sum, (portfolios, observation)) in explained.as_mut_slice().iter_mut().zip(pairs) {
-                *sum += weight * covariance(&portfolios, &demands[observation.demand]);
+                let (a, b) = (functional.covariates, observation.covariates);
+                let rest = self.kernel.of_covariates(a, b, &portfolios);
+                *sum += weight * (covariance(&portfolios, &demands[observation.demand]) + rest);
             }
         }
         self.cholesky.whiten(&mut explained);

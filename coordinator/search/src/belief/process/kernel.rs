@@ -13,7 +13,7 @@
 use super::{
     bits::{differing, subset_sums},
     data::Observation,
-    features::{DemandPoint, FeatureMatrix, Features},
+    features::{Covariates, DemandPoint, FeatureMatrix, Features},
     hyperparameters::{GuessErrors, Hyperparameters, TermScales},
     prior,
     transform::Guess,
@@ -119,7 +119,7 @@ impl Kernel {
 
     /// Equation 6: the level's factor over demands.
     fn level(&self, a: DemandPoint, b: DemandPoint) -> f64 {
-        let own = if a.forecast == b.forecast { prior::FORECAST_LEVEL_VARIANCE } else { 0.0 };
+        let own = if a.forecast == b.forecast { self.hyper.forecast_level } else { 0.0 };
         prior::LEVEL_VARIANCE + own + self.level_trend(a, b)
     }
 
@@ -127,7 +127,8 @@ impl Kernel {
     fn project_terms(&self, a: DemandPoint, b: DemandPoint) -> [f64; 3] {
         let hyper = &self.hyper;
         let apart = if a.forecast == b.forecast { 0.0 } else { hyper.forecast_decorrelation };
-        let strength = (hyper.growth * (a.coordinate + b.coordinate) - apart).exp();
+        let strength =
+            hyper.discrepancy * (hyper.growth * (a.coordinate + b.coordinate) - apart).exp();
         [hyper.additive, hyper.smooth, hyper.rough].map(|TermScales { variance, length }| {
             strength * variance * matern((a.coordinate - b.coordinate) / length).0
         })
@@ -143,6 +144,45 @@ impl Kernel {
     pub(super) fn table(&self, rows: &[DemandPoint], columns: &[DemandPoint]) -> Vec<Vec<Terms>> {
         let row = |&a: &DemandPoint| columns.iter().map(|&b| self.demand_factors(a, b)).collect();
         rows.iter().map(row).collect()
+    }
+
+    /// Equation 11: what the unknown slope on the guide adds (Kennedy and O'Hagan 2000).
+    #[inline]
+    pub(super) fn guide_slope(&self, a: Covariates, b: Covariates) -> f64 {
+        self.hyper.slope_variance * a.guide_effect * b.guide_effect
+    }
+
+    /// Equation 12, term by term: the noise that two runs share, where `smooth` is `k₂` (after
+    /// Pearce, Poloczek and Branke, arXiv 1910.09259).
+    #[inline]
+    pub(super) fn common_noise(&self, a: Covariates, b: Covariates, smooth: f64) -> [f64; 2] {
+        if a.replication.is_some() && a.replication == b.replication {
+            [self.hyper.shared_noise, self.hyper.alike_noise * smooth]
+        } else {
+            [0.0; 2]
+        }
+    }
+
+    /// Equations 11 and 12 together, given the `portfolios`' factors.
+    #[inline]
+    pub(super) fn of_covariates(&self, a: Covariates, b: Covariates, portfolios: &Terms) -> f64 {
+        let [shared, alike] = self.common_noise(a, b, portfolios[2]);
+        self.guide_slope(a, b) + shared + alike
+    }
+
+    /// An entry of `K`, given the factors between the two observations' `demands`.
+    #[inline]
+    pub(super) fn between(
+        &self,
+        a: &Observation,
+        b: &Observation,
+        demands: &Terms,
+        same: bool,
+    ) -> f64 {
+        let portfolios = self.portfolio_factors(&a.features, &b.features);
+        covariance(&portfolios, demands)
+            + self.error_covariance(a, b, same)
+            + self.of_covariates(a.covariates, b.covariates, &portfolios)
     }
 
     /// Equation 8: the covariance of two observations' errors. They are one and the same if `same`.

@@ -23,6 +23,8 @@ pub(crate) struct PosteriorMean<'a> {
     /// The portfolios observed, and what each adds through the smooth term and the rough one.
     observed: FeatureMatrix,
     coefficients: [Vec<f64>; 2],
+    /// The guide's, if there is one.
+    guide: Option<Box<Self>>,
     /// The expected total at the reference portfolio, its derivative, and the latent value there.
     total: f64,
     slope: f64,
@@ -52,9 +54,20 @@ impl<'a> PosteriorMean<'a> {
         let coefficients =
             [0, 1].map(|term| coefficients.values().map(|(_, sums)| sums[term]).collect());
         let effects = effects.totals().iter().zip(&hyper.effects).map(|(a, b)| a * b).collect();
-        let mut mean =
-            Self { belief, effects, trends, observed, coefficients, total, slope, latent: 0.0 };
-        mean.latent = mean.evaluate(reference).0;
+        let guide =
+            belief.guide.as_ref().map(|guide| Box::new(Self::new(&guide.belief, reference)));
+        let mut mean = Self {
+            belief,
+            effects,
+            trends,
+            observed,
+            coefficients,
+            guide,
+            total,
+            slope,
+            latent: 0.0,
+        };
+        mean.latent = mean.latent_at(reference);
         mean
     }
 
@@ -62,8 +75,8 @@ impl<'a> PosteriorMean<'a> {
         share_built * (self.trends[0] + self.trends[1] * share_built)
     }
 
-    /// The latent value at `portfolio`, its features, and its smooth and rough correlations with
-    /// each portfolio observed.
+    /// The latent value at `portfolio` but for a guide's part, its features, and its smooth and rough
+    /// correlations with each portfolio observed.
     fn evaluate(&self, portfolio: &Portfolio) -> (f64, Features, [Vec<f64>; 2]) {
         let features = self.belief.transform.features(portfolio);
         let smooth = self.belief.kernel.correlations(&features, &self.observed);
@@ -71,6 +84,12 @@ impl<'a> PosteriorMean<'a> {
         let effects: f64 = portfolio.iter().map(|project| self.effects[project.index()]).sum();
         let interactions = dot(&smooth, &self.coefficients[0]) + dot(&rough, &self.coefficients[1]);
         (self.trend(features.share_built) + effects + interactions, features, [smooth, rough])
+    }
+
+    fn latent_at(&self, portfolio: &Portfolio) -> f64 {
+        let own = self.evaluate(portfolio).0;
+        let guided = |guide: &Self| own + self.belief.guide_slope * guide.latent_at(portfolio);
+        self.guide.as_deref().map_or(own, guided)
     }
 
     fn total_at(&self, latent: f64) -> f64 {
@@ -81,14 +100,21 @@ impl<'a> PosteriorMean<'a> {
     }
 
     pub(crate) fn at(&self, portfolio: &Portfolio) -> f64 {
-        self.total_at(self.evaluate(portfolio).0)
+        self.total_at(self.latent_at(portfolio))
     }
 
-    /// How much the total rises when each project alone is flipped. A flip scales every correlation
-    /// by `exp(±θ)`, so one pass over the observations serves all projects.
+    /// How much the total rises when each project alone is flipped.
     pub(crate) fn flip_effects(&self, portfolio: &Portfolio) -> Vec<f64> {
+        let (latent, steps) = self.flip_steps(portfolio);
+        let total = self.total_at(latent);
+        steps.iter().map(|step| self.total_at(latent + step) - total).collect()
+    }
+
+    /// The latent value, and what each flip adds to it. A flip scales every correlation by
+    /// `exp(±θ)`, so one pass over the observations serves all projects.
+    pub(super) fn flip_steps(&self, portfolio: &Portfolio) -> (f64, Vec<f64>) {
         let (transform, hyper) = (&self.belief.transform, &self.belief.kernel.hyper);
-        let (latent, Features { bytes, share_built }, correlations) = self.evaluate(portfolio);
+        let (mut latent, Features { bytes, share_built }, correlations) = self.evaluate(portfolio);
         let all = [0, 1].map(|term| dot(&correlations[term], &self.coefficients[term]));
         let apart = [0, 1].map(|term| {
             let mut apart = ProjectSums::new(self.effects.len());
@@ -100,8 +126,7 @@ impl<'a> PosteriorMean<'a> {
             }
             apart.totals()
         });
-        let total = self.total_at(latent);
-        let effect = |index: usize| {
+        let step = |index: usize| {
             let sign = if portfolio.contains(ProjectId::new(index)) { -1.0 } else { 1.0 };
             let mut step = sign * self.effects[index] - self.trend(share_built)
                 + self.trend(share_built + sign * transform.share(transform.sizes[index]));
@@ -111,8 +136,15 @@ impl<'a> PosteriorMean<'a> {
                 step +=
                     apart * (1.0 / decay.max(1e-300) - 1.0) + (all[term] - apart) * (decay - 1.0);
             }
-            self.total_at(latent + step) - total
+            step
         };
-        (0..self.effects.len()).map(effect).collect()
+        let mut steps: Vec<_> = (0..self.effects.len()).map(step).collect();
+        if let Some(guide) = &self.guide {
+            let (slope, (theirs, their_steps)) =
+                (self.belief.guide_slope, guide.flip_steps(portfolio));
+            latent += slope * theirs;
+            steps.iter_mut().zip(their_steps).for_each(|(step, theirs)| *step += slope * theirs);
+        }
+        (latent, steps)
     }
 }

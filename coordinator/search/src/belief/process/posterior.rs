@@ -1,18 +1,22 @@
 //! The posterior of the Gaussian process: when it is refitted, and its means.
 
-use braess_model::{Portfolio, Sample, ScenarioId, Task};
+use std::sync::Arc;
+
+use braess_model::{Portfolio, Scenario, ScenarioId};
 use nalgebra::DVector;
 
 use super::{
     cholesky::Cholesky,
-    data::TrainingData,
-    features::{DemandPoint, FeatureMatrix, Features},
+    data::{GuideValue, TrainingData},
+    features::{Covariates, DemandPoint, FeatureMatrix, Features},
     fit,
     functional::Functional,
     kernel::{Kernel, Terms, covariance},
+    prior,
+    standardisation::Standardisation,
     transform::{OutcomeTransform, Scale},
 };
-use crate::problem::Problem;
+use crate::problem::{History, Problem, Replication, Run};
 
 /// The most samples that a refit keeps. Time grows with the square of this, and no further.
 const MOST_SAMPLES: usize = 800;
@@ -31,9 +35,67 @@ const REFIT_PERCENT: usize = 40;
 /// The most samples between two refits.
 const LONGEST_REFIT_INTERVAL: usize = 256;
 
+/// Steps of the ascent, whose fixed number bounds the time of a refit. A costly model has wider
+/// priors to cross, and time to spare.
+const ITERATIONS: usize = 12;
+const COSTLY_ITERATIONS: usize = 36;
+
+/// The belief about a cheap model, which is the prior mean of that about a costly one.
+#[derive(Clone)]
+pub(crate) struct Guide {
+    pub(super) belief: Arc<GaussianProcess>,
+    /// About how much each project changes its latent value.
+    pub(super) sizes: Vec<f64>,
+    /// The baseline's latent value in each scenario, and in the main one.
+    pub(super) levels: Vec<f64>,
+    pub(super) main_level: f64,
+}
+
+impl Guide {
+    /// What it says of a portfolio with this `latent` value, to a belief on `scale`.
+    fn value(&self, scale: Scale, latent: f64, baseline: f64) -> GuideValue {
+        // Only the logarithms of two totals can be expected to follow demand alike.
+        let alike =
+            matches!((scale, self.belief.transform.scale), (Scale::Log { .. }, Scale::Log { .. }));
+        let level = if alike { baseline - self.main_level } else { 0.0 };
+        GuideValue { level, effect: latent - baseline }
+    }
+
+    /// The same for `portfolio` at any `demand`.
+    fn at(&self, scale: Scale, portfolio: &Portfolio, demand: DemandPoint) -> GuideValue {
+        let belief = &self.belief;
+        let row = belief.kernel.table(&[demand], &belief.data.demands);
+        let latent = |p| belief.own_values(&belief.transform.features(p), &row).sum();
+        self.value(scale, latent(portfolio), latent(&Portfolio::baseline()))
+    }
+}
+
+/// A portfolio as a belief reads it.
+pub(super) struct Input {
+    pub(super) features: Features,
+    /// What the guide says of it in each scenario. Empty without a guide.
+    guide: Vec<GuideValue>,
+}
+
+impl Input {
+    /// The sum of its values with these `weights`.
+    pub(super) fn functional(&self, weights: Vec<(usize, f64)>) -> Functional {
+        let effect = |&(s, weight): &(usize, f64)| Some(weight * self.guide.get(s)?.effect);
+        let guide_effect = weights.iter().filter_map(effect).sum();
+        let covariates = Covariates { guide_effect, replication: None };
+        Functional { features: self.features.clone(), weights, covariates }
+    }
+}
+
 /// The posterior for one measure.
 pub(crate) struct GaussianProcess {
     pub(super) transform: OutcomeTransform,
+    pub(super) guide: Option<Guide>,
+    /// The posterior mean of `β`, the model's effects over the guide's.
+    pub(super) guide_slope: f64,
+    pub(super) standard: Standardisation,
+    /// Those that give the kernel's hyperparameters.
+    pub(super) unknowns: Vec<f64>,
     pub(super) kernel: Kernel,
     pub(super) data: TrainingData,
     /// The features of the observations.
@@ -72,32 +134,72 @@ fn most_guesses(problem: &Problem) -> usize {
 }
 
 impl GaussianProcess {
-    /// The belief about `measure` after `samples`, reusing what it can of the `earlier` one.
-    /// `None` until some sample has any demand.
+    /// The belief about `measure` after `history`, reusing what it can of the `earlier` one.
+    /// Without a `guide`, `None` until some sample has any demand.
     pub(crate) fn after(
         earlier: Option<Self>,
         problem: &Problem,
-        samples: &[(Task, Sample)],
+        history: &History,
         measure: usize,
+        guide: Option<Guide>,
     ) -> Option<Self> {
-        let samples: Vec<_> = samples.iter().filter(|(task, _)| task.demand_scale > 0.0).collect();
+        let samples: Vec<_> = history.runs().filter(|run| run.task.demand_scale > 0.0).collect();
         // The first total that is not positive ends the log scale, and so calls for a refit too.
-        let unfit = samples.iter().position(|(_, sample)| sample.values[measure] <= 0.0);
-        let fitted = last_refit(samples.len()).max(unfit.map_or(0, |index| index + 1));
-        let mut belief = match earlier {
-            Some(belief) if belief.fitted == fitted => belief,
-            _ if fitted == 0 => return None,
-            _ => Self::fit(problem, &samples[..fitted], measure),
+        let unfit = samples.iter().position(|run| run.sample.values[measure] <= 0.0);
+        let fitted = match guide.is_some() || problem.is_replicated() {
+            true => samples.len(),
+            false => last_refit(samples.len()).max(unfit.map_or(0, |index| index + 1)),
         };
-        for entry in &samples[belief.seen..] {
+        let mut belief = match earlier {
+            Some(belief) if belief.fitted == fitted && guide.is_none() => belief,
+            _ if fitted == 0 && guide.is_none() => return None,
+            _ => Self::fit(problem, &samples[..fitted], measure, guide),
+        };
+        for &run in &samples[belief.seen..] {
+            let entry = (run, GuideValue::default());
             belief.data.add(problem, &belief.transform, entry, most_guesses(problem));
             belief.extend_cholesky();
         }
         belief.seen = samples.len();
-        belief.alpha = belief.cholesky.solve(belief.data.values(&belief.kernel.hyper));
-        belief.observed = belief.data.observations.iter().map(|o| &o.features).collect();
-        belief.to_data = belief.kernel.table(&belief.scenario_demands(), &belief.data.demands);
+        belief.solve();
         Some(belief)
+    }
+
+    /// Works out all that follows from the factor.
+    fn solve(&mut self) {
+        let observations = &self.data.observations;
+        self.alpha = self.cholesky.solve(self.data.values(&self.kernel.hyper));
+        let along =
+            observations.iter().zip(&self.alpha).map(|(o, a)| a * o.covariates.guide_effect);
+        self.guide_slope = 1.0 + self.kernel.hyper.slope_variance * along.sum::<f64>();
+        self.observed = observations.iter().map(|o| &o.features).collect();
+        let demands: Vec<_> = self.scenarios.iter().map(|&(demand, _)| demand).collect();
+        self.to_data = self.kernel.table(&demands, &self.data.demands);
+        if self.to_scenarios.is_empty() {
+            self.to_scenarios = self.kernel.table(&demands, &demands);
+        }
+    }
+
+    /// The belief that the same data give with other `unknowns`.
+    pub(super) fn with_unknowns(&self, unknowns: Vec<f64>) -> Self {
+        let mut belief = Self {
+            transform: self.transform.clone(),
+            guide: self.guide.clone(),
+            standard: self.standard.clone(),
+            kernel: Kernel::new(self.standard.at(&unknowns)),
+            unknowns,
+            data: self.data.clone(),
+            observed: FeatureMatrix::default(),
+            cholesky: Cholesky::default(),
+            alpha: DVector::zeros(0),
+            scenarios: self.scenarios.clone(),
+            to_data: Vec::new(),
+            to_scenarios: Vec::new(),
+            ..*self
+        };
+        belief.extend_cholesky();
+        belief.solve();
+        belief
     }
 
     /// Whether a belief would have room for the guesses of the sample at `position`. A refit fills
@@ -108,21 +210,45 @@ impl GaussianProcess {
         position < last + room.div_ceil(4) || position + (3 * room).div_ceil(4) >= next_refit(last)
     }
 
-    fn fit(problem: &Problem, samples: &[&(Task, Sample)], measure: usize) -> Self {
-        let transform = OutcomeTransform::new(problem, samples, measure);
+    fn fit(problem: &Problem, runs: &[Run], measure: usize, guide: Option<Guide>) -> Self {
+        let transform = match &guide {
+            None => OutcomeTransform::new(problem, runs, measure),
+            Some(Guide { belief, sizes, .. }) => {
+                let scale = match runs {
+                    [] => belief.transform.scale,
+                    _ => Scale::new(problem, runs, measure),
+                };
+                // Sizes of its own, so that a trend in the share built owes nothing to the guide.
+                let size = sizes.iter().sum::<f64>() / sizes.len() as f64;
+                OutcomeTransform::uniform(measure, scale, sizes.len(), size)
+            }
+        };
+        let guided = |run: &Run| {
+            let demand = DemandPoint::of(problem, run.task);
+            let value = guide.as_ref().map(|g| g.at(transform.scale, &run.task.portfolio, demand));
+            value.unwrap_or_default()
+        };
+        let samples: Vec<_> = runs.iter().map(|run| (*run, guided(run))).collect();
         let select =
-            |values, guesses| TrainingData::select(problem, &transform, samples, values, guesses);
+            |values, guesses| TrainingData::select(problem, &transform, &samples, values, guesses);
         // The hyperparameters are fitted to fewer observations than the posterior holds.
         let room = FIT_OBSERVATIONS + 2 * problem.projects().min(150);
         let values = samples.len().min(if transform.screened { room * 2 / 3 } else { room });
-        let kernel = fit::fit(problem, &transform, &select(values, room - values));
+        let guide_sizes = guide.as_ref().map(|guide| &guide.sizes[..]);
+        let priors = prior::priors(problem, &transform.sizes, transform.screened, guide_sizes);
+        let standard = Standardisation::new(problem, priors);
+        let iterations = if problem.costly { COSTLY_ITERATIONS } else { ITERATIONS };
+        let unknowns = fit::fit(&standard, &select(values, room - values), iterations);
         let data = select(MOST_SAMPLES, (most_guesses(problem) * 3 / 4).max(problem.projects()));
-        let demand = |s: &braess_model::Scenario| {
-            (DemandPoint::new(problem, s.forecast, s.demand_scale), s.weight)
-        };
+        let demand =
+            |s: &Scenario| (DemandPoint::new(problem, s.forecast, s.demand_scale), s.weight);
         let mut belief = Self {
             transform,
-            kernel,
+            guide,
+            guide_slope: 1.0,
+            kernel: Kernel::new(standard.at(&unknowns)),
+            standard,
+            unknowns,
             data,
             observed: FeatureMatrix::default(),
             cholesky: Cholesky::default(),
@@ -133,14 +259,8 @@ impl GaussianProcess {
             fitted: samples.len(),
             seen: samples.len(),
         };
-        let demands = belief.scenario_demands();
-        belief.to_scenarios = belief.kernel.table(&demands, &demands);
         belief.extend_cholesky();
         belief
-    }
-
-    fn scenario_demands(&self) -> Vec<DemandPoint> {
-        self.scenarios.iter().map(|&(demand, _)| demand).collect()
     }
 
     /// Extends the factor to the observations that it lacks.
@@ -151,13 +271,17 @@ impl GaussianProcess {
             let (a, b) = (&observations[i], &observations[j]);
             let row = rows[a.demand]
                 .get_or_init(|| kernel.table(&[demands[a.demand]], demands).remove(0));
-            covariance(&kernel.portfolio_factors(&a.features, &b.features), &row[b.demand])
-                + kernel.error_covariance(a, b, i == j)
+            kernel.between(a, b, &row[b.demand], i == j)
         });
     }
 
-    /// The posterior mean at `features` in each scenario, on the latent scale.
-    fn values(&self, features: &Features) -> impl Iterator<Item = f64> {
+    /// The posterior mean at `features` on the latent scale, but for a guide's part. `rows` has the
+    /// kernel's factors from each demand of interest to the data's.
+    pub(super) fn own_values<'a>(
+        &self,
+        features: &Features,
+        rows: &'a [Vec<Terms>],
+    ) -> impl Iterator<Item = f64> + use<'a> {
         let mut sums = vec![Terms::default(); self.data.demands.len()];
         let observations = self.data.observations.iter().zip(self.alpha.as_slice());
         let factors = self.kernel.factors_to(features, &self.observed);
@@ -166,31 +290,46 @@ impl GaussianProcess {
             sums.for_each(|(sum, term)| *sum += alpha * term);
         }
         // The mean of a log-normal sample lies above its median.
-        let shift =
-            if let Scale::Log { .. } = self.transform.scale { self.noise() / 2.0 } else { 0.0 };
-        self.to_data.iter().map(move |row| {
+        let shift = match self.transform.scale {
+            Scale::Log { .. } => self.kernel.hyper.total_noise() / 2.0,
+            Scale::Linear { .. } => 0.0,
+        };
+        rows.iter().map(move |row| {
             shift + row.iter().zip(&sums).map(|(a, b)| covariance(a, b)).sum::<f64>()
         })
     }
 
-    /// The sum of `portfolio`'s totals with a weight for each scenario, and that sum as a
-    /// functional: it is taken as linear in the latent values, around their means.
-    fn weighted(&self, portfolio: &Portfolio, weight: impl Fn(usize) -> f64) -> (f64, Functional) {
-        let features = self.transform.features(portfolio);
+    pub(super) fn input(&self, portfolio: &Portfolio) -> Input {
+        let values = |guide: &Guide| {
+            let belief = &guide.belief;
+            let latent = belief.own_values(&belief.transform.features(portfolio), &belief.to_data);
+            let value = |(latent, &baseline)| guide.value(self.transform.scale, latent, baseline);
+            latent.zip(&guide.levels).map(value).collect()
+        };
+        let guide = self.guide.as_ref().map(values).unwrap_or_default();
+        Input { features: self.transform.features(portfolio), guide }
+    }
+
+    /// The total in one `scenario`, or else the expected one, and that total as a functional: it is
+    /// taken as linear in the latent values, around their means.
+    pub(super) fn total(&self, input: &Input, scenario: Option<ScenarioId>) -> (f64, Functional) {
+        let weight =
+            |s: usize| scenario.map_or(self.scenarios[s].1, |only| f64::from(only.index() == s));
         let (mut mean, mut weights) = (0.0, Vec::new());
-        for (scenario, value) in
-            self.values(&features).enumerate().filter(|&(s, _)| weight(s) > 0.0)
-        {
+        let values = self.own_values(&input.features, &self.to_data).enumerate();
+        for (scenario, own) in values.filter(|&(s, _)| weight(s) > 0.0) {
+            let guided = |guide: &GuideValue| own + guide.level + self.guide_slope * guide.effect;
+            let value = input.guide.get(scenario).map_or(own, guided);
             let (total, slope) = self.transform.scale.total(value, self.scenarios[scenario].0);
             mean += weight(scenario) * total;
             weights.push((scenario, weight(scenario) * slope));
         }
-        (mean, Functional { features, weights })
+        (mean, input.functional(weights))
     }
 
     /// The expected total over scenarios.
     pub(crate) fn expected(&self, portfolio: &Portfolio) -> (f64, Functional) {
-        self.weighted(portfolio, |scenario| self.scenarios[scenario].1)
+        self.total(&self.input(portfolio), None)
     }
 
     /// The total in one scenario.
@@ -199,13 +338,23 @@ impl GaussianProcess {
         portfolio: &Portfolio,
         scenario: ScenarioId,
     ) -> (f64, Functional) {
-        self.weighted(portfolio, |other| f64::from(other == scenario.index()))
+        self.total(&self.input(portfolio), Some(scenario))
     }
 
-    /// What a sample would observe, but for its noise.
-    pub(crate) fn sample(&self, portfolio: &Portfolio, scenario: ScenarioId) -> Functional {
-        let features = self.transform.features(portfolio);
-        Functional { features, weights: vec![(scenario.index(), 1.0)] }
+    /// What a sample would observe, but for its own noise.
+    pub(crate) fn sample(
+        &self,
+        portfolio: &Portfolio,
+        scenario: ScenarioId,
+        replication: Option<Replication>,
+    ) -> Functional {
+        let mut functional = self.input(portfolio).functional(vec![(scenario.index(), 1.0)]);
+        functional.covariates.replication = replication;
+        functional
+    }
+
+    pub(crate) fn is_guided(&self) -> bool {
+        self.guide.is_some()
     }
 
     /// The variance of a sample about [`Self::sample`].

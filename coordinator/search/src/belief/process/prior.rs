@@ -26,10 +26,6 @@ pub(super) const ROUGH_EXPONENT: i32 = 8;
 /// `c₀`, the variance of the level before any sample: a factor of e either way.
 pub(super) const LEVEL_VARIANCE: f64 = 1.0;
 
-/// `c₁`, the variance of a forecast's own level, which its trip tables hide from the belief: 20%
-/// either way.
-pub(super) const FORECAST_LEVEL_VARIANCE: f64 = 0.04;
-
 /// `ℓ₀`, the length scale of the level's departure from a straight line in the demand coordinate.
 pub(super) const LEVEL_LENGTH: f64 = 1.0;
 
@@ -46,18 +42,77 @@ pub(super) fn least_noise(problem: &Problem) -> f64 {
     (10.0 * problem.gap).clamp(1e-6, 1e-2).powi(2)
 }
 
+/// How closely the three noises are held to a total that the user states: the standard deviation
+/// of the logarithm of their variance, which lets the stated `sd` be about a fifth off.
+pub(super) const STATED_NOISE_SD: f64 = 0.4;
+
+/// A guide's error at a project is about this share of what it says that the project does.
+const GUIDE_ERROR: f64 = 0.5;
+
+/// Its error at a project that it takes for useless is about this share of a typical effect.
+const GUIDE_ERROR_FLOOR: f64 = 0.2;
+
 /// The prior of one hyperparameter: log-normal, with `sd` that of its logarithm. `growth` alone may
-/// be negative, and is normal.
+/// be negative, and is normal. One with no `sd` is fixed, by default at zero.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Prior {
     pub(super) median: f64,
     pub(super) sd: f64,
 }
 
-/// The prior of each fitted hyperparameter. Medians are relative to the projects' `sizes`, so no
-/// unit or network is built in. `screened` says whether guesses gave those sizes.
-pub(super) fn priors(problem: &Problem, sizes: &[f64], screened: bool) -> Hyperparameters<Prior> {
-    let prior = |median, sd| Prior { median, sd };
+const fn prior(median: f64, sd: f64) -> Prior {
+    Prior { median, sd }
+}
+
+/// The prior of each hyperparameter. Medians are relative to the projects' `sizes`, so no unit or
+/// network is built in. `screened` says whether guesses gave those sizes, and `guide` has the
+/// projects' sizes in the guide, if there is one.
+pub(super) fn priors(
+    problem: &Problem,
+    sizes: &[f64],
+    screened: bool,
+    guide: Option<&[f64]>,
+) -> Hyperparameters<Prior> {
+    let mut priors =
+        guide.map_or_else(|| unguided(problem, sizes, screened), |g| guided(problem, g));
+    if problem.is_replicated() {
+        // Simulations vary by anything from a hundredth of a percent to a fifth of a total, and
+        // may share all of that or none. The medians are standard deviations of 0.5, 1 and 0.3%.
+        let stated = problem.noise_sd.map(|sd| (sd * sd / 3.0).max(least_noise(problem)));
+        priors.noise = prior(stated.unwrap_or(2.5e-5), 3.5);
+        priors.shared_noise = prior(stated.unwrap_or(1e-4), 3.5);
+        priors.alike_noise = prior(stated.unwrap_or(1e-5), 3.0);
+    }
+    if problem.costly {
+        // Few runs may show only noise, or that a guide is far better or worse than is usual.
+        priors.discrepancy.sd = 1.5;
+    }
+    priors
+}
+
+/// The priors of what a model does beyond a guide in which projects have these `sizes`.
+fn guided(problem: &Problem, sizes: &[f64]) -> Hyperparameters<Prior> {
+    let typical = sizes.iter().map(|size| size * size).sum::<f64>() / sizes.len() as f64;
+    let floor = GUIDE_ERROR_FLOOR.powi(2) * typical;
+    let error = |size: &f64| (GUIDE_ERROR * size).powi(2);
+    let errors: Vec<_> = sizes.iter().map(|size| (error(size) + floor).sqrt()).collect();
+    let square_of_sum = sizes.iter().sum::<f64>().powi(2);
+    Hyperparameters {
+        effects: sizes.iter().map(|size| prior(error(size).max(1e-6 * floor), 0.4)).collect(),
+        // A useless guide needs a floor as high as the typical effect: 1.6 standard deviations up.
+        effect_floor: prior(floor, 2.0),
+        // The model's effects are within a third of the guide's, or may have nothing to do with them.
+        slope_variance: prior(0.1, 2.0),
+        // The guide has most of the trends, of the change with demand and of forecasts' levels.
+        linear_trend: prior(0.01 * square_of_sum, 2.0),
+        quadratic_trend: prior(0.01 * square_of_sum, 1.5),
+        level_variance: prior(0.1, 1.5),
+        forecast_level: prior(0.0025, 0.0),
+        ..unguided(problem, &errors, true)
+    }
+}
+
+fn unguided(problem: &Problem, sizes: &[f64], screened: bool) -> Hyperparameters<Prior> {
     let sum_of_squares = sizes.iter().map(|size| size * size).sum::<f64>().max(1e-16);
     let mean_square = sum_of_squares / sizes.len().max(1) as f64;
     let square_of_sum = sizes.iter().sum::<f64>().powi(2);
@@ -85,6 +140,9 @@ pub(super) fn priors(problem: &Problem, sizes: &[f64], screened: bool) -> Hyperp
         growth: prior(0.5, 1.0),
         // Two forecasts correlate at 0.9 until samples say otherwise.
         forecast_decorrelation: prior(0.1, 1.5),
+        // A forecast's trip tables, which the belief does not see, move its level by 20% either way.
+        forecast_level: prior(0.04, 0.0),
+        discrepancy: prior(1.0, 0.0),
         // A noisy model's error is about a third of a project's effect, but may be far from that.
         noise: match problem.noisy {
             true => prior(0.1 * mean_square, 3.0),
@@ -110,5 +168,6 @@ pub(super) fn priors(problem: &Problem, sizes: &[f64], screened: bool) -> Hyperp
                 step: prior(0.015, 1.5),
             },
         },
+        ..Hyperparameters::default()
     }
 }

@@ -1,13 +1,13 @@
 //! Maps totals and guesses to the latent scale, on which they are believed Gaussian.
 
-use braess_model::{Portfolio, ProjectId, Sample, Task};
+use braess_model::{Portfolio, ProjectId};
 
 use super::{
     bits::bytes_of,
     features::{DemandPoint, Features},
     prior::{FIRST_SIZE, LEAST_SIZE},
 };
-use crate::problem::Problem;
+use crate::problem::{Problem, Run};
 
 /// Demand coordinates closer than this count as one demand when a size is estimated.
 const SAME_DEMAND: f64 = 0.01;
@@ -22,6 +22,17 @@ pub(super) enum Scale {
 }
 
 impl Scale {
+    /// The scale for `measure` in `samples`, of which there is at least one.
+    pub(super) fn new(problem: &Problem, samples: &[Run], measure: usize) -> Self {
+        let totals = samples.iter().map(|run| run.sample.values[measure]);
+        let first = samples[0].sample.values[measure];
+        if totals.clone().all(|total| total > 0.0) {
+            Self::Log { unit: first / DemandPoint::of(problem, samples[0].task).ratio }
+        } else {
+            Self::Linear { unit: totals.map(f64::abs).fold(1e-100, f64::max), origin: first }
+        }
+    }
+
     pub(super) fn value(self, total: f64, demand: DemandPoint) -> f64 {
         match self {
             Self::Log { unit } => (total / (unit * demand.ratio)).ln(),
@@ -72,21 +83,19 @@ pub(super) struct OutcomeTransform {
 }
 
 impl OutcomeTransform {
+    /// One in which all `projects` have the same `size`.
+    pub(super) fn uniform(measure: usize, scale: Scale, projects: usize, size: f64) -> Self {
+        let total_size = size * projects as f64;
+        Self { measure, scale, sizes: vec![size; projects], screened: false, total_size }
+    }
+
     /// `samples` is not empty, and all have some demand.
-    pub(super) fn new(problem: &Problem, samples: &[&(Task, Sample)], measure: usize) -> Self {
-        let totals = samples.iter().map(|(_, sample)| sample.values[measure]);
-        let first = samples[0].1.values[measure];
-        let scale = if totals.clone().all(|total| total > 0.0) {
-            Scale::Log { unit: first / DemandPoint::of(problem, &samples[0].0).ratio }
-        } else {
-            Scale::Linear { unit: totals.map(f64::abs).fold(1e-100, f64::max), origin: first }
-        };
-        let mut transform =
-            Self { measure, scale, sizes: Vec::new(), screened: false, total_size: 0.0 };
+    pub(super) fn new(problem: &Problem, samples: &[Run], measure: usize) -> Self {
+        let mut transform = Self::uniform(measure, Scale::new(problem, samples, measure), 0, 0.0);
 
         let mut squares = vec![(0.0, 0.0); problem.projects()];
         for Guess { project, step, .. } in
-            samples.iter().flat_map(|s| transform.guesses(problem, s))
+            samples.iter().flat_map(|&run| transform.guesses(problem, run))
         {
             let (sum, count) = &mut squares[project.index()];
             (*sum, *count) = (*sum + step * step, *count + 1.0);
@@ -106,20 +115,20 @@ impl OutcomeTransform {
         transform
     }
 
-    /// The root mean square change for each project, between samples at nearly the same demand.
-    fn common_size(&self, problem: &Problem, samples: &[&(Task, Sample)]) -> f64 {
-        let read = |(task, sample): &&(Task, Sample)| {
-            let demand = DemandPoint::of(problem, task);
-            (demand, self.scale.value(sample.values[self.measure], demand), task.portfolio.clone())
+    /// The root mean square change for each project, between samples of one replication at nearly
+    /// the same demand.
+    fn common_size(&self, problem: &Problem, samples: &[Run]) -> f64 {
+        let read = |run: &Run| {
+            let demand = DemandPoint::of(problem, run.task);
+            let value = self.scale.value(run.sample.values[self.measure], demand);
+            let group = (demand.forecast, run.replication.common_seed());
+            (group, demand.coordinate, value, run.task.portfolio.clone())
         };
         let mut points: Vec<_> = samples.iter().map(read).collect();
-        points.sort_by(|a, b| {
-            a.0.forecast.cmp(&b.0.forecast).then(a.0.coordinate.total_cmp(&b.0.coordinate))
-        });
+        points.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let (mut squares, mut flips) = (0.0, 0);
-        for [(here, value, a), (there, next, b)] in points.array_windows() {
-            let near = there.coordinate - here.coordinate < SAME_DEMAND;
-            if near && here.forecast == there.forecast && a != b {
+        for [(group, here, value, a), (other, there, next, b)] in points.array_windows() {
+            if there - here < SAME_DEMAND && group == other && a != b {
                 squares += (value - next).powi(2);
                 flips +=
                     problem.rules.projects().filter(|&p| a.contains(p) != b.contains(p)).count();
@@ -129,7 +138,7 @@ impl OutcomeTransform {
     }
 
     /// The guesses of a sample that are of some use.
-    pub(super) fn guesses(&self, problem: &Problem, (task, sample): &(Task, Sample)) -> Vec<Guess> {
+    pub(super) fn guesses(&self, problem: &Problem, Run { task, sample, .. }: Run) -> Vec<Guess> {
         let (demand, total) = (DemandPoint::of(problem, task), sample.values[self.measure]);
         let savings = sample.guesses.get(self.measure).into_iter().flatten();
         let guess = |(project, saving): (ProjectId, &f64)| {

@@ -22,6 +22,11 @@ const BASELINE_EVERY: usize = 8;
 /// of its total.
 const SETTLED_SD: f64 = 5e-4;
 
+/// A second replication is due after this many runs, and each further one after
+/// [`REPLICATION_GROWTH`] times as many.
+const SECOND_REPLICATION: usize = 2;
+const REPLICATION_GROWTH: usize = 4;
+
 /// Picks the baseline where it says most about how demand matters: at the mean of each forecast,
 /// and at the highest demand, so that the congested scenarios lie between two that are known.
 pub(super) fn pick_baselines(round: &mut Round, screen: bool) {
@@ -42,22 +47,50 @@ pub(super) fn pick_baselines(round: &mut Round, screen: bool) {
 /// Now and then picks the baseline in the scenario whose level is least certain. No choice between
 /// portfolios hangs on that level, so the knowledge gradient neglects it, but every total does.
 pub(super) fn refine_baseline(round: &mut Round, belief: &GaussianProcess, screen: bool) {
-    let (problem, baseline) = (&round.knowledge().problem, Portfolio::baseline());
-    if round.tasks_of(&baseline).count() * BASELINE_EVERY > round.position() + BASELINE_EVERY {
+    let baseline = Portfolio::baseline();
+    // A guide knows how totals grow with demand, so the second baseline can wait.
+    let start = if belief.is_guided() { 0 } else { BASELINE_EVERY };
+    if round.tasks_of(&baseline).count() * BASELINE_EVERY > round.position() + start {
         return;
     }
+    let least = SETTLED_SD * belief.expected(&baseline).0.abs();
+    if let Some((_, scenario)) = least_certain(round, belief, &baseline).filter(|m| m.0 > least) {
+        round.pick(&baseline, scenario, screen);
+    }
+}
+
+/// Of the scenarios that `portfolio` lacks, the one that adds the largest standard deviation to its
+/// expected total, with that deviation.
+pub(super) fn least_certain(
+    round: &Round,
+    belief: &GaussianProcess,
+    portfolio: &Portfolio,
+) -> Option<(f64, ScenarioId)> {
+    let problem = &round.knowledge().problem;
     let sd = |id: ScenarioId| {
         let weight = problem.scenarios[id.index()].weight;
-        (belief.variance_of_sum(&[(belief.in_scenario(&baseline, id).1, weight)]).sqrt(), id)
+        (belief.variance_of_sum(&[(belief.in_scenario(portfolio, id).1, weight)]).sqrt(), id)
     };
     let open = problem
         .scenario_ids()
-        .filter(|&id| round.is_open(&baseline, id) && !round.has(&baseline, id));
-    let most = open.map(sd).max_by(|a, b| a.0.total_cmp(&b.0));
-    if let Some((_, scenario)) =
-        most.filter(|most| most.0 > SETTLED_SD * belief.expected(&baseline).0.abs())
-    {
-        round.pick(&baseline, scenario, screen);
+        .filter(|&id| round.is_open(portfolio, id) && !round.has(portfolio, id));
+    open.map(sd).max_by(|a, b| a.0.total_cmp(&b.0))
+}
+
+/// Now and then repeats the best run in a fresh replication. Nothing else shows the noise that a
+/// replication shares. No choice hangs on that noise, but every total does.
+pub(super) fn replicate(round: &mut Round, belief: &GaussianProcess) {
+    let (knowledge, used) = (round.knowledge(), round.common_seeds());
+    let lone = knowledge.history.runs().filter(|run| run.replication.common_seed().is_none());
+    let further = (used.len() + lone.count()).saturating_sub(1).min(12) as u32;
+    if round.position() < SECOND_REPLICATION * REPLICATION_GROWTH.pow(further) {
+        return;
+    }
+    let tasks = knowledge.history.samples().iter().map(|(task, _)| task);
+    let open = tasks.filter(|task| round.is_open(&task.portfolio, task.scenario));
+    let totals = open.map(|task| (belief.expected(&task.portfolio).0, task));
+    if let Some((_, task)) = totals.min_by(|a, b| a.0.total_cmp(&b.0)) {
+        round.pick_in(&task.portfolio, task.scenario, Some(round.fresh_seed(&used)), false);
     }
 }
 

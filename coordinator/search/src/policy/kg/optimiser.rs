@@ -89,7 +89,9 @@ impl<'a> MeanOptimiser<'a> {
             complete: listed.is_some(),
             ranges: Vec::new(),
         };
-        let recent = samples.iter().rev().take(RECENT).map(|(task, _)| &task.portfolio);
+        let of_guide = knowledge.guide().map_or(&[][..], |guide| guide.history.samples());
+        let recent = [samples, of_guide].into_iter().flat_map(|all| all.iter().rev().take(RECENT));
+        let recent = recent.map(|(task, _)| &task.portfolio);
         let least = space::least(&optimiser.rules);
         for portfolio in listed.into_iter().flatten().chain(recent).chain([&least]) {
             optimiser.visit(portfolio);

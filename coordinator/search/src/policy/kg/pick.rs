@@ -11,6 +11,7 @@ use crate::{
         gradient::{Line, log_add, log_gradient},
         round::Round,
     },
+    problem::Replication,
 };
 
 /// The most scenarios that are weighed for one portfolio in one pick.
@@ -21,6 +22,21 @@ const CANDIDATES: usize = 12;
 
 /// The most pending tasks that a pick takes into account: the latest.
 const MOST_PENDING: usize = 256;
+
+/// A run leaves the most used replication only for a gradient that is this many times as large,
+/// since the shared noise may well be larger than it seems.
+const OTHER_REPLICATION_FACTOR: f64 = 1.2;
+
+/// A task that might be picked.
+#[derive(Clone, Copy)]
+struct Candidate<'a> {
+    portfolio: &'a Portfolio,
+    scenario: ScenarioId,
+    /// `None` unless runs come in replications.
+    common_seed: Option<u64>,
+    /// Added to the logarithm of its gradient.
+    handicap: f64,
+}
 
 /// For one objective, the joint posterior of the alternatives, then the candidates, then what is
 /// pending.
@@ -48,9 +64,13 @@ pub(super) fn pick(
     alternatives.dedup();
     let (first, end) = (alternatives.len(), alternatives.len() + candidates.len());
     let samples = |belief: &GaussianProcess| {
-        let pending = round.pending().iter().rev().take(MOST_PENDING);
-        let tasks = candidates.iter().copied().chain(pending.map(|t| (&t.portfolio, t.scenario)));
-        tasks.map(|(portfolio, scenario)| belief.sample(portfolio, scenario)).collect::<Vec<_>>()
+        let pending = round.pending_runs().rev().take(MOST_PENDING);
+        let pending =
+            pending.map(|(task, r)| belief.sample(&task.portfolio, task.scenario, Some(r)));
+        let sample = |c: &Candidate| {
+            belief.sample(c.portfolio, c.scenario, c.common_seed.map(Replication::Common))
+        };
+        candidates.iter().map(sample).chain(pending).collect::<Vec<_>>()
     };
     let mut posteriors = Vec::new();
     for (belief, joint) in beliefs.iter().zip(&shortlist.joints) {
@@ -92,6 +112,7 @@ pub(super) fn pick(
                 log_gradient(&mut lines)
             };
             subproblems.iter().map(gradient).fold(f64::NEG_INFINITY, log_add)
+                + candidates[candidate].handicap
         };
         let best = loop {
             let top = (0..left.len()).max_by(|&a, &b| left[a].1.total_cmp(&left[b].1));
@@ -101,7 +122,8 @@ pub(super) fn pick(
                 (candidate, ..) => left[top] = (candidate, knowledge_gradient(candidate), picked),
             }
         };
-        round.pick(candidates[best].0, candidates[best].1, screen);
+        let Candidate { portfolio, scenario, common_seed, .. } = candidates[best];
+        round.pick_in(portfolio, scenario, common_seed, screen);
         for CandidatePosterior { joint, covariances, variances } in
             posteriors.iter_mut().filter(|_| picked < count)
         {
@@ -121,7 +143,7 @@ fn candidates<'a>(
     shortlist: &'a Shortlist,
     count: usize,
     rng: &mut impl Rng,
-) -> Vec<(&'a Portfolio, ScenarioId)> {
+) -> Vec<Candidate<'a>> {
     let problem = &round.knowledge().problem;
     // The expected improvements ignore pending tasks, each of which settles most of one.
     let log_improvement = |(portfolio, log_improvement): (&'a Portfolio, &f64)| {
@@ -143,5 +165,28 @@ fn candidates<'a>(
             .collect::<Vec<_>>()
     });
     let each = problem.scenarios.len().min(SCENARIOS);
-    tasks.flatten().take((CANDIDATES * each).max(48) + 4 * count).collect()
+    let tasks = tasks.flatten().take((CANDIDATES * each).max(48) + 4 * count);
+    let tasks = tasks.map(|(portfolio, scenario)| Candidate {
+        portfolio,
+        scenario,
+        common_seed: None,
+        handicap: 0.0,
+    });
+    if !problem.is_replicated() {
+        return tasks.collect();
+    }
+    let used = round.common_seeds();
+    tasks.flat_map(|task| in_replications(round, &used, task)).collect()
+}
+
+/// `task` in the two most used replications that are open to it, and in a fresh one.
+fn in_replications<'a>(round: &Round, used: &[u64], task: Candidate<'a>) -> Vec<Candidate<'a>> {
+    let mut seeds = round.open_seeds(used, task.portfolio, task.scenario);
+    seeds.drain(2.min(seeds.len() - 1)..seeds.len() - 1);
+    let candidate = |seed: u64| {
+        let usual = used.first().is_none_or(|&first| first == seed);
+        let handicap = if usual { 0.0 } else { -OTHER_REPLICATION_FACTOR.ln() };
+        Candidate { common_seed: Some(seed), handicap, ..task }
+    };
+    seeds.into_iter().map(candidate).collect()
 }
