@@ -22,6 +22,10 @@ use crate::{
 /// A solve gives up after this many iterations without a new lowest gap.
 const STALL_ITERATIONS: usize = 50;
 
+/// After this many iterations that fail to halve the gap, every shift is a line search. Steps along
+/// tangents can go round in a circle where a curve has a kink, or is concave.
+const LINE_SEARCH_AFTER: usize = 5;
+
 /// The share of the excess cost among stored routes that is left after an iteration. Less would
 /// be wasted: routes are still missing.
 const MASTER_TOLERANCE: f64 = 0.015;
@@ -49,6 +53,8 @@ pub(super) struct ColumnGeneration<'a> {
     pub(super) rerouted: bool,
     /// [`PAS_THRESHOLD`] until an iteration fails to halve the gap, and zero after.
     pas_threshold: f64,
+    /// Whether shifts are line searches.
+    line_search: bool,
     /// The master problems of the warm start and of the last iteration, which know most PASs.
     pub(super) first: Option<&'a MasterProblem>,
     last: Option<MasterProblem>,
@@ -77,6 +83,7 @@ impl<'a> ColumnGeneration<'a> {
             scale,
             rerouted: false,
             pas_threshold,
+            line_search: false,
             first: None,
             last: None,
         })
@@ -84,7 +91,8 @@ impl<'a> ColumnGeneration<'a> {
 
     pub(super) fn run(mut self) -> Result<Equilibrium, Error> {
         let mut iterations = 0;
-        let mut lowest = (f64::INFINITY, 0);
+        // Each is a gap, and the iteration that had it.
+        let (mut lowest, mut halved) = ((f64::INFINITY, 0), (f64::INFINITY, 0));
         let gap = loop {
             let (costs, route_pairs) = self.price(0..self.batches.len());
             let gap = costs.gap();
@@ -96,6 +104,10 @@ impl<'a> ColumnGeneration<'a> {
             if gap < lowest.0 {
                 lowest = (gap, iterations);
             }
+            if gap < 0.5 * halved.0 {
+                halved = (gap, iterations);
+            }
+            self.line_search |= iterations >= halved.1 + LINE_SEARCH_AFTER;
             let stuck = iterations >= self.options.max_iterations.min(lowest.1 + STALL_ITERATIONS);
             if gap <= self.options.gap || stuck {
                 break gap;
@@ -187,7 +199,7 @@ impl<'a> ColumnGeneration<'a> {
     ) {
         let (batches, threads) = (&mut self.batches[block], self.options.threads);
         let earlier: Vec<_> = self.last.iter().chain(self.first).collect();
-        let master = MasterProblem::new(
+        let mut master = MasterProblem::new(
             batches,
             route_pairs,
             &self.traffic,
@@ -195,6 +207,7 @@ impl<'a> ColumnGeneration<'a> {
             &earlier,
             threads,
         );
+        master.line_search = self.line_search;
         self.last.insert(master).solve(batches, &mut self.traffic, tolerance, threads);
     }
 }

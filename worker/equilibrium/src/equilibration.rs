@@ -43,6 +43,7 @@ pub(super) struct Equilibration<'a> {
     /// The trips on the routes that the PASs' members point to.
     pub(super) trips: &'a mut [f64],
     pub(super) threads: &'a ThreadBudget,
+    pub(super) line_search: bool,
 }
 
 impl Equilibration<'_> {
@@ -62,12 +63,13 @@ impl Equilibration<'_> {
                 measured = self.measure();
             }
             // If the last cycle made matters worse, linearising may be to blame.
-            if cg_steps > 0 || excess > before[1] || excess > LINEARISE_BELOW * total {
+            let exact = self.line_search || cg_steps > 0 || excess > before[1];
+            if exact || excess > LINEARISE_BELOW * total {
                 self.sweep(&measured);
             } else {
                 let sweeps =
                     if excess > FINE_BELOW * total { LINEARISED_SWEEPS } else { FINE_SWEEPS };
-                let Self { shards, traffic, trips, threads } = &mut self;
+                let Self { shards, traffic, trips, threads, .. } = &mut self;
                 linearised::sweep(shards, traffic, trips, &measured, sweeps, threads);
             }
             before = [before[1], excess];
@@ -93,16 +95,17 @@ impl Equilibration<'_> {
             .map(|shift| (measured.priority(shift, self.traffic), shift));
         let mut chosen: Vec<_> =
             chosen.filter(|(priority, _)| *priority != Priority::Skip).collect();
+        let step = if self.line_search { Shift::line_search } else { Shift::newton_step };
         for _ in 0..EXACT_SWEEPS {
             for least in [Priority::Normal, Priority::High] {
                 chosen.retain_mut(|(priority, shift)| {
-                    *priority < least || shift.newton_step(self.traffic, self.trips)
+                    *priority < least || step(shift, self.traffic, self.trips)
                 });
             }
         }
         for _ in 0..2 {
             chosen.retain_mut(|(priority, shift)| {
-                *priority == Priority::High && shift.newton_step(self.traffic, self.trips)
+                *priority == Priority::High && step(shift, self.traffic, self.trips)
             });
         }
         self.traffic.refresh();

@@ -15,6 +15,8 @@ pub(super) struct MasterProblem {
     /// The routes of each batch whose trips may change.
     alternatives: Vec<Vec<Alternative>>,
     pas_set: PasSet,
+    /// Whether shifts are line searches, which are slower than Newton steps but never overshoot.
+    pub(super) line_search: bool,
 }
 
 impl MasterProblem {
@@ -38,7 +40,7 @@ impl MasterProblem {
         let earlier: Vec<_> = earlier.iter().map(|master| &master.pas_set).collect();
         let pas_set =
             PasSet::gather(batches, &alternatives, shards, traffic, threshold, &earlier, threads);
-        Self { alternatives, pas_set }
+        Self { alternatives, pas_set, line_search: false }
     }
 
     /// Moves the trips of `batches`, which hold the routes that it was made for.
@@ -52,7 +54,8 @@ impl MasterProblem {
         let mut trips = vec![0.0; self.alternatives.iter().map(Vec::len).sum()];
         self.exchange(batches, &mut trips, threads, |stored, copy| *copy = *stored);
         let shards = self.pas_set.shifts(traffic, threads);
-        Equilibration { traffic, shards, trips: &mut trips, threads }.run(tolerance);
+        let line_search = self.line_search;
+        Equilibration { traffic, shards, trips: &mut trips, threads, line_search }.run(tolerance);
         self.exchange(batches, &mut trips, threads, |stored, copy| *stored = *copy);
     }
 

@@ -2,6 +2,9 @@
 
 use crate::{float::fast_min, pas::Pas, traffic::Traffic};
 
+/// A line search settles the 11 bits of its amount's exponent, and 13 more.
+const BISECTIONS: u32 = 24;
+
 /// A PAS, with how its costs compare and the trips that have crossed it.
 pub(super) struct Shift<'a> {
     pub(super) pas: Pas<'a>,
@@ -72,6 +75,31 @@ impl<'a> Shift<'a> {
             difference = self.move_link_flow(traffic, back * cars);
         }
         amount == newton || difference / start.difference < 0.0
+    }
+
+    /// As [`Self::newton_step`], by bisection on the delay functions themselves.
+    pub(super) fn line_search(&mut self, traffic: &mut Traffic, trips: &mut [f64]) -> bool {
+        let Pas { class, segments: [first, second], fixed_cost, members } = self.pas;
+        let cars = traffic.classes[class].cars;
+        let difference = |amount: f64| {
+            traffic.time_with(first, -amount * cars) - traffic.time_with(second, amount * cars)
+                + fixed_cost
+        };
+        let sign = difference(0.0).signum();
+        let still_pays = |amount: f64| sign * difference(sign * amount) > 0.0;
+        let dearer = members.iter().map(|pair| trips[pair[usize::from(sign < 0.0)] as usize]);
+        let all: f64 = dearer.sum();
+        let mut amount = all;
+        if !still_pays(all) {
+            // The bits of a positive float rise with it, so this finds an amount of any size.
+            amount = (63 - BISECTIONS..63).rev().fold(0.0, |low: f64, bit| {
+                let more = f64::from_bits(low.to_bits() | 1 << bit);
+                if more < all && still_pays(more) { more } else { low }
+            });
+        }
+        let found = self.move_route_trips(trips, sign * amount);
+        self.move_link_flow(traffic, found * cars);
+        amount < all
     }
 
     /// Moves up to `amount` from the routes of the first segment to those of the second, or back if

@@ -115,6 +115,14 @@ impl Traffic {
         links.iter().map(add).sum()
     }
 
+    /// The sum of the times of `links`, if they had `cars` more.
+    pub(super) fn time_with(&self, links: &[u32], cars: f64) -> f64 {
+        let time = |link: usize| {
+            self.delays[link].time_and_slope((self.links[link].flow + cars).max(0.0)).0
+        };
+        links.iter().map(|&link| time(link as usize)).sum()
+    }
+
     /// Evaluates every delay function at its flow.
     pub(super) fn refresh(&mut self) {
         for (link, delay) in self.links.iter_mut().zip(&self.delays) {

@@ -8,7 +8,7 @@ use super::{
     reference,
 };
 use crate::{
-    Error, Options, Solver, ThreadBudget,
+    Error, Options, Solver, ThreadBudget, WarmStart,
     phast::{Instructions, LANES, Metric, Phast},
     topology::Topology,
 };
@@ -45,6 +45,20 @@ fn a_rebate_draws_traffic_but_may_not_take_a_cost_below_zero() {
     assert_near(&equilibrium.flows(), &[6.0, 14.0]);
     assert_near(&equilibrium.costs(0), &[16.0, 16.0]);
     assert_eq!(solve(-5.1).unwrap_err(), Error::NegativeCost { class: Some(0), link: LinkId(1) });
+}
+
+/// The first road takes 1 + x^0.1 and the second 1 + `more`, so x = `more`^10. A step along the
+/// tangent empties the first road, and the next overfills it.
+#[test]
+fn a_concave_curve_does_not_stall_a_warm_solve() {
+    for more in (1..100).map(|step| 0.002 * f64::from(step)) {
+        let links = vec![Link { power: 0.1, ..road(0, 1, 1.0, 1.0) }, road(0, 1, 1.0 + more, 0.0)];
+        let case = Case::new(2, 0, links).with(cars(), &[(0, 1, 90.0)]);
+        let options = Options::new(1e-12);
+        let start = WarmStart::new(case.solve(1e-4).unwrap(), &options);
+        let solved = start.solve(&case.network.links, 1.0, &options).unwrap();
+        assert!(reference::gap(&case, 1.0, &solved) <= 2e-12, "{more}: {:e}", solved.gap());
+    }
 }
 
 /// The first road takes 12 minutes less a rebate worth 3, and so beats the second's 10.
