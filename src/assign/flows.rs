@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use braess_equilibrium::LinkCost;
-use braess_shared::{Model, spreadsheet_safe};
+use braess_shared::{LinkId, Model, spreadsheet_safe};
 
 use super::period::SolvedPeriod;
 
@@ -18,9 +17,10 @@ pub(super) fn write(path: &Path, model: &Model, day: &[SolvedPeriod]) -> anyhow:
     file.write_record(
         ["from", "to"].into_iter().chain(header).chain(["open"]).chain(named.then_some("link")),
     )?;
-    for (index, link) in day[0].equilibrium.links().iter().map(LinkCost::link).enumerate() {
-        // Past the file's links, a project's is closed in the baseline and a zone's connector open.
-        if index >= network.links_in_file && (!link.open || network.links[index].open) {
+    for (index, (link, solved)) in network.links.iter().zip(day[0].equilibrium.links()).enumerate()
+    {
+        let open = solved.link().open;
+        if network.is_virtual(LinkId::new(index)) || index >= network.links_in_file && !open {
             continue;
         }
         for node in [link.from, link.to] {
@@ -29,7 +29,7 @@ pub(super) fn write(path: &Path, model: &Model, day: &[SolvedPeriod]) -> anyhow:
         for (_, values) in &columns {
             file.write_field(values[index].to_string())?;
         }
-        file.write_field(if link.open { "yes" } else { "no" })?;
+        file.write_field(if open { "yes" } else { "no" })?;
         let name = network.link_names.get(index).map_or("", String::as_str);
         file.write_record(named.then_some(&*spreadsheet_safe(name)))?;
     }

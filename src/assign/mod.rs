@@ -15,9 +15,9 @@ use std::{
 };
 
 use anyhow::{Context, ensure};
-use braess_equilibrium::{Options, Solver, ThreadBudget};
-use braess_shared::{Period, printable};
-use braess_worker::assignment::{demand, describe, link_costs};
+use braess_equilibrium::{Options, Solver, ThreadBudget, WarmStart};
+use braess_shared::{Period, Portfolio, printable};
+use braess_worker::assignment::{Supply, demand, describe};
 use tracing::{debug, info, warn};
 
 pub(crate) use args::Args;
@@ -39,14 +39,16 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     if let Some(path) = &args.skims {
         skims::check_size(path, model)?;
     }
-    let built = model.links_with(&args.portfolio(model)?);
+    let portfolio = args.portfolio(model)?;
     let (forecast, scale) = args.demand(model)?;
     let scale = scale * args.demand_scale;
     let gap = args.gap.unwrap_or(model.gap);
     let threads = ThreadBudget::new(args.threads.unwrap_or_else(worker::cores));
 
     let started = Instant::now();
-    let solver = Solver::new(&model.network);
+    let road_model = &braess_model::RoadModel::default();
+    let supply = Supply::new(model, road_model);
+    let solver = Solver::new(&supply.model().network);
     let mut day = Vec::new();
     for (index, period) in model.periods.iter().enumerate() {
         let progress = &progress((model.periods.len() > 1).then_some(period), gap);
@@ -55,8 +57,18 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
             .with_threads(&threads)
             .with_progress(progress);
         let demand = demand(&study.inputs, forecast, index);
-        let equilibrium = solver
-            .solve(&link_costs(period, &built), &demand, scale, &options)
+        let links = supply.link_costs(index, &portfolio).map_err(Usage)?;
+        let solved = match road_model.elasticity {
+            None => solver.solve(&links, &demand, scale, &options),
+            Some(elasticity) => {
+                let baseline = supply.link_costs(index, &Portfolio::baseline()).map_err(Usage)?;
+                solver.solve(&baseline, &demand, scale, &options).and_then(|baseline| {
+                    let start = WarmStart::new(baseline, &options);
+                    start.with_elasticity(elasticity, &options).solve(&links, scale, &options)
+                })
+            }
+        };
+        let equilibrium = solved
             .map_err(|error| Usage(format!("with what is built, {}", describe(model, error))))?;
         day.push(SolvedPeriod { period, equilibrium });
     }

@@ -16,6 +16,8 @@ pub(super) struct Totals {
     beckmann: f64,
     total_travel_time: f64,
     total_distance: f64,
+    #[serde(flatten)]
+    elastic: Option<ElasticTotals>,
     time_unit: String,
     length_unit: String,
     pub(super) iterations: usize,
@@ -33,7 +35,17 @@ struct PeriodTotals {
     beckmann: f64,
     total_travel_time: f64,
     total_distance: f64,
+    #[serde(flatten)]
+    elastic: Option<ElasticTotals>,
     iterations: usize,
+}
+
+/// What a study with an elasticity adds.
+#[derive(Clone, Copy, Serialize)]
+struct ElasticTotals {
+    /// Between zones.
+    trips: f64,
+    user_benefit: f64,
 }
 
 impl PeriodTotals {
@@ -47,6 +59,10 @@ impl PeriodTotals {
             beckmann: equilibrium.beckmann(),
             total_travel_time: equilibrium.total_travel_time(),
             total_distance: distances.sum(),
+            elastic: equilibrium.response().map(|response| ElasticTotals {
+                trips: equilibrium.trips(),
+                user_benefit: response.user_benefit,
+            }),
             iterations: equilibrium.iterations(),
         }
     }
@@ -64,6 +80,10 @@ impl Totals {
             beckmann: daily(|period| period.beckmann),
             total_travel_time: daily(|period| period.total_travel_time),
             total_distance: daily(|period| period.total_distance),
+            elastic: periods[0].elastic.map(|_| ElasticTotals {
+                trips: daily(|period| period.elastic.map_or(0.0, |own| own.trips)),
+                user_benefit: daily(|period| period.elastic.map_or(0.0, |own| own.user_benefit)),
+            }),
             time_unit: model.network.units.time.to_string(),
             length_unit: model.network.units.length.to_string(),
             iterations: periods.iter().map(|period| period.iterations).sum(),
@@ -85,6 +105,10 @@ impl fmt::Display for Totals {
             writeln!(f, "  {:<16}  {total_travel_time:.2} with weight {weight}", printable(name))?;
         }
         writeln!(f, "Total distance      {:.2} vehicle-{length_unit}", self.total_distance)?;
+        if let Some(ElasticTotals { trips, user_benefit }) = self.elastic {
+            writeln!(f, "Trips               {trips:.2}")?;
+            writeln!(f, "User benefit        {user_benefit:.2} vehicle-{time_unit}")?;
+        }
         write!(f, "Iterations          {} in {:.2} s", self.iterations, self.seconds)
     }
 }

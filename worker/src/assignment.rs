@@ -1,12 +1,66 @@
 //! Puts a study's periods and forecasts in the solver's terms, and its errors in the user's.
 
 use braess_equilibrium::{Demand, Error, LinkCost};
-use braess_shared::{Inputs, Link, Model, Period, ZoneId, printable};
+use braess_model::{Inputs, Link, LinkId, Model, Portfolio, RoadModel, ZoneId, printable};
 
-/// What `links` cost in `period`. Every solve and all screening get their delay functions here.
-pub fn link_costs(period: &Period, links: &[Link]) -> Vec<LinkCost> {
-    let scaled = |link: &Link| Link { capacity: link.capacity * period.capacity_factor, ..*link };
-    links.iter().map(scaled).map(LinkCost::from).collect()
+/// A study's roads as the solver takes them. Every solve and all screening get their links here.
+#[derive(Debug)]
+pub struct Supply {
+    model: Model,
+    road_model: RoadModel,
+    own_links: usize,
+}
+
+impl Supply {
+    /// The roads of `model`, with the delay functions, preloads and turns of `road_model`.
+    pub fn new(model: &Model, road_model: &RoadModel) -> Self {
+        Self {
+            model: model.clone().with_turns(&road_model.turns),
+            road_model: road_model.clone(),
+            own_links: model.network.links.len(),
+        }
+    }
+
+    /// The model in which turns are links. Its network is the one to solve.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// How many links are the study's own. Those of turns follow.
+    pub fn own_links(&self) -> usize {
+        self.own_links
+    }
+
+    /// What every link costs in the period at position `period`, with `portfolio` built.
+    pub fn link_costs(
+        &self,
+        period: usize,
+        portfolio: &Portfolio,
+    ) -> Result<Vec<LinkCost>, String> {
+        let links = self.model.links_with(portfolio);
+        let mut costs = Vec::with_capacity(links.len());
+        for (position, link) in links.iter().enumerate() {
+            costs.push(self.link_cost(period, position, link)?);
+        }
+        Ok(costs)
+    }
+
+    /// The same for the link at `position`, as some portfolio leaves it.
+    #[inline]
+    pub(crate) fn link_cost(
+        &self,
+        period: usize,
+        position: usize,
+        link: &Link,
+    ) -> Result<LinkCost, String> {
+        let Model { network, periods, .. } = &self.model;
+        let link = Link { capacity: link.capacity * periods[period].capacity_factor, ..*link };
+        let delay = match position < self.own_links {
+            true => self.road_model.delay(network, period, LinkId::new(position), &link)?,
+            false => None,
+        };
+        Ok(delay.map_or_else(|| link.into(), |delay| LinkCost::with_delay(link, delay)))
+    }
 }
 
 /// The trips of every class in one period of a forecast, before the forecast's own scale.
@@ -25,7 +79,7 @@ pub fn demand(inputs: &Inputs, forecast: usize, period: usize) -> Vec<Demand<'_>
 pub fn describe(model: &Model, error: Error) -> String {
     match error {
         Error::NoRoute { class, origin, destination, .. } => {
-            describe_no_route(model, class, origin, destination)
+            format!("{} have no route", describe_trips(model, class, origin, destination))
         }
         Error::NegativeCost { class: Some(class), link, .. } => format!(
             "trips{} would pay less than nothing on the link {}: its rebate is worth more than its \
@@ -33,11 +87,15 @@ pub fn describe(model: &Model, error: Error) -> String {
             of_class(model, class),
             printable(&model.network.describe(link)),
         ),
+        Error::UnboundedDemand { class, origin, destination, .. } => format!(
+            "{} would cost nothing, and so grow without bound. Give their links some time",
+            describe_trips(model, class, origin, destination)
+        ),
         other => other.to_string(),
     }
 }
 
-pub(crate) fn describe_no_route(
+pub(crate) fn describe_trips(
     model: &Model,
     class: usize,
     origin: ZoneId,
@@ -45,7 +103,7 @@ pub(crate) fn describe_no_route(
 ) -> String {
     let zone = |zone: ZoneId| printable(&model.network.zones[zone.index()].name);
     let (class, origin, destination) = (of_class(model, class), zone(origin), zone(destination));
-    format!("trips{class} from zone {origin} to zone {destination} have no route")
+    format!("trips{class} from zone {origin} to zone {destination}")
 }
 
 /// Words that name a class, if there are several.

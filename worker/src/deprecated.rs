@@ -7,9 +7,10 @@ use braess_shared::{Inputs, Link, Model, Period};
 use crate::assignment;
 
 /// `links` with the capacities that they have in `period`.
-#[deprecated(note = "use `assignment::link_costs`")]
+#[deprecated(note = "use `assignment::Supply::link_costs`")]
 pub fn links_in(period: &Period, links: &[Link]) -> Vec<Link> {
-    assignment::link_costs(period, links).iter().map(|cost| *cost.link()).collect()
+    let scaled = |link: &Link| Link { capacity: link.capacity * period.capacity_factor, ..*link };
+    links.iter().map(scaled).collect()
 }
 
 /// The trips of every class in one period of a forecast, before the forecast's own scale.
@@ -24,7 +25,7 @@ pub fn demand_in(inputs: &Inputs, forecast: usize, period: usize) -> Vec<equilib
 /// Names a pair with no route by the user's own ids.
 #[deprecated(note = "use `assignment::describe`")]
 pub fn describe_cut(model: &Model, cut: equilibrium::NoRoute) -> String {
-    assignment::describe_no_route(model, cut.class, cut.origin, cut.destination)
+    assignment::describe_trips(model, cut.class, cut.origin, cut.destination) + " have no route"
 }
 
 /// The solver's earlier interface. Use the crate [`braess_equilibrium`] instead.

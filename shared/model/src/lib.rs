@@ -3,6 +3,8 @@
 
 mod connectivity;
 mod constructors;
+mod delay;
+mod delay_rule;
 mod demand;
 mod graph;
 mod ids;
@@ -14,6 +16,7 @@ mod network;
 mod portfolio;
 mod project;
 mod record;
+mod road_model;
 mod routes;
 mod rules;
 mod scenario;
@@ -21,9 +24,16 @@ mod settings;
 mod task;
 mod text;
 mod tuning;
+mod turns;
 mod units;
 
 pub use connectivity::Connectivity;
+pub use delay::{
+    bpr::Bpr,
+    definition::DelayDefinition,
+    function::{DelayFunction, MAX_DELAY},
+};
+pub use delay_rule::{DelayRule, Parameter};
 pub use demand::{Forecast, Load, Period, TripTable, VehicleClass};
 pub use ids::{LinkId, LinkTypeId, NodeId, ProjectId, ScenarioId, ZoneId};
 pub use labels::Labels;
@@ -34,10 +44,12 @@ pub use network::{Link, Network, Node, Zone};
 pub use portfolio::Portfolio;
 pub use project::{LinkChange, Project};
 pub use record::{Completion, Record, TaskId};
+pub use road_model::RoadModel;
 pub use rules::Rules;
 pub use scenario::Scenario;
 pub use settings::{Batch, PolicyName, Settings};
 pub use task::{Evaluation, Outcome, Sample, Task};
 pub use text::{counted, figure, printable, spreadsheet_safe};
 pub use tuning::Tuning;
+pub use turns::Turn;
 pub use units::{LengthUnit, SpeedUnit, TimeUnit, Units};

@@ -14,6 +14,13 @@ pub struct Measure {
 }
 
 impl Measure {
+    /// The name of what elastic demand gains against the baseline, by the rule of a half.
+    pub const USER_BENEFIT: &str = "user_benefit";
+
+    /// The name of what the baseline's trips cost there, less that benefit. A search maximises the
+    /// benefit by minimising this, which behaves as travel time does.
+    pub const USER_COST: &str = "user_cost";
+
     /// How the built-in model works it out. `None` for a pollutant, which has its own sources, and
     /// for what only an external model knows.
     pub fn definition(&self) -> Option<&'static LinkMeasure> {

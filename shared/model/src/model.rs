@@ -57,6 +57,7 @@ impl Model {
             (MeasureKind::Pollutant(_), _) | (_, "pm10") => "kg",
             (_, "travel_time") => "vehicle-hours",
             (MeasureKind::External, _) if self.external.is_some() => "",
+            (MeasureKind::External, Measure::USER_BENEFIT | Measure::USER_COST) => "vehicle-hours",
             _ => measure.definition().map_or("", |known| (known.unit)(self.network.units)),
         }
     }

@@ -30,6 +30,12 @@ impl Network {
         format!("{} to {}", self.nodes[from.index()].name, self.nodes[to.index()].name)
     }
 
+    /// Whether braess added the link itself, as it does a zone's connectors. Past the file's links,
+    /// those are open in the baseline, where a project's are closed.
+    pub fn is_virtual(&self, link: LinkId) -> bool {
+        link.index() >= self.links_in_file && self.links[link.index()].open
+    }
+
     /// A link's length over its free-flow time in miles an hour, if it has both.
     pub fn free_flow_mph(&self, link: &Link) -> Option<f64> {
         let (miles, hours) = (

@@ -5,6 +5,7 @@ use std::{ops::Range, sync::Arc};
 use braess_model::{LinkId, VehicleClass};
 
 use crate::{
+    elastic::{DemandCurves, Standing},
     equilibration::Tolerance,
     error::Error,
     link_cost::LinkCost,
@@ -36,8 +37,17 @@ const FINAL_GAP_SHARE: f64 = 0.4;
 /// An iteration leaves out the PASs that matter less than this, where the mean is two.
 const PAS_THRESHOLD: f64 = 0.25;
 
+/// Rebates can cancel all cost, and leave only rounding error to divide by. So the gap is taken of
+/// at least this share of them.
+const REBATE_SHARE: f64 = 0.1;
+
 /// How far rounding may take a gap that is the difference of two totals.
 const GAP_ROUNDING: f64 = 1e-12;
+
+/// Elastic demand takes at most this many steps in an iteration. After each, the excess cost among
+/// stored routes is brought down to this share.
+const DEMAND_STEPS: usize = 8;
+const DEMAND_STEP_TOLERANCE: f64 = 0.1;
 
 /// A solve in progress.
 pub(super) struct ColumnGeneration<'a> {
@@ -58,6 +68,10 @@ pub(super) struct ColumnGeneration<'a> {
     /// The master problems of the warm start and of the last iteration, which know most PASs.
     pub(super) first: Option<&'a MasterProblem>,
     last: Option<MasterProblem>,
+    /// `None` where demand is fixed.
+    pub(super) curves: Option<&'a DemandCurves>,
+    /// How demand stood to them at the last pricing.
+    standing: Result<Standing, Error>,
 }
 
 impl<'a> ColumnGeneration<'a> {
@@ -86,6 +100,8 @@ impl<'a> ColumnGeneration<'a> {
             line_search: false,
             first: None,
             last: None,
+            curves: None,
+            standing: Ok(Standing::default()),
         })
     }
 
@@ -95,7 +111,8 @@ impl<'a> ColumnGeneration<'a> {
         let (mut lowest, mut halved) = ((f64::INFINITY, 0), (f64::INFINITY, 0));
         let gap = loop {
             let (costs, route_pairs) = self.price(0..self.batches.len());
-            let gap = costs.gap();
+            let least = costs.least.max(REBATE_SHARE * self.traffic.total_rebates());
+            let gap = CostTotals { least, excess: costs.excess + self.standing?.misplaced }.gap();
             (self.options.progress)(iterations, gap);
             // A PAS that is left out may be the one that undoes the iteration's work.
             if gap > 0.5 * lowest.0 {
@@ -112,15 +129,20 @@ impl<'a> ColumnGeneration<'a> {
             if gap <= self.options.gap || stuck {
                 break gap;
             }
-            let absolute = FINAL_GAP_SHARE * self.options.gap * costs.least;
+            let absolute = FINAL_GAP_SHARE * self.route_gap() * least;
             self.solve_master(
                 0..self.batches.len(),
                 route_pairs,
                 Tolerance { relative: MASTER_TOLERANCE, absolute },
             );
             iterations += 1;
+            if let Some(master) = self.last.take() {
+                self.respond(&master, MASTER_TOLERANCE, absolute);
+                self.last = Some(master);
+            }
             // An iteration that was sent all the way to its absolute tolerance is most often the last.
-            if MASTER_TOLERANCE * costs.excess <= absolute
+            if self.curves.is_none()
+                && MASTER_TOLERANCE * costs.excess <= absolute
                 && let Some(gap) = self.gap_if_reached()
             {
                 (self.options.progress)(iterations, gap);
@@ -128,10 +150,43 @@ impl<'a> ColumnGeneration<'a> {
             }
         };
         let gap = if self.traffic.overflowed() { f64::INFINITY } else { gap };
+        let gap = self.curves.map_or(gap, |curves| gap.max(curves.gap));
+        let response = self.curves.and(Some(self.standing?.response));
         let Self { links, classes, scale, batches, traffic, .. } = self;
         check_times_rise(&links, traffic.links.iter().map(|link| link.flow))?;
         let topology = Arc::clone(self.topology);
-        Ok(Equilibrium { topology, links, gap, iterations, classes, scale, batches, traffic })
+        Ok(Equilibrium {
+            topology,
+            links,
+            gap,
+            iterations,
+            classes,
+            scale,
+            batches,
+            traffic,
+            response,
+        })
+    }
+
+    /// The gap to aim at among routes. Their excess cost misplaces elastic trips too.
+    fn route_gap(&self) -> f64 {
+        self.options.gap / (1.0 - self.curves.map_or(0.0, |curves| curves.elasticity))
+    }
+
+    /// Lets elastic demand and the routes of `master` answer each other, until the misplaced trips
+    /// have fallen to the share `relative` or to `absolute`.
+    pub(super) fn respond(&mut self, master: &MasterProblem, relative: f64, absolute: f64) {
+        let Some(curves) = self.curves.filter(|curves| curves.elasticity < 0.0) else { return };
+        let (threads, mut first) = (self.options.threads, None);
+        for _ in 0..DEMAND_STEPS {
+            let misplaced = curves.step(&mut self.batches, &mut self.traffic, threads);
+            let tolerance = Tolerance { relative: DEMAND_STEP_TOLERANCE, absolute };
+            master.solve(&mut self.batches, &mut self.traffic, tolerance, threads);
+            // A step leaves about a quarter of what it finds.
+            if 0.25 * misplaced <= absolute.max(relative * *first.get_or_insert(misplaced)) {
+                break;
+            }
+        }
     }
 
     /// The hierarchy under each class's costs. That takes one thread a class, so the others
@@ -158,18 +213,24 @@ impl<'a> ColumnGeneration<'a> {
 
     /// Prices some batches, and returns the costs of their vehicles and each one's route pairs.
     pub(super) fn price(&mut self, block: Range<usize>) -> (CostTotals, Vec<RoutePairs>) {
-        let (graph, metrics, gap) = (&self.topology.graph, self.metrics(), self.options.gap);
-        let batches = &mut self.batches[block];
+        let (graph, metrics, gap) = (&self.topology.graph, self.metrics(), self.route_gap());
+        let (batches, curves) = (block.clone().zip(&mut self.batches[block]), self.curves);
         let work = batches.len() * LANES * graph.links();
-        let price = |pricer: &mut Pricer, batch: &mut OriginBatch| {
-            (batch.class, pricer.price(batch, &metrics[batch.class], gap))
+        let price = |pricer: &mut Pricer, (position, batch): (usize, &mut OriginBatch)| {
+            let metric = &metrics[batch.class];
+            let priced = pricer.price(batch, metric, gap);
+            (batch.class, priced, curves.map(|c| c.measure(position, batch, pricer, metric)))
         };
-        let priced =
-            self.options.threads.map(batches.iter_mut(), work, || Pricer::new(graph), price);
+        let priced = self.options.threads.map(batches, work, || Pricer::new(graph), price);
         let (mut total, mut route_pairs) = (CostTotals::default(), Vec::new());
-        for (class, (costs, found)) in priced {
-            total.add(self.traffic.classes[class].vehicles, costs);
+        self.standing = Ok(Standing::default());
+        for (class, (costs, found), standing) in priced {
+            let vehicles = self.traffic.classes[class].vehicles;
+            total.add(vehicles, costs);
             route_pairs.push(found);
+            if let Some(standing) = standing {
+                self.standing = self.standing.and_then(|sum| Ok(sum.plus(vehicles, standing?)));
+            }
         }
         (total, route_pairs)
     }

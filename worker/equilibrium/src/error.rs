@@ -24,6 +24,10 @@ pub enum Error {
     #[error("the demand at position {class} has a factor, scale or size that is not from zero up")]
     #[non_exhaustive]
     InvalidDemand { class: usize },
+    /// A pair's cost has fallen to nothing, at which elastic demand has no bound.
+    #[error("the zones at positions {} and {} would have endless trips", origin.0, destination.0)]
+    #[non_exhaustive]
+    UnboundedDemand { class: usize, origin: ZoneId, destination: ZoneId },
     /// The links, their values or a trip table do not match the network of the solver.
     #[error("the links or trips are of another network")]
     OtherNetwork,

@@ -130,7 +130,9 @@ impl<'a> ColumnGeneration<'a> {
         let assign_unrouted = |pricer: &mut Pricer, batch: &mut OriginBatch| {
             pricer.assign_unrouted(batch, &metrics[batch.class], tables[batch.class])?;
             let mut trips = vec![0.0; links + 1];
-            batch.origins.iter().for_each(|set| set.load(&mut trips));
+            for set in &batch.origins {
+                set.load(set.routes.iter().map(|route| route.trips), &mut trips);
+            }
             Ok((batch.class, trips))
         };
         // A few batches at a time, since each returns a number for every link.
@@ -158,6 +160,7 @@ impl<'a> ColumnGeneration<'a> {
             let absolute = self.options.gap * self.traffic.total_time();
             let tolerance = Tolerance { relative: PRESOLVE_TOLERANCE, absolute };
             master.solve(&mut self.batches, &mut self.traffic, tolerance, self.options.threads);
+            self.respond(master, PRESOLVE_TOLERANCE, absolute);
         }
     }
 }

@@ -51,6 +51,7 @@
 //! ```
 //!
 //! A link's time follows the BPR curve unless a [`LinkCost`] gives it another [`DelayFunction`].
+//! Trips are fixed unless [`WarmStart::with_elasticity`] lets them respond to cost.
 //!
 //! # The method
 //!
@@ -61,8 +62,8 @@
 //! To follow it in the source, read `column_generation` first and then `initial`.
 
 mod column_generation;
-pub mod delay;
 mod demand;
+mod elastic;
 mod equilibration;
 mod error;
 mod excess;
@@ -97,15 +98,15 @@ mod traffic;
 mod warm_start;
 
 pub use braess_model::{
-    Link, LinkId, LinkTypeId, Network, Node, NodeId, TripTable, VehicleClass, Zone, ZoneId,
+    DelayFunction, Link, LinkId, LinkTypeId, Network, Node, NodeId, TripTable, VehicleClass, Zone,
+    ZoneId,
 };
-pub use delay::function::DelayFunction;
 pub use demand::Demand;
 pub use error::Error;
 pub use link_cost::LinkCost;
 pub use options::Options;
 pub use skims::Skims;
-pub use solution::{Equilibrium, UsedRoute};
+pub use solution::{DemandResponse, Equilibrium, UsedRoute};
 pub use solver::Solver;
 pub use threads::{Permit, ThreadBudget};
 pub use warm_start::WarmStart;

@@ -2,20 +2,48 @@
 
 use std::sync::Arc;
 
-use braess_model::{Link, VehicleClass};
+use braess_model::{Bpr, DelayFunction, Link, MAX_DELAY, VehicleClass};
 
-use crate::{
-    delay::{
-        bpr::Bpr,
-        function::{DelayFunction, MAX_DELAY},
-    },
-    float::fast_min,
-};
+use crate::float::fast_min;
 
 /// A time may be this share below what it should be, through rounding alone.
 const TIME_ROUNDING: f64 = 1e-12;
 
 /// A link with its volume-delay function. A plain [`Link`] converts to one with the BPR curve.
+///
+/// ```
+/// use std::sync::Arc;
+///
+/// use braess_equilibrium::*;
+///
+/// /// A time that doubles with each hundred cars.
+/// #[derive(Debug)]
+/// struct Doubling(f64);
+///
+/// const RATE: f64 = std::f64::consts::LN_2 / 100.0;
+///
+/// impl DelayFunction for Doubling {
+///     fn time_and_slope(&self, flow: f64) -> (f64, f64) {
+///         let time = self.0 * (RATE * flow).exp();
+///         (time, RATE * time)
+///     }
+///
+///     fn integral(&self, flow: f64) -> f64 {
+///         self.0 * (RATE * flow).exp_m1() / RATE
+///     }
+/// }
+///
+/// // Of two roads, the one that takes twice as long when empty gets a hundred cars fewer.
+/// let roads = [10.0, 20.0].map(|time| Link::new(NodeId(0), NodeId(1), 100.0, time));
+/// let doubling = |link: Link| LinkCost::with_delay(link, Arc::new(Doubling(link.free_flow_time)));
+/// let links = roads.map(doubling);
+/// let cars = VehicleClass::new("cars");
+/// let trips = TripTable::from_cells(2, vec![(ZoneId(0), ZoneId(1), 300.0)]);
+/// let solver = Solver::new(&Network::from_links(2, roads.to_vec()));
+/// let solved = solver.solve(&links, &[Demand::new(&cars, &trips)], 1.0, &Options::new(1e-10))?;
+/// assert_eq!(solved.flows()[0].round(), 200.0);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct LinkCost {
     link: Link,
@@ -31,8 +59,8 @@ impl From<Link> for LinkCost {
 
 impl LinkCost {
     /// `link`, with its time given by `delay`.
-    pub fn with_delay(link: Link, delay: impl DelayFunction + 'static) -> Self {
-        Self { link, delay: Delay::Other(Arc::new(delay)) }
+    pub fn with_delay(link: Link, delay: Arc<dyn DelayFunction>) -> Self {
+        Self { link, delay: Delay::Other(delay) }
     }
 
     /// Its ends, length, toll and type, and whether it is open.

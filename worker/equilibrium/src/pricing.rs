@@ -6,7 +6,7 @@ use crate::{
     error::Error,
     float::ROUNDING,
     graph::Graph,
-    phast::{Metric, Phast},
+    phast::{Metric, Phast, SourceCosts},
     route_finder::RouteFinder,
     route_pairs::{Alternative, RoutePairs},
     routes::{Route, RouteSet},
@@ -75,7 +75,12 @@ impl Pricer {
         }
     }
 
-    fn sweep(&mut self, batch: &OriginBatch, metric: &Metric) {
+    /// The least costs from the origin at `index` in the batch that was swept last.
+    pub(super) fn source<'a>(&'a self, metric: &'a Metric, index: usize) -> SourceCosts<'a> {
+        self.phast.source(metric, index)
+    }
+
+    pub(super) fn sweep(&mut self, batch: &OriginBatch, metric: &Metric) {
         let sources = batch.origins.iter().map(|set| metric.topology.graph.zone_vertex(set.origin));
         self.phast.sweep(metric, sources);
     }

@@ -129,10 +129,12 @@ impl RouteSet {
         }
     }
 
-    /// Adds the trips of every route to its links. The last of `link_trips` is a spare place.
-    pub(super) fn load(&self, link_trips: &mut [f64]) {
+    /// Adds `trips`, one number for each route, to its links. The last of `link_trips` is spare.
+    pub(super) fn load(&self, trips: impl Iterator<Item = f64>, link_trips: &mut [f64]) {
         let (mut through, none) = (vec![0.0; self.step_count()], link_trips.len() - 1);
-        self.routes.iter().for_each(|route| through[route.last_step as usize] += route.trips);
+        for (route, trips) in self.routes.iter().zip(trips) {
+            through[route.last_step as usize] += trips;
+        }
         self.for_each_back(|at, step| {
             link_trips[step.link_or(none)] += through[at];
             through[step.before(at)] += through[at];

@@ -23,11 +23,26 @@ pub struct Equilibrium {
     pub(super) scale: f64,
     pub(super) batches: Vec<OriginBatch>,
     pub(super) traffic: Traffic,
+    pub(super) response: Option<DemandResponse>,
+}
+
+/// What elastic demand has gained against its baseline, in vehicles times the unit of time. Costs
+/// have their toll and distance terms.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct DemandResponse {
+    /// The rule of a half: ½ Σ (T₀ + T) (C₀ − C) over all pairs.
+    pub user_benefit: f64,
+    /// What the baseline's trips cost there: Σ T₀ C₀.
+    pub baseline_cost: f64,
 }
 
 impl Equilibrium {
     /// Total cost over shortest-route cost, minus one, at these flows. It is above the gap that was
     /// asked for if the solve stopped short, and infinite if a link's time overflowed.
+    ///
+    /// Where demand responds, the trips that a pair has too many or too few count as excess cost, and
+    /// the gap is never below the baseline's own.
     pub fn gap(&self) -> f64 {
         self.gap
     }
@@ -41,6 +56,17 @@ impl Equilibrium {
     /// passenger car: what an equilibrium minimises.
     pub fn beckmann(&self) -> f64 {
         self.traffic.beckmann()
+    }
+
+    /// The vehicles of all classes that travel between zones.
+    pub fn trips(&self) -> f64 {
+        let routes = (0..self.classes.len()).flat_map(|class| self.used_routes(class));
+        routes.fold(0.0, |sum, route| sum + route.vehicles)
+    }
+
+    /// `None` where demand is fixed.
+    pub fn response(&self) -> Option<DemandResponse> {
+        self.response
     }
 
     /// The links that it was solved on.

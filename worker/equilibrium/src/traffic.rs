@@ -1,11 +1,8 @@
 //! Link times as flows change.
 
-use braess_model::VehicleClass;
+use braess_model::{DelayFunction, MAX_DELAY, VehicleClass};
 
-use crate::{
-    delay::function::{DelayFunction, MAX_DELAY},
-    link_cost::{Delay, LinkCost},
-};
+use crate::link_cost::{Delay, LinkCost};
 
 /// A link follows its tangent through a change of less than this share of its flow.
 const LINEAR_SHARE: f64 = 0.03;
@@ -153,6 +150,11 @@ impl Traffic {
         links.map(|(link, fixed_cost)| (link.time + fixed_cost).max(0.0)).collect()
     }
 
+    /// Whether every link costs every class just what it does in `other`.
+    pub(super) fn has_costs_of(&self, other: &Self) -> bool {
+        (0..self.classes.len()).all(|class| self.costs(class) == other.costs(class))
+    }
+
     /// The time that all passenger cars spend.
     pub(super) fn total_time(&self) -> f64 {
         self.links.iter().map(|link| link.flow * link.time).sum()
@@ -169,6 +171,15 @@ impl Traffic {
                     .sum::<f64>()
         };
         self.classes.iter().map(paid).sum()
+    }
+
+    /// What all vehicles get back on links whose toll and distance terms are below zero.
+    pub(super) fn total_rebates(&self) -> f64 {
+        let received = |class: &ClassTraffic| {
+            let links = class.trips.iter().zip(&class.fixed_costs).filter(|link| *link.1 < 0.0);
+            class.vehicles * links.map(|(trips, fixed_cost)| -trips * fixed_cost).sum::<f64>()
+        };
+        self.classes.iter().map(received).sum()
     }
 
     /// Whether some time is too large to be worked with.

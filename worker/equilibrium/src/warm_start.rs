@@ -4,6 +4,7 @@ use std::mem::{replace, take};
 
 use crate::{
     column_generation::ColumnGeneration,
+    elastic::DemandCurves,
     error::Error,
     label::RouteLabel,
     link_cost::{self, LinkCost},
@@ -27,6 +28,7 @@ pub struct WarmStart {
     equilibrium: Equilibrium,
     /// Built already, so that a solve does most of its work before any search.
     master: MasterProblem,
+    curves: Option<DemandCurves>,
 }
 
 impl WarmStart {
@@ -72,7 +74,21 @@ impl WarmStart {
         let work = batches.len() * LANES * traffic.links.len();
         let route_pairs = options.threads.map(batches.iter_mut(), work, Default::default, list);
         let master = MasterProblem::new(batches, route_pairs, traffic, 0.0, &[], options.threads);
-        Self { equilibrium, master }
+        Self { equilibrium, master, curves: None }
+    }
+
+    /// Lets demand respond to cost in every later solve. A pair then makes T₀ (C / C₀)^`elasticity`
+    /// trips, where T₀ and C₀ are its trips and least cost on the links of this equilibrium, at the
+    /// scale of that solve. [`Equilibrium::response`] gives the benefit.
+    ///
+    /// # Panics
+    /// If `elasticity` is above zero or not finite.
+    #[must_use]
+    pub fn with_elasticity(self, elasticity: f64, options: &Options) -> Self {
+        assert!(elasticity <= 0.0 && elasticity.is_finite(), "an elasticity of {elasticity}");
+        let _permit = options.threads.acquire();
+        let curves = Some(DemandCurves::new(&self.equilibrium, elasticity, options.threads));
+        Self { curves, ..self }
     }
 
     /// The equilibrium that solves start from.
@@ -89,10 +105,26 @@ impl WarmStart {
         options: &Options,
     ) -> Result<Equilibrium, Error> {
         let _permit = options.threads.acquire();
-        let mut generation =
-            ColumnGeneration::warm(&self.equilibrium, link_cost::collect(links), scale, options)?;
-        generation.presolve(&self.master);
-        generation.run()
+        let (start, links) = (&self.equilibrium, link_cost::collect(links));
+        let from_start = |links, curves| {
+            let mut generation = ColumnGeneration::warm(start, links, scale, options)?;
+            generation.curves = curves;
+            // A baseline that is left as it is keeps its trips exactly, and has no benefit at all.
+            if curves.is_none() || !generation.traffic.has_costs_of(&start.traffic) {
+                generation.presolve(&self.master);
+            }
+            generation.run()
+        };
+        match &self.curves {
+            Some(curves) if scale != start.scale => {
+                let baseline = from_start(start.links.clone(), None)?;
+                let curves = DemandCurves::new(&baseline, curves.elasticity, options.threads);
+                let mut generation = ColumnGeneration::warm(&baseline, links, scale, options)?;
+                generation.curves = Some(&curves);
+                generation.run()
+            }
+            curves => from_start(links, curves.as_ref()),
+        }
     }
 }
 

@@ -29,6 +29,10 @@ impl<'a> EmissionFactors<'a> {
     /// For one vehicle that drives `miles` in `hours`. A link that takes no time has the rate of
     /// the highest speed.
     pub(super) fn grams(&self, link_type: LinkTypeId, miles: f64, hours: f64) -> f64 {
+        // The link of a turn has no length, and a type that has no rates.
+        if miles == 0.0 {
+            return 0.0;
+        }
         let speed = if hours > 0.0 { miles / hours } else { f64::INFINITY };
         let by_speed = self.tables.iter().map(|curves| rate_at(&curves[link_type.index()], speed));
         miles * (self.dust[link_type.index()] + by_speed.sum::<f64>())

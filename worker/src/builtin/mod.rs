@@ -11,12 +11,14 @@ use std::{
 };
 
 use braess_equilibrium::{Equilibrium, Error, LinkCost, Options, Solver, ThreadBudget, WarmStart};
-use braess_shared::{Evaluation, Inputs, Model, Outcome, Portfolio, Sample, ScenarioId, Task};
+use braess_model::{
+    Evaluation, Inputs, Model, Outcome, Portfolio, RoadModel, Sample, ScenarioId, Task,
+};
 use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng};
 use rand_distr::StandardNormal;
 
 use self::solved::SolvedPeriod;
-use crate::assignment::{demand, describe, link_costs};
+use crate::assignment::{Supply, demand, describe};
 #[expect(deprecated, reason = "released names stay at their paths")]
 pub use crate::deprecated::{demand_in, describe_cut, links_in};
 
@@ -24,22 +26,36 @@ pub use crate::deprecated::{demand_in, describe_cut, links_in};
 #[derive(Debug)]
 pub struct Evaluator {
     inputs: Arc<Inputs>,
+    supply: Supply,
+    elasticity: Option<f64>,
     solver: Solver,
     threads: ThreadBudget,
     /// `baselines[scenario][period]`: where every task starts, solved when first needed.
-    baselines: Vec<Vec<OnceLock<Result<WarmStart, Error>>>>,
+    baselines: Vec<Vec<OnceLock<Result<WarmStart, Outcome>>>>,
 }
 
 impl Evaluator {
     /// Keeps at most `threads` busy, given no more callers than that: they go to tasks first, and
     /// the idle ones help whatever is being solved.
     pub fn new(inputs: Arc<Inputs>, threads: NonZeroUsize) -> Self {
-        let model = &inputs.model;
+        Self::with_road_model(inputs, &RoadModel::default(), threads)
+    }
+
+    /// The same for a study that has delay functions, preloads, turns or an elasticity.
+    pub fn with_road_model(
+        inputs: Arc<Inputs>,
+        road_model: &RoadModel,
+        threads: NonZeroUsize,
+    ) -> Self {
+        let supply = Supply::new(&inputs.model, road_model);
+        let model = supply.model();
         let unsolved = |_| model.periods.iter().map(|_| OnceLock::new()).collect();
         Self {
             solver: Solver::new(&model.network),
             threads: ThreadBudget::new(threads),
             baselines: model.scenarios.iter().map(unsolved).collect(),
+            elasticity: road_model.elasticity,
+            supply,
             inputs,
         }
     }
@@ -60,19 +76,15 @@ impl Evaluator {
         if !known {
             return Err(Outcome::Failed("the task does not belong to this study".into()));
         }
-        let built = model.links_with(&task.portfolio);
-
         let solve = |(index, period)| {
-            let links = link_costs(period, &built);
+            let links = self.links(index, &task.portfolio)?;
             let equilibrium = match self.baseline(task.scenario, index) {
                 Ok(start) => start.solve(&links, task.demand_scale, &self.options()),
+                Err(outcome) if self.elasticity.is_some() => return Err(outcome.clone()),
                 // The portfolio may connect what the baseline does not.
                 Err(_) => self.solve_cold(task.scenario, index, &links, task.demand_scale),
             };
-            let equilibrium = equilibrium.map_err(|error| match error {
-                Error::NoRoute { .. } => Outcome::Infeasible(describe(model, error)),
-                _ => Outcome::Failed(describe(model, error)),
-            })?;
+            let equilibrium = equilibrium.map_err(|error| self.outcome(error))?;
             if equilibrium.gap() <= model.gap {
                 return Ok(SolvedPeriod { period, equilibrium });
             }
@@ -86,17 +98,33 @@ impl Evaluator {
         model.periods.iter().enumerate().map(solve).collect()
     }
 
-    /// Callers that wait here hold no permit, so their share goes to the solve.
-    fn baseline(&self, scenario: ScenarioId, period: usize) -> &Result<WarmStart, Error> {
-        let model = &self.inputs.model;
-        self.baselines[scenario.index()][period].get_or_init(|| {
-            let links_with = |built| link_costs(&model.periods[period], &model.links_with(&built));
-            let scale = model.scenarios[scenario.index()].demand_scale;
-            let nothing = links_with(Portfolio::default());
-            let equilibrium = self.solve_cold(scenario, period, &nothing, scale)?;
-            let variants: Vec<_> = seeding_portfolios(model).into_iter().map(links_with).collect();
+    fn links(&self, period: usize, portfolio: &Portfolio) -> Result<Vec<LinkCost>, Outcome> {
+        self.supply.link_costs(period, portfolio).map_err(Outcome::Failed)
+    }
 
-            Ok(WarmStart::seeded(equilibrium, &variants, &self.options()))
+    fn outcome(&self, error: Error) -> Outcome {
+        let reason = describe(self.supply.model(), error);
+        match error {
+            Error::NoRoute { .. } => Outcome::Infeasible(reason),
+            _ => Outcome::Failed(reason),
+        }
+    }
+
+    /// Callers that wait here hold no permit, so their share goes to the solve.
+    fn baseline(&self, scenario: ScenarioId, period: usize) -> &Result<WarmStart, Outcome> {
+        let (model, options) = (&self.inputs.model, self.options());
+        self.baselines[scenario.index()][period].get_or_init(|| {
+            let scale = model.scenarios[scenario.index()].demand_scale;
+            let nothing = self.links(period, &Portfolio::default())?;
+            let solved = self.solve_cold(scenario, period, &nothing, scale);
+            let equilibrium = solved.map_err(|error| self.outcome(error))?;
+            let seeding = seeding_portfolios(model);
+            let variants: Vec<_> = seeding.iter().flat_map(|p| self.links(period, p)).collect();
+            let start = WarmStart::seeded(equilibrium, &variants, &options);
+            Ok(match self.elasticity {
+                Some(elasticity) => start.with_elasticity(elasticity, &options),
+                None => start,
+            })
         })
     }
 
@@ -118,7 +146,7 @@ impl Evaluator {
 
     fn summarise(&self, task: &Task, day: &[SolvedPeriod]) -> Evaluation {
         let _permit = self.threads.acquire();
-        let model = &self.inputs.model;
+        let model = self.supply.model();
         let values: Vec<f64> =
             model.measures.iter().map(|measure| measures::total(model, measure, day)).collect();
         if let Some(index) = values.iter().position(|value| !value.is_finite()) {
@@ -126,14 +154,14 @@ impl Evaluator {
             return Outcome::Failed(format!("{name} is not a finite number")).into();
         }
         let guesses = match task.screen {
-            true => screening::guesses(model, &task.portfolio, day),
+            true => screening::guesses(&self.supply, &task.portfolio, day),
             false => Vec::new(),
         };
         let gap = day.iter().map(|solved| solved.equilibrium.gap()).fold(0.0, f64::max);
         let mapped = task.scenario == model.main_scenario()
             && task.demand_scale == model.scenarios[task.scenario.index()].demand_scale;
         let sample = Sample { values, cost: sampled_cost(model, task), guesses, gap };
-        let flows = if mapped { daily_flows(model, day) } else { Vec::new() };
+        let flows = if mapped { daily_flows(&self.inputs.model, day) } else { Vec::new() };
         Evaluation { outcome: Outcome::Solved(sample), flows }
     }
 }

@@ -61,6 +61,29 @@ fn a_concave_curve_does_not_stall_a_warm_solve() {
     }
 }
 
+/// 100 trips take 10 + x / 10 = 20 each. With a free-flow time of 5 and an elasticity of −1,
+/// T (5 + T / 20) = 2000, so T = 50 (√17 − 1). At twice the trips, T (5 + T / 20) = 6000.
+#[test]
+fn elastic_demand_pivots_on_the_baseline_at_the_same_scale() {
+    let case = Case::new(2, 0, vec![road(0, 1, 10.0, 0.1)]).with(cars(), &[(0, 1, 100.0)]);
+    let options = Options::new(1e-12);
+    let start =
+        WarmStart::new(case.solve(1e-12).unwrap(), &options).with_elasticity(-1.0, &options);
+    let better = [road(0, 1, 5.0, 0.05)];
+    let solved = start.solve(&better, 1.0, &options).unwrap();
+    let trips = 50.0 * (17_f64.sqrt() - 1.0);
+    let benefit = 0.5 * (100.0 + trips) * (20.0 - 2000.0 / trips);
+    assert_near(&[solved.trips(), solved.response().unwrap().user_benefit], &[trips, benefit]);
+    assert_near(&start.solve(&better, 2.0, &options).unwrap().flows(), &[300.0]);
+
+    for scale in [0.0, 1.0, 2.0] {
+        let same = start.solve(&case.network.links, scale, &options).unwrap();
+        assert_eq!((same.trips(), same.response().unwrap().user_benefit), (100.0 * scale, 0.0));
+    }
+    let free = start.solve(&[road(0, 1, 0.0, 0.0)], 1.0, &options);
+    assert!(matches!(free, Err(Error::UnboundedDemand { class: 0, .. })));
+}
+
 /// The first road takes 12 minutes less a rebate worth 3, and so beats the second's 10.
 #[test]
 fn skims_follow_a_rebate() {
@@ -144,12 +167,19 @@ fn threads_do_not_change_a_bit() {
     let case = grid();
     let solve = |threads: usize| {
         let threads = ThreadBudget::new(threads.try_into().unwrap());
-        case.solve_with(&Options::new(1e-8).with_threads(&threads)).unwrap()
+        let options = Options::new(1e-8).with_threads(&threads);
+        let start = WarmStart::new(case.solve_with(&options).unwrap(), &options);
+        let (start, mut links) =
+            (start.with_elasticity(-0.5, &options), case.network.links.clone());
+        links.iter_mut().step_by(7).for_each(|link| link.capacity *= 2.0);
+        let elastic = start.solve(&links, 1.0, &options).unwrap();
+        (start, elastic)
     };
     let alone = solve(1);
-    assert!(reference::gap(&case, 1.0, &alone) <= 1e-8);
-    for threads in [2, 5] {
-        assert_eq!(solve(threads).flows(), alone.flows());
+    assert!(reference::gap(&case, 1.0, alone.0.equilibrium()) <= 1e-8);
+    for (fixed, elastic) in [2, 5].map(solve) {
+        assert_eq!(fixed.equilibrium().flows(), alone.0.equilibrium().flows());
+        assert_eq!(elastic.flows(), alone.1.flows());
     }
 }
 

@@ -1,14 +1,15 @@
 //! Small networks with their demand.
 
-use braess_model::{Link, Network, NodeId, TripTable, VehicleClass, ZoneId};
+use braess_model::{Link, LinkId, Network, NodeId, RoadModel, TripTable, VehicleClass, ZoneId};
 
-use crate::{Demand, Equilibrium, Error, Options, Solver};
+use crate::{Demand, Equilibrium, Error, LinkCost, Options, Solver};
 
 /// A network with its demand.
 #[derive(Clone, Debug)]
 pub(super) struct Case {
     pub(super) network: Network,
     pub(super) classes: Vec<(VehicleClass, TripTable)>,
+    pub(super) road_model: RoadModel,
 }
 
 impl Case {
@@ -16,7 +17,7 @@ impl Case {
     pub(super) fn new(zones: usize, centroids: usize, links: Vec<Link>) -> Self {
         let mut network = Network::from_links(zones, links);
         network.nodes[..centroids].iter_mut().for_each(|node| node.through = false);
-        Self { network, classes: Vec::new() }
+        Self { network, classes: Vec::new(), road_model: RoadModel::default() }
     }
 
     pub(super) fn with(mut self, class: VehicleClass, cells: &[(usize, usize, f64)]) -> Self {
@@ -31,12 +32,21 @@ impl Case {
         classes.map(|(class, trips)| Demand::new(class, trips)).collect()
     }
 
+    /// The links with their delay functions and preloads.
+    pub(super) fn links(&self) -> Vec<LinkCost> {
+        let cost = |(position, &link)| {
+            let delay = self.road_model.delay(&self.network, 0, position, &link).unwrap();
+            delay.map_or(link.into(), |delay| LinkCost::with_delay(link, delay))
+        };
+        (0..).map(LinkId).zip(&self.network.links).map(cost).collect()
+    }
+
     pub(super) fn solve(&self, gap: f64) -> Result<Equilibrium, Error> {
         self.solve_with(&Options::new(gap))
     }
 
     pub(super) fn solve_with(&self, options: &Options) -> Result<Equilibrium, Error> {
-        Solver::new(&self.network).solve(&self.network.links, &self.demand(), 1.0, options)
+        Solver::new(&self.network).solve(&self.links(), &self.demand(), 1.0, options)
     }
 }
 

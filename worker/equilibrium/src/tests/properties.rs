@@ -1,7 +1,9 @@
 //! Random small networks with every awkward trait: links that take no time, parallel links, loops,
 //! ties, powers of zero, one and fractions, heavy overload, rebates, barred links and cut-off zones.
 
-use braess_model::{Link, LinkTypeId, NodeId, VehicleClass};
+use braess_model::{
+    DelayRule, Link, LinkTypeId, NodeId, Parameter, TripTable, VehicleClass, ZoneId,
+};
 use proptest::{
     collection::vec,
     prelude::*,
@@ -13,7 +15,7 @@ use super::{
     fixtures::{Case, cars, road},
     reference,
 };
-use crate::{Equilibrium, Error, Options, Solver, ThreadBudget, WarmStart, link_cost};
+use crate::{Equilibrium, Error, Options, Solver, ThreadBudget, WarmStart};
 
 const GAP: f64 = 1e-12;
 
@@ -21,7 +23,7 @@ fn link(nodes: usize) -> impl Strategy<Value = Link> {
     let time = prop_oneof![select(&[0.0, 1.0, 1.0, 2.0][..]), 0.1..10.0];
     let curve = (
         select(&[0.0, 0.15, 0.15, 1.0][..]),
-        select(&[0.0, 0.3, 0.5, 1.0, 2.5, 4.0, 4.0][..]),
+        select(&[0.0, 0.1, 0.3, 0.5, 1.0, 2.5, 4.0, 4.0][..]),
         select(&[1.0, 10.0, 10.0, 100.0][..]),
     );
     (0..nodes, 0..nodes, time, curve, -1..3_i8, 0..8_u32).prop_map(
@@ -70,6 +72,89 @@ fn case() -> impl Strategy<Value = Case> {
     })
 }
 
+/// A case with every delay function, by link type, and preloads.
+fn curved_case() -> impl Strategy<Value = Case> {
+    let rule = |link_type, function: &str, numbers: &[(&str, f64)], points: &[[f64; 2]]| {
+        let mut rule = DelayRule::default();
+        (rule.link_types, rule.function) = (vec![LinkTypeId(link_type)], function.into());
+        rule.parameters = numbers.iter().map(|n| (n.0.into(), Parameter::Number(n.1))).collect();
+        rule.points = points.into();
+        rule
+    };
+    let rules = vec![
+        rule(1, "bpr2", &[], &[]),
+        rule(2, "conical", &[("alpha", 4.0)], &[]),
+        rule(3, "akcelik", &[("alpha", 15.0), ("tau", 0.1)], &[]),
+        rule(4, "inrets", &[("alpha", 0.5)], &[]),
+        rule(5, "table", &[], &[[0.0, 1.0], [0.8, 1.1], [2.0, 4.0]]),
+        rule(6, "table", &[], &[[0.5, 1.0], [1.0, 3.0], [2.0, 3.0], [2.1, 6.0], [3.0, 6.5]]),
+    ];
+    (case(), vec(select(&[0.0, 0.0, 0.0, 4.0][..]), 80)).prop_map(move |(mut case, preloads)| {
+        (case.road_model.delays, case.road_model.preloads) = (rules.clone(), vec![preloads]);
+        case
+    })
+}
+
+/// Closes one link of `case`, and returns it with that open, one removed and one widened.
+fn with_project(case: &mut Case, [opened, removed, widened]: [Index; 3]) -> Case {
+    let mut built = case.clone();
+    opened.get_mut(&mut case.network.links).open = false;
+    removed.get_mut(&mut built.network.links).open = false;
+    widened.get_mut(&mut built.network.links).capacity *= 2.0;
+    built
+}
+
+fn check_warm(mut case: Case, project: [Index; 3], scale: f64) {
+    let built = with_project(&mut case, project);
+    let Ok(start) = case.solve(1e-4) else { return };
+    let progress = &|_, gap: f64| assert!(!gap.is_nan());
+    let options = Options::new(GAP).with_progress(progress);
+    let start = WarmStart::seeded(start, &[built.links(), case.links()], &options);
+    let warm = start.solve(&built.links(), scale, &options);
+    let cold = Solver::new(&case.network).solve(&built.links(), &case.demand(), scale, &options);
+    check(&built, scale, &warm);
+    assert_eq!(warm.is_ok(), cold.is_ok());
+    if let (Ok(warm), Ok(cold)) = (warm, cold) {
+        // Rebates may cancel all of the objective.
+        let size = cold.beckmann() + cold.total_travel_time();
+        assert!((warm.beckmann() - cold.beckmann()).abs() <= 1e-10 * size);
+    }
+}
+
+/// Asserts that the flows are an equilibrium of the trips that the demand curves give at its costs.
+fn check_elastic(mut case: Case, project: [Index; 3], elasticity: f64) {
+    // With these no pair is free, before or after.
+    case.classes.iter_mut().for_each(|(class, _)| class.distance_factor = 0.5);
+    let mut built = with_project(&mut case, project);
+    let Ok(before) = case.solve(GAP) else { return };
+    let options = Options::new(1e-9);
+    let start = WarmStart::new(before, &options).with_elasticity(elasticity, &options);
+    let solved = start.solve(&built.links(), 1.0, &options);
+    let Ok(after) = &solved else { return check(&built, 1.0, &solved) };
+    assert!(after.gap() <= 1e-9, "stopped at {:e}", after.gap());
+    let (mut misplaced, mut benefit, mut total) = (0.0, 0.0, 0.0);
+    for (class, (_, table)) in built.classes.iter_mut().enumerate() {
+        let made = after.used_routes(class).map(|r| (r.origin, r.destination, r.vehicles));
+        let given = std::mem::replace(table, TripTable::from_cells(table.zones(), made.collect()));
+        for origin in (0..table.zones()).map(ZoneId::new) {
+            let [then, now] = [start.equilibrium(), after]
+                .map(|at| reference::distances(&case.network, &at.costs(class), origin.index()));
+            let ((destinations, given), (_, made)) = (given.row(origin), table.row(origin));
+            assert_eq!(given.len(), made.len());
+            for (zone, (given, made)) in destinations.iter().zip(given.iter().zip(made)) {
+                let (then, now) = (then[zone.index()], now[zone.index()]);
+                misplaced += (made - given * (now / then).powf(elasticity)).abs() * now;
+                benefit += 0.5 * (given + made) * (then - now);
+                total += made * now;
+            }
+        }
+    }
+    assert!(reference::gap(&built, 1.0, after) <= 2e-9 && misplaced <= 2e-9 * total);
+    assert!(
+        (after.response().unwrap().user_benefit - benefit).abs() <= 1e-9 * (total + benefit.abs())
+    );
+}
+
 /// Asserts that `solved` is an equilibrium, or names a pair that truly has trips and no route.
 fn check(case: &Case, scale: f64, solved: &Result<Equilibrium, Error>) {
     match solved {
@@ -101,29 +186,26 @@ proptest! {
 
     #[test]
     fn a_warm_solve_agrees_with_a_cold_one(
-        mut case in case(),
-        [opened, removed, widened] in any::<[Index; 3]>(),
+        case in case(),
+        project in any::<[Index; 3]>(),
         scale in select(&[0.0, 0.5, 1.0, 1.0, 3.0][..]),
     ) {
-        opened.get_mut(&mut case.network.links).open = false;
-        let Ok(start) = case.solve(1e-4) else { return Ok(()) };
-        let before = case.network.links.clone();
-        opened.get_mut(&mut case.network.links).open = true;
-        removed.get_mut(&mut case.network.links).open = false;
-        widened.get_mut(&mut case.network.links).capacity *= 2.0;
+        check_warm(case, project, scale);
+    }
 
-        let solver = Solver::new(&case.network);
-        let progress = &|_, gap: f64| assert!(!gap.is_nan());
-        let options = Options::new(GAP).with_progress(progress);
-        let variants = [&case.network.links, &before].map(|links| link_cost::collect(links));
-        let start = WarmStart::seeded(start, &variants, &options);
-        let warm = start.solve( &case.network.links, scale, &options);
-        let cold = solver.solve(&case.network.links, &case.demand(), scale, &options);
-        check(&case, scale, &warm);
-        prop_assert_eq!(warm.is_ok(), cold.is_ok());
-        if let (Ok(warm), Ok(cold)) = (warm, cold) {
-            prop_assert!((warm.beckmann() - cold.beckmann()).abs() <= 1e-10 * cold.beckmann());
-        }
+    #[test]
+    fn every_delay_function_reaches_the_gap(case in curved_case(), project in any::<[Index; 3]>()) {
+        check(&case, 1.0, &case.solve(GAP));
+        check_warm(case, project, 1.0);
+    }
+
+    #[test]
+    fn elastic_trips_lie_on_their_demand_curves(
+        case in prop_oneof![case(), curved_case()],
+        project in any::<[Index; 3]>(),
+        elasticity in select(&[0.0, -0.1, -0.5, -0.5, -2.0][..]),
+    ) {
+        check_elastic(case, project, elasticity);
     }
 
     #[test]

@@ -1,9 +1,9 @@
 //! Checks flows by the definitions alone, with nothing of the solver's.
 
-use braess_model::{Link, Network, VehicleClass, ZoneId};
+use braess_model::{Network, VehicleClass, ZoneId};
 
 use super::fixtures::Case;
-use crate::Equilibrium;
+use crate::{Equilibrium, LinkCost};
 
 /// Bellman and Ford's least costs from one node.
 pub(super) fn distances(network: &Network, costs: &[f64], source: usize) -> Vec<f64> {
@@ -23,36 +23,40 @@ pub(super) fn distances(network: &Network, costs: &[f64], source: usize) -> Vec<
     distances
 }
 
-fn cost(link: &Link, class: &VehicleClass, cars: f64) -> f64 {
+/// Delay functions are tested where they are defined.
+fn cost(curve: &LinkCost, class: &VehicleClass, cars: f64) -> f64 {
+    let link = curve.link();
     if !link.open || class.barred.contains(&link.link_type) {
         return f64::INFINITY;
     }
-    link.free_flow_time * (1.0 + link.b * (cars / link.capacity).powf(link.power))
+    (curve.time_and_slope(cars).0
         + class.toll_factor * link.toll
-        + class.distance_factor * link.length
+        + class.distance_factor * link.length)
+        .max(0.0)
 }
 
 /// Whether `class` can get from one zone to the other.
 pub(super) fn connects(case: &Case, class: usize, origin: ZoneId, destination: ZoneId) -> bool {
-    let costs: Vec<_> =
-        case.network.links.iter().map(|l| cost(l, &case.classes[class].0, 0.0)).collect();
+    let costs: Vec<_> = case.links().iter().map(|l| cost(l, &case.classes[class].0, 0.0)).collect();
     distances(&case.network, &costs, origin.index())[destination.index()].is_finite()
 }
 
 /// Asserts that the flows carry `scale` times the trips of `case`, and returns their relative gap.
 pub(super) fn gap(case: &Case, scale: f64, equilibrium: &Equilibrium) -> f64 {
-    let Case { network, classes } = case;
+    let (Case { network, classes, .. }, links) = (case, case.links());
     let flows: Vec<_> = (0..classes.len()).map(|class| equilibrium.class_flows(class)).collect();
     let cars = |link: usize| classes.iter().zip(&flows).map(|(c, f)| c.0.pce * f[link]).sum();
-    let (mut total, mut least) = (0.0, 0.0);
+    let (mut total, mut least, mut rebates) = (0.0, 0.0, 0.0);
     for ((class, table), flows) in classes.iter().zip(&flows) {
-        let links = network.links.iter().enumerate();
+        let links = links.iter().enumerate();
         let costs: Vec<_> = links.map(|(index, link)| cost(link, class, cars(index))).collect();
         // Vehicles that leave and enter each node, less the trips that start and end there.
         let mut passing = vec![[0.0, 0.0]; network.nodes.len()];
         for ((link, &flow), cost) in network.links.iter().zip(flows).zip(&costs) {
             assert!(flow == 0.0 || flow > 0.0 && cost.is_finite(), "{flow} on {link:?}");
             total += if flow > 0.0 { flow * cost } else { 0.0 };
+            rebates -= flow
+                * (class.toll_factor * link.toll + class.distance_factor * link.length).min(0.0);
             passing[link.from.index()][0] += flow;
             passing[link.to.index()][1] += flow;
         }
@@ -71,5 +75,5 @@ pub(super) fn gap(case: &Case, scale: f64, equilibrium: &Equilibrium) -> f64 {
             assert!(node.through || out.abs() <= rounding, "{out} pass through {node:?}");
         }
     }
-    if total <= least { 0.0 } else { total / least - 1.0 }
+    if total <= least { 0.0 } else { (total - least) / least.max(0.1 * rebates) }
 }

@@ -25,14 +25,19 @@ use self::{
     trees::ForwardStar,
 };
 use super::solved::SolvedPeriod;
-use crate::assignment::link_costs;
+use crate::assignment::Supply;
 
 /// `guesses[measure][project]`, as a sample holds them.
-pub(super) fn guesses(model: &Model, portfolio: &Portfolio, day: &[SolvedPeriod]) -> Vec<Vec<f64>> {
+pub(super) fn guesses(
+    supply: &Supply,
+    portfolio: &Portfolio,
+    day: &[SolvedPeriod],
+) -> Vec<Vec<f64>> {
+    let model = supply.model();
     let mut guesses = vec![vec![0.0; model.projects.len()]; model.measures.len()];
     let flips: Vec<_> = model.rules.projects().map(|p| (p, flipped(model, portfolio, p))).collect();
     let stars = [false, true].map(|outward| ForwardStar::new(&model.network, outward));
-    for solved in day {
+    for (period, solved) in day.iter().enumerate() {
         let current = LinkValues::new(model, solved);
         let rerouter = |class| {
             let routes = RouteSample::gather(&current, &solved.equilibrium, class);
@@ -40,9 +45,10 @@ pub(super) fn guesses(model: &Model, portfolio: &Portfolio, day: &[SolvedPeriod]
         };
         let mut rerouters: Vec<_> = (0..model.classes.len()).map(rerouter).collect();
         let mut local = LocalEquilibrium::new(&current);
-        for (project, (positions, links)) in &flips {
-            let changes: Vec<ChangedLink> =
-                positions.iter().copied().zip(link_costs(solved.period, links)).collect();
+        for (project, links) in &flips {
+            let changed =
+                |&(at, link): &(usize, Link)| Some((at, supply.link_cost(period, at, &link).ok()?));
+            let changes: Vec<ChangedLink> = links.iter().filter_map(changed).collect();
             let diversions: Vec<_> =
                 rerouters.iter_mut().flat_map(|r| r.diversions(&changes)).collect();
             local.solve(&changes, &diversions);
@@ -55,13 +61,12 @@ pub(super) fn guesses(model: &Model, portfolio: &Portfolio, day: &[SolvedPeriod]
     guesses
 }
 
-/// The positions of `project`'s links, and those links once it is flipped in `portfolio`.
-fn flipped(model: &Model, portfolio: &Portfolio, project: ProjectId) -> (Vec<usize>, Vec<Link>) {
+/// The positions of `project`'s links, each with the link once it is flipped in `portfolio`.
+fn flipped(model: &Model, portfolio: &Portfolio, project: ProjectId) -> Vec<(usize, Link)> {
     let changes = &model.projects[project.index()].changes;
     let mut positions: Vec<_> = changes.iter().map(|change| change.link.index()).collect();
     positions.sort_unstable();
     positions.dedup();
     let links = model.links_with(&portfolio.flipped(project));
-    let built = positions.iter().map(|&position| links[position]).collect();
-    (positions, built)
+    positions.into_iter().map(|position| (position, links[position])).collect()
 }

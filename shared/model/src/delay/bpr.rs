@@ -1,9 +1,19 @@
 //! The curve of the Bureau of Public Roads (1964).
 
-use braess_model::Link;
+use std::sync::Arc;
 
-use super::function::{DelayFunction, MAX_DELAY};
-use crate::float::fast_min;
+use super::{
+    definition::DelayDefinition,
+    function::{DelayFunction, MAX_DELAY},
+};
+use crate::network::Link;
+
+pub(super) const DEFINITION: DelayDefinition = DelayDefinition {
+    name: "bpr",
+    parameters: &["alpha", "beta"],
+    takes_points: false,
+    build: |arguments| Ok(Arc::new(Bpr::new(&arguments.bpr_link()))),
+};
 
 /// Below this ratio of flow to capacity a link counts as empty.
 const EMPTY_RATIO: f64 = 1e-100;
@@ -50,7 +60,9 @@ impl DelayFunction for Bpr {
             (ratio.powf(self.power), EMPTY_SLOPE_RATIO.powf(self.power - 1.0))
         };
         let slope = self.at_capacity * self.power * self.per_capacity * one_less;
-        (self.free + fast_min(self.at_capacity * raised, MAX_DELAY), fast_min(slope, MAX_DELAY))
+        // Unlike `f64::min`, this is one instruction.
+        let capped = |value: f64| if value < MAX_DELAY { value } else { MAX_DELAY };
+        (self.free + capped(self.at_capacity * raised), capped(slope))
     }
 
     fn integral(&self, flow: f64) -> f64 {
