@@ -52,7 +52,7 @@ enum Command {
     Status(status::Args),
     Report(report::Args),
     Salvage(salvage::Args),
-    Assign(assign::Args),
+    Assign(Box<assign::Args>),
     Bench(bench::Args),
     /// Print a script that completes braess commands in a shell
     #[command(after_help = "Example:\n  source <(braess completions bash)")]

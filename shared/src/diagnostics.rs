@@ -9,6 +9,8 @@ use std::{
 
 use braess_model::printable;
 
+use crate::wording::listed;
+
 /// A file's faults beyond this many are counted, not shown.
 const SHOWN_PER_FILE: usize = 40;
 /// Nor are more with one remedy, so that a slip on every row does not hide the other kinds.
@@ -41,6 +43,10 @@ impl Location {
         Self { file: path.into(), line: None }
     }
 
+    pub(crate) fn path(&self) -> &Path {
+        &self.file
+    }
+
     pub(crate) fn is_line(&self) -> bool {
         self.line.is_some()
     }
@@ -69,6 +75,24 @@ pub(crate) struct Diagnostics {
     notes: RefCell<Vec<String>>,
     files: RefCell<Vec<PathBuf>>,
     namings: RefCell<Vec<(PathBuf, Location)>>,
+    parts: RefCell<Vec<Part>>,
+}
+
+/// A column, tag or matrix of a file, or a table of a folder, and what became of it.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub(crate) of: PathBuf,
+    pub(crate) name: String,
+    pub(crate) fate: Fate,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Fate {
+    Used,
+    /// Not used, and it could not change the answer.
+    Irrelevant,
+    /// Not used, though it might change the answer.
+    Unused,
 }
 
 struct FileFaults {
@@ -138,6 +162,46 @@ impl Diagnostics {
     /// Records that the study depends on the file at `path`.
     pub(crate) fn opened(&self, path: &Path) {
         push_new(&self.files, path.to_owned());
+    }
+
+    /// Records what became of the part `name` of `whole`. Of several fates, the best holds.
+    pub(crate) fn account(&self, whole: &Location, name: &str, fate: Fate) {
+        let mut parts = self.parts.borrow_mut();
+        match parts.iter_mut().find(|part| part.name == name && part.of == whole.path()) {
+            Some(part) => part.fate = part.fate.min(fate),
+            None => parts.push(Part { of: whole.path().to_owned(), name: name.to_owned(), fate }),
+        }
+    }
+
+    /// Warns of the parts that are unused and not to `ignore`, and gives all parts.
+    pub(crate) fn settle_parts(&self, ignore: &[String]) -> Vec<Part> {
+        let mut parts = self.parts.take();
+        let opened = self.files();
+        for part in &mut parts {
+            let bare = part.name.trim_matches(['<', '>']);
+            let is_named = |name: &String| name.trim_matches(['<', '>']).eq_ignore_ascii_case(bare);
+            if part.fate == Fate::Unused && ignore.iter().any(is_named) {
+                part.fate = Fate::Irrelevant;
+            }
+            // A table beside a network may be the demand, or the projects.
+            let path = Path::new(".").join(&part.of).join(&part.name).canonicalize().ok();
+            if path.is_some() && opened.iter().any(|file| file.canonicalize().ok() == path) {
+                part.fate = Fate::Used;
+            }
+        }
+        parts.sort_by_key(|part| opened.iter().position(|file| *file == part.of));
+        for whole in parts.chunk_by(|a, b| a.of == b.of) {
+            let unused = whole.iter().filter(|part| part.fate == Fate::Unused);
+            let names = listed(unused.map(|part| &part.name));
+            if !names.is_empty() {
+                let text = format!(
+                    "present but not used, though it may change the answer: {names}. If it does \
+                     not, list it in ignore under [network], or --ignore"
+                );
+                self.warn(&Location::file(&whole[0].of), text);
+            }
+        }
+        parts
     }
 
     /// The files opened so far, in order.

@@ -9,6 +9,7 @@ mod diagnostics;
 mod formats;
 mod limits;
 mod study;
+mod summary;
 mod wording;
 
 pub use braess_model::{
@@ -22,5 +23,11 @@ pub use cluster::Cluster;
 #[expect(deprecated, reason = "released names stay at their paths")]
 pub use deprecated::Lifelines;
 pub use diagnostics::Faults;
-pub use formats::{cells::DemandIds, omx::write_omx, write_network};
+pub use formats::{
+    gmns::dialects,
+    omx::write_omx,
+    options::{CapacityPer, DemandIds, InputOptions, LinkDefaults},
+    registry::write_network,
+};
 pub use study::{FileOptions, InputFile, Study, StudyReader};
+pub use summary::{Block, Section, Summary};

@@ -18,15 +18,23 @@ pub(crate) const CLASSES: Limit = Limit { most: 100, of: "classes" };
 pub(crate) const PERIODS: Limit = Limit { most: 100, of: "periods" };
 pub(crate) const SCENARIOS: Limit = Limit { most: 100, of: "scenarios" };
 pub(crate) const RATE_TABLES: Limit = Limit { most: 1000, of: "tables of emission rates" };
+pub(crate) const DEFAULTS: Limit = Limit { most: 1000, of: "tables of defaults" };
 pub(crate) const EVALUATIONS: Limit = Limit { most: 100_000_000, of: "evaluations" };
-/// Of what is held whole: one line of a table, a study file, a GeoJSON file.
-pub(crate) const TEXT: Limit = Limit { most: 1 << 29, of: "bytes in one line or document" };
+/// A row of a square matrix of the most zones has a sixth of this.
+pub(crate) const LINE: Limit = Limit { most: 1 << 24, of: "bytes in one line or row" };
+/// Of what is held whole: a study file, a GeoJSON file.
+pub(crate) const DOCUMENT: Limit = Limit { most: 1 << 29, of: "bytes in one document" };
 pub(crate) const CHUNK: Limit = Limit { most: 1 << 30, of: "bytes in one chunk of a matrix" };
 
 /// The largest size of any number, so that no sum or product of a few overflows.
 pub(crate) const MAGNITUDE: f64 = 1e50;
 
 impl Limit {
+    /// The cause of a fault, where the count is not known.
+    pub(crate) fn passed(self) -> String {
+        format!("there are more {} than the limit of {}", self.of, self.most)
+    }
+
     /// `count`, if it is within the limit.
     pub(crate) fn admit(
         self,

@@ -3,15 +3,14 @@
 use std::{num::NonZeroUsize, path::PathBuf};
 
 use braess_equilibrium::Options;
-use braess_shared::{
-    DemandIds, FileOptions, LengthUnit, Model, Portfolio, ProjectId, Study, TimeUnit, printable,
-};
-
+use braess_shared::{Model, Portfolio, ProjectId, Study, printable};
 use tracing::warn;
 
+use super::{
+    input_flags::InputFlags,
+    numbers::{not_negative, positive},
+};
 use crate::{usage::Usage, worker};
-
-const FILES: &str = "Reading --network and --demand";
 
 /// Solve one user equilibrium
 #[derive(clap::Args)]
@@ -25,10 +24,14 @@ Examples:
   braess assign --network gmns/ --demand trips.omx --matrix cars --skims skims.omx")]
 pub(crate) struct Args {
     /// A study file, for its network, classes, periods and mean demand
-    #[arg(required_unless_present = "network", conflicts_with = "files")]
+    #[arg(required_unless_present = "network", conflicts_with_all = ["network", "demand"])]
     study: Option<PathBuf>,
-    #[command(flatten)]
-    files: Files,
+    /// A TNTP file or a GMNS folder, in place of a study
+    #[arg(long, value_name = "FILE", requires = "demand")]
+    network: Option<PathBuf>,
+    /// Its trips: TNTP, CSV, OMX or an ActivitySim trip list
+    #[arg(long, value_name = "FILE", requires = "network")]
+    demand: Option<PathBuf>,
     /// The projects to build; no others are, not even committed ones
     #[arg(long, value_name = "ID,ID")]
     build: Vec<String>,
@@ -48,12 +51,6 @@ pub(crate) struct Args {
     #[arg(long, value_name = "X", default_value_t = 1.0)]
     #[arg(value_parser = not_negative, allow_negative_numbers = true)]
     pub(super) demand_scale: f64,
-    /// Time units that one unit of toll is worth, to every class
-    #[arg(long, value_name = "X", value_parser = not_negative, allow_negative_numbers = true)]
-    toll_factor: Option<f64>,
-    /// Time units that one unit of length is worth, to every class
-    #[arg(long, value_name = "X", value_parser = not_negative, allow_negative_numbers = true)]
-    distance_factor: Option<f64>,
     /// Write each link's flow and time as CSV
     #[arg(long, value_name = "FILE")]
     pub(super) flows: Option<PathBuf>,
@@ -63,79 +60,19 @@ pub(crate) struct Args {
     /// Print the totals as JSON
     #[arg(long)]
     pub(super) json: bool,
-}
-
-/// What a study file would say.
-#[derive(clap::Args)]
-#[group(id = "files")]
-struct Files {
-    /// A TNTP file or a GMNS folder, in place of a study
-    #[arg(long, value_name = "FILE", requires = "demand")]
-    network: Option<PathBuf>,
-    /// Its trips: TNTP, CSV, OMX or an ActivitySim trip list
-    #[arg(long, value_name = "FILE", requires = "network")]
-    demand: Option<PathBuf>,
-    /// The OMX matrix or CSV column that holds the trips
-    #[arg(long, value_name = "NAME", help_heading = FILES)]
-    matrix: Option<String>,
-    /// The OMX lookup that holds the zone ids
-    #[arg(long, value_name = "NAME", help_heading = FILES)]
-    lookup: Option<String>,
-    /// What the demand's ids name: zones or nodes [default: zones]
-    #[arg(long, value_name = "KIND", help_heading = FILES)]
-    ids: Option<DemandIds>,
-    /// The share of households that a trip list covers
-    #[arg(long, value_name = "SHARE", value_parser = share, help_heading = FILES)]
-    sample_rate: Option<f64>,
-    /// The unit of the network's times: seconds, minutes or hours
-    #[arg(long, value_name = "UNIT", help_heading = FILES)]
-    time_unit: Option<TimeUnit>,
-    /// The unit of its lengths: feet, metres, kilometres or miles
-    #[arg(long, value_name = "UNIT", help_heading = FILES)]
-    length_unit: Option<LengthUnit>,
-}
-
-fn number(text: &str, allowed: fn(f64) -> bool, rule: &str) -> Result<f64, String> {
-    let number = text.parse().ok().filter(|&number: &f64| number.is_finite() && allowed(number));
-    number.ok_or_else(|| format!("use a number {rule}"))
-}
-
-fn positive(text: &str) -> Result<f64, String> {
-    number(text, |number| number > 0.0, "above zero")
-}
-
-fn not_negative(text: &str) -> Result<f64, String> {
-    number(text, |number| number >= 0.0, "from zero up")
-}
-
-fn share(text: &str) -> Result<f64, String> {
-    number(text, |number| number > 0.0 && number <= 1.0, "above zero and at most one")
+    #[command(flatten)]
+    inputs: InputFlags,
 }
 
 impl Args {
-    /// Reads the inputs, with the factors given here in place of their own.
+    /// Reads the inputs, with the flags in place of a study's keys.
     pub(super) fn load(&self) -> anyhow::Result<Study> {
-        let files = &self.files;
-        let options = FileOptions {
-            toll_factor: self.toll_factor,
-            distance_factor: self.distance_factor,
-            matrix: files.matrix.clone(),
-            lookup: files.lookup.clone(),
-            time_unit: files.time_unit,
-            length_unit: files.length_unit,
-            ids: files.ids.unwrap_or_default(),
-            sample_rate: files.sample_rate,
-        };
-        let mut study = match (&self.study, &files.network, &files.demand) {
-            (Some(study), ..) => crate::policies::study_reader().load_for_assignment(study)?,
-            (None, Some(network), Some(demand)) => Study::from_files(network, demand, &options)?,
+        let reader = crate::policies::study_reader().overruling(self.inputs.options());
+        Ok(match (&self.study, &self.network, &self.demand) {
+            (Some(study), ..) => reader.load_for_assignment(study)?,
+            (None, Some(network), Some(demand)) => reader.load_files(network, demand)?,
             _ => return Err(Usage("give a study, or --network and --demand".into()).into()),
-        };
-        for class in &mut study.inputs.model.classes {
-            class.toll_factor = self.toll_factor.unwrap_or(class.toll_factor);
-            class.distance_factor = self.distance_factor.unwrap_or(class.distance_factor);
-        }
-        Ok(study)
+        })
     }
 
     /// The projects of `--build`. A name may itself hold commas if it has the flag to itself.

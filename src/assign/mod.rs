@@ -2,7 +2,9 @@
 
 mod args;
 mod flows;
+mod input_flags;
 mod memory;
+mod numbers;
 mod outputs;
 mod period;
 mod skims;

@@ -2,6 +2,7 @@
 
 #![expect(clippy::unwrap_used, reason = "a test's helpers fail by panicking, as tests do")]
 
+mod cases;
 mod public_data;
 mod town;
 

@@ -59,7 +59,7 @@ fn both_limas_are_diagnosed_and_then_solved() {
         let folder = data().join("gmns").join(folder);
         study(&folder, &folder.join("demand.csv"), keys)
     };
-    let ids = ["unknown zones: \"149\"", "ids = \"nodes\""];
+    let ids = [": \"149\"", "ids = \"nodes\""];
     assert_outcome(check(&lima("Lima", "")), 2, &[ids[0], ids[1], "length_unit = \"feet\""]);
     assert_outcome(check(&lima("Lima-DTALite", "")), 2, &ids);
     let settled = [

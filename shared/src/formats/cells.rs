@@ -1,58 +1,39 @@
 //! Where every demand format puts its trips: ids become zones, and repeated pairs add up.
 
-use std::{collections::BTreeSet, fmt, str::FromStr};
+use std::collections::BTreeSet;
 
 use braess_model::{Network, ZoneId};
-use serde::{Deserialize, de::value};
 
-use super::names::{self, Names};
+use super::{
+    names::{self, Names},
+    network_file::{Factors, NetworkFile},
+    options::DemandIds,
+};
 use crate::{
     diagnostics::{Diagnostics, Location},
     limits,
     wording::{counted, listed, quoted, rounded},
 };
 
-/// What the ids in demand files name.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum DemandIds {
-    /// The network's zones.
-    #[default]
-    Zones,
-    /// Its nodes: each that has trips becomes a zone.
-    Nodes,
-}
-
-impl FromStr for DemandIds {
-    type Err = value::Error;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        Self::deserialize(value::StrDeserializer::new(text))
-    }
-}
-
-impl fmt::Display for DemandIds {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase())
-    }
-}
-
 /// The ids that trips may start and end at.
 pub(crate) struct Ends<'a> {
     network: &'a Network,
     kind: DemandIds,
     names: Names,
-    /// Zones that lie on several nodes, and so are not in the network.
-    spread: &'a [String],
+    /// Zones that have several centroids, and so are not in the network.
+    ambiguous: &'a [String],
+    doubtful_zero: bool,
 }
 
 impl<'a> Ends<'a> {
-    pub(crate) fn new(network: &'a Network, spread: &'a [String], kind: DemandIds) -> Self {
+    pub(crate) fn new(roads: &'a NetworkFile, kind: DemandIds) -> Self {
+        let NetworkFile { network, zoning, .. } = roads;
         let names = match kind {
             DemandIds::Zones => network.zones.iter().map(|zone| &zone.name).collect(),
             DemandIds::Nodes => network.nodes.iter().map(|node| &node.name).collect(),
         };
-        Self { network, kind, names, spread }
+        let (ambiguous, doubtful_zero) = (&zoning.ambiguous, zoning.doubtful_zero);
+        Self { network, kind, names, ambiguous, doubtful_zero }
     }
 
     /// With [`DemandIds::Nodes`] this is a node's position, until the zones are known.
@@ -69,23 +50,42 @@ impl<'a> Ends<'a> {
 
     /// How many zones the network file has.
     pub(crate) fn zones(&self) -> usize {
-        self.network.zones.len()
+        self.network.zones.len() - usize::from(self.doubtful_zero)
+    }
+
+    /// Whether a file for `count` zones may be for this network.
+    pub(crate) fn has_zones(&self, count: usize) -> bool {
+        (self.zones()..=self.network.zones.len()).contains(&count)
     }
 
     fn explain(&self, unknown: &Unknown, diagnostics: &Diagnostics) {
         let mut ids: Vec<_> = unknown.ids.iter().collect();
         ids.sort_by_key(|id| names::order(id));
         let nodes: Names = self.network.nodes.iter().map(|node| &node.name).collect();
+        let zones: Names = self.network.zones.iter().map(|zone| &zone.name).collect();
+        let ambiguous: Names = self.ambiguous.iter().collect();
+        let is_position =
+            |id: &&String| names::bare(id).parse().is_ok_and(|id: usize| id < self.zones());
         let (kind, remedy) = match self.kind {
+            _ if names::bare(ids[0]) == "0" && ids.iter().all(is_position) => (
+                if self.kind == DemandIds::Nodes { "node" } else { "zone" },
+                "If the file counts zones from 0, write their ids in place of their positions; if \
+                 not, take these trips out",
+            ),
+            DemandIds::Nodes if ids.iter().all(|id| zones.find(id).is_some()) => (
+                "node",
+                "Each is a zone's id: if the file names zones, set ids = \"zones\" under [demand], \
+                 or --ids zones; if not, correct the ids",
+            ),
             DemandIds::Nodes => ("node", "Correct the ids, or add the nodes to the network"),
+            _ if ids.iter().all(|id| ambiguous.find(id).is_some()) => (
+                "zone",
+                "Several centroids carry that zone_id: keep one, and join the others' links to it",
+            ),
             _ if ids.iter().all(|id| nodes.find(id).is_some()) => (
                 "zone",
                 "Each is a node's id: if the file names nodes, set ids = \"nodes\" under [demand], \
                  or --ids nodes; if not, correct the ids",
-            ),
-            _ if ids.iter().all(|id| self.spread.contains(id)) => (
-                "zone",
-                "Several nodes carry that zone_id: give one of them the node_type centroid",
             ),
             _ => ("zone", "Correct the ids, or add the zones to the network"),
         };
@@ -104,7 +104,7 @@ impl<'a> Ends<'a> {
 pub(crate) struct Cells {
     pub(crate) list: Vec<(ZoneId, ZoneId, f64)>,
     /// The factors that a TNTP trips file gives for its own travellers.
-    pub(crate) factors: super::Factors,
+    pub(crate) factors: Factors,
     /// The length of `list` after its last merge.
     merged: usize,
     repeats: usize,

@@ -8,6 +8,7 @@ use super::{
     geojson,
     names::Names,
     number::Range,
+    point::{IDS, Point},
     table::{self, Table},
     text::Text,
     tntp,
@@ -17,12 +18,8 @@ use crate::{
     wording::counted,
 };
 
-pub(super) const IDS: [&str; 5] = ["node_id", "node", "id", "nodeid", "n"];
 const EAST: [&str; 6] = ["x_coord", "x", "longitude", "lon", "long", "lng"];
 const NORTH: [&str; 4] = ["y_coord", "y", "latitude", "lat"];
-
-/// A node's id, and where it lies.
-pub(super) type Point = (String, [f64; 2]);
 
 /// Gives `nodes` the positions in the file at `path`.
 pub(crate) fn read(path: &Path, nodes: &mut [Node], diagnostics: &Diagnostics) -> Option<()> {
@@ -63,9 +60,10 @@ fn from_table(text: Text) -> Option<Vec<Point>> {
     let (id, x, y) = (Some(table.require(&IDS)?), table.column(&EAST), table.column(&NORTH));
     let mut points = Vec::new();
     while table.advance() {
-        if let [Some(x), Some(y)] = [x, y].map(|column| table.given(column, Range::Any)) {
+        if let [Some(x), Some(y)] = [x, y].map(|column| table.optional(column, Range::Any)) {
             points.push((table.text(id).to_owned(), [x, y]));
         }
     }
+    table.account(|_, _| false);
     Some(points)
 }

@@ -1,74 +1,73 @@
 //! Demand as CSV: long, with a row a pair, or square, with a row an origin.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, path::Path};
 
 use super::{
-    Selection,
     cells::{Cells, Ends},
+    demand_file::{DemandFile, Selection},
     names,
     number::Range,
+    pair_columns,
+    row_count::RowCount,
     table::{self, Column, Table},
     text::Text,
+    trip_list,
 };
-use crate::wording::{choose, counted, listed, quoted};
+use crate::{
+    diagnostics::Diagnostics,
+    wording::{choose, counted, listed, quoted},
+};
 
-pub(super) const ORIGINS: [&str; 19] = [
-    "otaz",
-    "o_zone_id",
-    "origin",
-    "orig_taz",
-    "origin_taz",
-    "o_taz",
-    "origin_zone",
-    "origin_zone_id",
-    "origin_id",
-    "from_zone_id",
-    "from_zone",
-    "from_taz",
-    "o_zone",
-    "o_node_id",
-    "from_node_id",
-    "orig",
-    "from",
-    "o",
-    "i",
-];
-pub(super) const DESTINATIONS: [&str; 19] = [
-    "dtaz",
-    "d_zone_id",
-    "destination",
-    "dest_taz",
-    "destination_taz",
-    "d_taz",
-    "destination_zone",
-    "destination_zone_id",
-    "destination_id",
-    "to_zone_id",
-    "to_zone",
-    "to_taz",
-    "d_zone",
-    "d_node_id",
-    "to_node_id",
-    "dest",
-    "to",
-    "d",
-    "j",
-];
 const TRIPS: [&str; 8] =
     ["trips", "volume", "demand", "flow", "total", "vehicles", "value", "count"];
+/// Words in the names of columns that describe a pair, and hold no trips.
+const DESCRIBING: [&str; 12] = [
+    "name",
+    "id",
+    "index",
+    "unnamed",
+    "geometry",
+    "dist",
+    "distance",
+    "length",
+    "accessibility",
+    "note",
+    "notes",
+    "comment",
+];
+const NO_HEADER: &str = "Name the columns origin, destination and trips, or put zone ids above a \
+    square matrix and to its left";
 
-/// Finds the header of a table in either shape.
-pub(super) fn open<'a>(text: Text<'a>, ends: &Ends) -> Option<Table<'a>> {
-    let remedy = "Name the columns origin, destination and trips, or put zone ids above a square \
-        matrix and to its left";
-    Table::find(text, |cells| is_long(cells, ends) || is_square(cells, ends), remedy)
+/// Whether the file at `path` is a table whose header says that its trips run between nodes.
+pub(crate) fn names_nodes(path: &Path) -> bool {
+    let unheard = Diagnostics::default();
+    let table = Text::open(path, &unheard).and_then(|t| Table::find(t, pair_columns::are_in, ""));
+    table.is_some_and(|table| pair_columns::are_nodes(&table.header))
+}
+
+pub(super) fn read(demand: &DemandFile) -> Option<Vec<Cells>> {
+    let DemandFile { path, selections, ends, diagnostics, .. } = *demand;
+    let is_header = |cells: &[String]| is_long(cells, ends) || is_square(cells, ends);
+    let mut table = Table::find(Text::open(path, diagnostics)?, is_header, NO_HEADER)?;
+    if trip_list::recognises(&table) {
+        return trip_list::read(table, demand);
+    }
+    demand.require_no_modes()?;
+    let mut tables = if is_long(&table.header, ends) {
+        long(&mut table, selections, ends)?
+    } else if demand.names_matrices() {
+        let cause = "a square matrix has no matrices or columns to choose from";
+        return demand.stop(cause, "Leave out matrix and column");
+    } else {
+        vec![square(&mut table, ends)?]
+    };
+    tables.iter_mut().for_each(|cells| cells.close_matrix(ends, &table.file, diagnostics));
+    Some(tables)
 }
 
 fn is_long(header: &[String], ends: &Ends) -> bool {
     // Zones may be lettered, and so be called D, I, J and O.
-    table::matches(header, &ORIGINS) > 0
-        && table::matches(header, &DESTINATIONS) > 0
-        && !is_square(header, ends)
+    pair_columns::are_in(header) && !is_square(header, ends)
 }
 
 /// After its corner cell, a square matrix's header is mostly the network's ids.
@@ -78,31 +77,25 @@ fn is_square(header: &[String], ends: &Ends) -> bool {
     header.len() > 2 && (2 * known >= header.len() || numbers + 1 == header.len())
 }
 
-pub(super) fn read(mut table: Table, selections: &[&Selection], ends: &Ends) -> Option<Vec<Cells>> {
-    let mut tables = if is_long(&table.header, ends) {
-        long(&mut table, selections, ends)?
-    } else if selections.iter().all(|selection| selection.matrices.is_empty()) {
-        vec![square(&mut table, ends)?]
-    } else {
-        let cause = "a square matrix has no matrices or columns to choose from";
-        return table.diagnostics.stop(&table.file, cause, "Leave out matrix and column");
-    };
-    tables.iter_mut().for_each(|cells| cells.close_matrix(ends, &table.file, table.diagnostics));
-    Some(tables)
-}
-
 fn long(table: &mut Table, selections: &[&Selection], ends: &Ends) -> Option<Vec<Cells>> {
-    let pair = [table.require(&ORIGINS), table.require(&DESTINATIONS)];
+    let pair = pair_columns::find(table)?;
     let columns = selections.iter().map(|selection| trip_columns(table, selection, pair));
     let columns: Vec<_> = columns.collect::<Option<_>>()?;
     let mut tables: Vec<_> = selections.iter().map(|_| Cells::default()).collect();
+    let mut blanks = RowCount::default();
     while table.advance() {
+        if columns.iter().flatten().any(|&column| table.is_blank(column)) {
+            blanks.add(table.line());
+        }
         for (cells, columns) in tables.iter_mut().zip(&columns) {
-            let trips = columns.iter().filter_map(|&column| table.number(column, Range::FromZero));
-            cells
-                .add(ends, pair.map(|column| table.text(column)), trips.sum(), || table.location());
+            let trips = columns.iter().filter_map(|&c| table.optional(c, Range::FromZero));
+            cells.add(ends, pair.map(|c| table.text(c)), trips.sum(), || table.location());
         }
     }
+    blanks.warn(&table.file, "a blank or NaN is taken as no trips", "row", table.diagnostics);
+    // Whoever names a column has seen the others.
+    let has_chosen = selections.iter().all(|selection| !selection.matrices.is_empty());
+    table.account(|name, _| !has_chosen && !table::mentions(name, &DESCRIBING));
     Some(tables)
 }
 
@@ -122,10 +115,12 @@ fn trip_columns(table: &Table, selection: &Selection, pair: [Column; 2]) -> Opti
     }
     let usual: Vec<_> =
         others.clone().filter(|&i| table::is_among(&table.header[i], &TRIPS)).collect();
-    match (&usual[..], &others.collect::<Vec<_>>()[..]) {
-        (&[column], _) | (_, &[column]) => Some(vec![Some(column)]),
+    let possible = others.filter(|&i| !table::mentions(&table.header[i], &DESCRIBING));
+    match (&usual[..], &possible.collect::<Vec<_>>()[..]) {
+        (&[column], _) | (_, &[column]) => Some(vec![table.column_at(column)]),
         (_, []) => {
-            table.diagnostics.stop(&table.location(), "there is no column of trips", "Add one")
+            let remedy = "Add one, or choose with column under [demand], or --matrix";
+            table.diagnostics.stop(&table.location(), "there is no column of trips", remedy)
         }
         _ => {
             let cause = format!("any of these columns could hold the trips: {}", listed(names));
@@ -144,6 +139,7 @@ fn square(table: &mut Table, ends: &Ends) -> Option<Cells> {
     let destinations: Vec<_> =
         (1..table.header.len()).filter(|&i| !is_total(&table.header[i])).collect();
     let (mut cells, mut origins) = (Cells::default(), Vec::new());
+    (0..table.header.len()).for_each(|index| _ = table.column_at(index));
     while table.advance() {
         let origin = table.text(Some(0));
         if is_total(origin) {
@@ -177,7 +173,15 @@ fn square(table: &mut Table, ends: &Ends) -> Option<Cells> {
     } else {
         return Some(cells);
     };
+    let cause = format!("read as a square matrix, {cause}");
+    if let Some(above) = table.title().filter(|title| title.len() == table.header.len()) {
+        let remedy = format!(
+            "If it lists pairs under the header {}, rename those columns origin, destination and trips",
+            listed(above)
+        );
+        return table.diagnostics.stop(&header, cause, remedy);
+    }
     let remedy = "Put each zone's id above its column and before its row; copy the file again if it \
         is cut short; or, if it lists pairs, add the header origin,destination,trips";
-    table.diagnostics.stop(&header, format!("read as a square matrix, {cause}"), remedy)
+    table.diagnostics.stop(&header, cause, remedy)
 }

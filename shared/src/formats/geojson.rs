@@ -4,15 +4,26 @@ use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::{
-    coordinates::{IDS, Point},
     number::Range,
+    point::{IDS, Point},
     table,
     text::Text,
 };
 
 #[derive(Deserialize)]
 struct Collection {
-    features: Vec<Feature>,
+    features: Vec<Reduced>,
+}
+
+/// All that is kept of a feature, so that a large file's other shapes take no memory.
+#[derive(Deserialize)]
+#[serde(from = "Feature")]
+struct Reduced(Option<Point>);
+
+impl From<Feature> for Reduced {
+    fn from(feature: Feature) -> Self {
+        Self(feature.point())
+    }
 }
 
 #[derive(Deserialize)]
@@ -43,7 +54,7 @@ impl Feature {
 pub(super) fn points(text: Text) -> Option<Vec<Point>> {
     let (diagnostics, file) = (text.diagnostics, text.file.clone());
     match serde_json::from_str::<Collection>(&text.whole()?) {
-        Ok(collection) => Some(collection.features.iter().filter_map(Feature::point).collect()),
+        Ok(collection) => Some(collection.features.into_iter().filter_map(|kept| kept.0).collect()),
         Err(error) => {
             let cause = format!("this is not a GeoJSON feature collection: {error}");
             diagnostics.stop(

@@ -13,6 +13,8 @@ const DENSE: usize = 1 << 20;
 pub(crate) struct Names {
     dense: Vec<Option<u32>>,
     other: HashMap<String, u32>,
+    /// For names such as `7.0`, by their bare number; `None` where two have the same.
+    padded: HashMap<String, Option<u32>>,
 }
 
 /// `name` as a small whole number, if that is how it is written.
@@ -51,6 +53,14 @@ pub(crate) fn link_type(network: &Network, name: &str) -> Option<LinkTypeId> {
     exact.or_else(|| network.link_types.iter().position(alike)).map(LinkTypeId::new)
 }
 
+/// The same, added to the network if it is new.
+pub(crate) fn intern_type(network: &mut Network, name: &str) -> LinkTypeId {
+    link_type(network, name).unwrap_or_else(|| {
+        network.link_types.push(name.to_owned());
+        LinkTypeId::new(network.link_types.len() - 1)
+    })
+}
+
 /// Sorts whole numbers by value, and text after them.
 pub(crate) fn order(name: &str) -> (u64, &str) {
     (name.parse().unwrap_or(u64::MAX), name)
@@ -68,6 +78,10 @@ impl Names {
         } else {
             self.other.insert(folded(name).into_owned(), position as u32);
         }
+        if bare(name) != name {
+            let known = self.padded.entry(bare(name).to_owned());
+            known.and_modify(|known| *known = None).or_insert(Some(position as u32));
+        }
         true
     }
 
@@ -82,7 +96,8 @@ impl Names {
 
     #[inline]
     pub(crate) fn find(&self, name: &str) -> Option<usize> {
-        self.exact(name).or_else(|| self.exact(bare(name)))
+        let padded = || self.padded.get(bare(name))?.map(|position| position as usize);
+        self.exact(name).or_else(|| self.exact(bare(name))).or_else(padded)
     }
 
     /// The position of the name that is `number` in plain digits, if that is below [`DENSE`].
@@ -121,6 +136,8 @@ mod tests {
         let found = ["007", "07", "7.0", "Süd 1", "99999999999999999999.0", "00", "7.5", ""];
         let expected = [Some(1), Some(0), Some(0), Some(2), Some(3), Some(4), None, None];
         assert_eq!(found.map(|name| names.find(name)), expected);
+        let padded: Names = ["1.0", "02", "002"].map(String::from).iter().collect();
+        assert_eq!(["1", "01", "2"].map(|name| padded.find(name)), [Some(0), Some(0), None]);
         assert_eq!(names.find("Su\u{308}d\u{a0}1"), Some(2));
     }
 }

@@ -68,6 +68,13 @@ impl Range {
     }
 }
 
+/// The median of those `values` that are finite and above zero.
+pub(crate) fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<_> = values.filter(|value| value.is_finite() && *value > 0.0).collect();
+    let middle = values.len().checked_sub(1)? / 2;
+    Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
+}
+
 /// A number with a decimal point and no grouping.
 #[inline]
 pub(crate) fn plain(text: &str) -> Option<f64> {
@@ -121,6 +128,14 @@ pub(crate) fn localised(text: &str) -> Option<(f64, Mark)> {
     let (whole, fraction) = decimal.and_then(|mark| text.split_once(mark)).unwrap_or((text, "0"));
     let value = plain(&format!("{}.{fraction}", whole.replace(group, "")))?;
     is_grouped(whole, group).then_some((value, decimal.map_or(Mark::None, Mark::Certain)))
+}
+
+/// The decimal mark of `text`, if it is a number that can only be read one way.
+pub(crate) fn decimal_mark(text: &str) -> Option<char> {
+    match localised(text)? {
+        (_, Mark::Certain(mark)) => Some(mark),
+        _ => None,
+    }
 }
 
 /// Whether `text` is a whole number with `mark` between its thousands.

@@ -54,6 +54,11 @@ pub(crate) fn open(path: &Path, diagnostics: &Diagnostics) -> Option<File> {
     }
 }
 
+/// How the file at `path` starts, for telling formats apart; empty if it is not text.
+pub(super) fn start(path: &Path) -> String {
+    Text::open(path, &Diagnostics::default()).map(|text| text.decoded).unwrap_or_default()
+}
+
 /// A file as UTF-8 in which every line, the last too, ends with a line feed.
 pub(crate) struct Text<'a> {
     pub(crate) diagnostics: &'a Diagnostics,
@@ -70,6 +75,8 @@ pub(crate) struct Text<'a> {
     /// The bytes since the last line end.
     open_line: usize,
     streamed: u64,
+    /// How much had been streamed when the current row began. Quotes let a row span lines.
+    row_start: u64,
     lines: usize,
     state: State,
 }
@@ -94,6 +101,7 @@ impl<'a> Text<'a> {
             last: None,
             open_line: 0,
             streamed: 0,
+            row_start: 0,
             lines: 0,
             state: State::Reading,
         };
@@ -106,8 +114,12 @@ impl<'a> Text<'a> {
 
     /// All of the text.
     pub(crate) fn whole(mut self) -> Option<String> {
+        let size = self.source.metadata().map_or(0, |file| file.len());
+        let size = size.try_into().unwrap_or(usize::MAX);
+        self.decoded.reserve(limits::DOCUMENT.admit(size, &self.file, self.diagnostics)?);
+        // A document may be all one line.
         while self.fill() {
-            limits::TEXT.admit(self.decoded.len(), &self.file, self.diagnostics)?;
+            self.open_line = 0;
         }
         (!self.failed()).then_some(self.decoded)
     }
@@ -138,6 +150,11 @@ impl<'a> Text<'a> {
     /// The line that [`Self::line`] gave last.
     pub(crate) fn location(&self) -> Location {
         self.file.line(self.lines)
+    }
+
+    /// Marks where [`Read`] has got to as the start of a row, on `line`.
+    pub(crate) fn begin_row(&mut self, line: usize) {
+        (self.row_start, self.lines) = (self.streamed, line);
     }
 
     /// Whether the text ended early, with a fault.
@@ -172,7 +189,11 @@ impl<'a> Text<'a> {
         if let Err(cause) = self.decode() {
             self.diagnostics.fault(&self.file, cause, "Save it as plain text in UTF-8");
             self.state = State::Failed;
-        } else if limits::TEXT.admit(self.open_line, &self.file, self.diagnostics).is_none() {
+        } else if self.open_line.max((self.streamed - self.row_start) as usize) > limits::LINE.most
+        {
+            let remedy =
+                "Check that it is the right file, with line ends and closed quotation marks";
+            self.diagnostics.fault(&self.file.line(self.lines + 1), limits::LINE.passed(), remedy);
             self.state = State::Failed;
         }
         !self.failed()

@@ -5,26 +5,43 @@ use std::path::{Path, PathBuf};
 use braess_model::{Forecast, Inputs, Labels, Model, Scenario, VehicleClass};
 
 use super::{
-    FileOptions, Purpose, Study,
     candidates::ProjectKeys,
+    definition::Study,
     keys::{Given, Keys},
-    lengths, link_type,
+    lengths,
     measures::{self, EmissionKeys},
+    network::{self, NetworkKeys, link_type},
     routes,
     search::SearchKeys,
+    tolls,
     travel::{self, Layer, TravelKeys},
-    trips,
+    trips, zones,
 };
 use crate::{
     diagnostics::{Diagnostics, Location},
-    formats::{self, DemandOptions, Factors, Roads, StatedUnits, number::Range},
+    formats::{
+        coordinates,
+        network_file::{Factors, NetworkFile},
+        number::Range,
+        options::InputOptions,
+        registry, text,
+    },
 };
+
+/// What inputs are read for, which decides how much is asked of them.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    Search,
+    Assignment,
+    Files,
+}
 
 /// Everything that a study says, before any other file is read.
 pub(super) struct Description {
     file: Location,
     folder: PathBuf,
     network: NetworkKeys,
+    options: InputOptions,
     travel: TravelKeys,
     demand_cv: f64,
     cost_cv: f64,
@@ -34,34 +51,9 @@ pub(super) struct Description {
     labels: Labels,
 }
 
-struct NetworkKeys {
-    file: Option<PathBuf>,
-    coordinates: Option<PathBuf>,
-    units: StatedUnits,
-    factors: Factors,
-    through_zones: Option<bool>,
-}
-
-impl NetworkKeys {
-    fn read(keys: &Keys, folder: &Path) -> Self {
-        keys.require("file");
-        let units = StatedUnits {
-            time: keys.get("time_unit", "\"seconds\", \"minutes\" or \"hours\""),
-            length: keys.get("length_unit", "\"feet\", \"metres\", \"kilometres\" or \"miles\""),
-            speed: keys.get("speed_unit", "\"mph\" or \"kph\""),
-        };
-        Self {
-            file: keys.file("file", folder),
-            coordinates: keys.file("coordinates", folder),
-            units,
-            factors: travel::factors(keys),
-            through_zones: keys.flag("through_zones"),
-        }
-    }
-}
-
 impl Description {
     pub(super) fn read(root: &Keys, folder: &Path) -> Self {
+        let (network, demand) = (root.table("network"), root.table("demand"));
         let (uncertainty, report) = (root.table("uncertainty"), root.table("report"));
         let spread = |key| uncertainty.number(key, Range::Between(0.0, 10.0)).unwrap_or(0.0);
         let mut labels = Labels::default();
@@ -69,8 +61,9 @@ impl Description {
         Self {
             file: root.location.clone(),
             folder: folder.to_owned(),
-            network: NetworkKeys::read(&root.table("network"), folder),
-            travel: TravelKeys::read(root, folder),
+            network: NetworkKeys::read(&network, folder),
+            options: network::options(&network).or(travel::options(&demand, folder)),
+            travel: TravelKeys::read(root, &demand),
             demand_cv: spread("demand_cv"),
             cost_cv: spread("cost_cv"),
             projects: ProjectKeys::read(&root.table("projects"), folder),
@@ -80,35 +73,20 @@ impl Description {
         }
     }
 
-    pub(super) fn of_files(network: &Path, demand: &Path, options: &FileOptions) -> Self {
+    pub(super) fn of_files(network: &Path, demand: &Path) -> Self {
         let layer = Layer {
             file: Some(Given {
                 value: demand.to_string_lossy().into_owned(),
                 location: Location::file(demand),
             }),
-            matrices: options.matrix.clone().map(|name| vec![name]),
             ..Layer::named("", &Location::file(demand))
-        };
-        let demand_options = DemandOptions {
-            lookup: options.lookup.clone(),
-            sample_rate: options.sample_rate,
-            ..DemandOptions::default()
         };
         Self {
             file: Location::file(network),
             folder: PathBuf::new(),
-            network: NetworkKeys {
-                file: Some(network.to_owned()),
-                coordinates: None,
-                units: StatedUnits {
-                    time: options.time_unit,
-                    length: options.length_unit,
-                    speed: None,
-                },
-                factors: Factors { toll: options.toll_factor, distance: options.distance_factor },
-                through_zones: None,
-            },
-            travel: TravelKeys::single(layer, options.ids, demand_options),
+            network: NetworkKeys { file: Some(network.to_owned()), ..NetworkKeys::default() },
+            options: InputOptions::default(),
+            travel: TravelKeys::single(layer),
             demand_cv: 0.0,
             cost_cv: 0.0,
             projects: ProjectKeys::default(),
@@ -118,23 +96,43 @@ impl Description {
         }
     }
 
+    /// With `overrides` in place of its own keys, those of its classes and periods too.
+    pub(super) fn overruled(mut self, overrides: &InputOptions) -> Self {
+        let factors = Factors { toll: overrides.toll_factor, distance: overrides.distance_factor };
+        for class in &mut self.travel.classes {
+            class.factors = factors.or(class.factors);
+        }
+        if let Some(factor) = overrides.capacity_factor {
+            for keys in &mut self.travel.periods {
+                (keys.period.capacity_factor, keys.has_capacity_factor) = (factor, true);
+            }
+        }
+        if !overrides.matrices.is_empty() {
+            self.travel.demand.matrices = Some(overrides.matrices.clone());
+        }
+        Self { options: overrides.clone().or(self.options), ..self }
+    }
+
     /// Reads all that can be read, whatever faults come first.
     pub(super) fn assemble(self, purpose: Purpose, diagnostics: &Diagnostics) -> Option<Study> {
+        let ignore = self.options.ignore.clone();
+        let study = self.read_files(purpose, diagnostics);
+        // A reader that met a fault may have stopped before it used all that it would have.
+        let parts = if study.is_some() { diagnostics.settle_parts(&ignore) } else { Vec::new() };
+        Some(Study { parts, ..study? })
+    }
+
+    fn read_files(mut self, purpose: Purpose, diagnostics: &Diagnostics) -> Option<Study> {
         let before = diagnostics.count();
-        let mut roads = self
-            .network
-            .file
-            .as_ref()
-            .and_then(|file| formats::network(file, self.network.units, diagnostics));
+        let read = |file: &PathBuf| registry::network(file, &self.options, diagnostics);
+        let mut roads = self.network.file.as_ref().and_then(read);
         // Routes that a broken network lacks would only be an echo of its faults.
         let sound = diagnostics.count() == before;
         let plan = trips::plan(&self.travel, &self.folder, diagnostics);
         let tables = plan.as_ref().and_then(|(_, sources)| match &mut roads {
-            Some(roads) => trips::read(sources, &self.travel, roads, diagnostics),
+            Some(roads) => trips::read(sources, &self.options, roads, diagnostics),
             None => {
-                sources
-                    .iter()
-                    .for_each(|source| drop(formats::text::open(&source.file, diagnostics)));
+                sources.iter().for_each(|source| drop(text::open(&source.file, diagnostics)));
                 None
             }
         });
@@ -142,6 +140,10 @@ impl Description {
         if purpose == Purpose::Search && projects.as_ref().is_some_and(Vec::is_empty) {
             let remedy = "List some in a file, and add file = \"projects.csv\" under [projects]";
             diagnostics.fault(&self.file, "the study has no projects", remedy);
+        }
+        let own_nodes = roads.as_ref().map_or(0, |roads| roads.network.nodes.len());
+        if let Some(roads) = &mut roads {
+            self.finish_network(roads, purpose, diagnostics);
         }
         let network = roads.as_ref().map(|roads| &roads.network);
         let rules = projects
@@ -154,11 +156,10 @@ impl Description {
         }
         let objectives = measures::objectives(&self.search.objectives, &mut measures, diagnostics);
 
-        let (mut roads, (forecasts, sources)) = (roads?, plan?);
-        self.finish_network(&mut roads, purpose, diagnostics);
-        let (trips, factors) = tables?;
+        let (roads, (forecasts, sources), (trips, factors)) = (roads?, plan?, tables?);
+        let (classes, are_tolls_priced) = self.classes(&roads, &forecasts, &factors, diagnostics);
         let model = Model {
-            classes: self.classes(&roads, &forecasts, &factors, diagnostics),
+            classes,
             network: roads.network,
             periods: self.travel.periods.into_iter().map(|keys| keys.period).collect(),
             scenarios: Scenario::bank(&forecasts, self.demand_cv),
@@ -171,9 +172,16 @@ impl Description {
             gap: self.search.gap,
             external: self.search.external,
         };
+        if !are_tolls_priced && model.external.is_none() {
+            tolls::warn_if_any(&model, &roads.file, diagnostics);
+        }
+        tolls::check_rebates(&model, &roads.file, diagnostics);
         let mut inputs = Inputs { model, trips };
         if sound {
-            routes::check(&inputs, &sources, diagnostics);
+            if self.options.drop_unroutable == Some(true) {
+                routes::drop_unroutable(&mut inputs, &sources, diagnostics);
+            }
+            routes::check(&inputs, &sources, own_nodes, diagnostics);
         }
         if diagnostics.count() == 0 {
             trips::check_presence(&inputs.trips, &sources, purpose != Purpose::Files, diagnostics);
@@ -184,6 +192,7 @@ impl Description {
             inputs,
             settings: braess_model::Settings { objectives, ..self.search.settings },
             added_policy: None,
+            parts: Vec::new(),
             cluster: self.search.cluster,
             labels: self.labels,
             opened: diagnostics.files(),
@@ -196,30 +205,24 @@ impl Description {
         })
     }
 
-    fn finish_network(&self, roads: &mut Roads, purpose: Purpose, diagnostics: &Diagnostics) {
-        let (keys, network) = (&self.network, &mut roads.network);
-        if let Some(through) = keys.through_zones {
-            network
-                .zones
-                .iter()
-                .for_each(|zone| network.nodes[zone.node.index()].through = through);
+    fn finish_network(
+        &mut self,
+        roads: &mut NetworkFile,
+        purpose: Purpose,
+        diagnostics: &Diagnostics,
+    ) {
+        if let Some(through) = self.options.through_zones {
+            zones::set_through(roads, through);
         }
-        if let Some(file) = &keys.coordinates {
-            formats::coordinates::read(file, &mut network.nodes, diagnostics);
+        if let Some(file) = &self.network.coordinates {
+            coordinates::read(file, &mut roads.network.nodes, diagnostics);
         }
-        lengths::check_unit(roads, keys.units.length.is_some(), diagnostics);
-        if purpose == Purpose::Files {
-            return;
+        zones::connect_areas(roads, diagnostics);
+        if let Some((hours, location)) = &roads.hours {
+            self.travel.take_hours(*hours, location, diagnostics);
         }
-        lengths::check_speeds(roads, diagnostics);
-        if keys.units.time.is_none() && !roads.derived_times {
-            diagnostics
-                .note("Times are taken to be in minutes; time_unit under [network] sets that");
-        }
-        if keys.units.length.or(roads.length_unit).is_none() {
-            diagnostics
-                .note("Lengths are taken to be in miles; length_unit under [network] sets that");
-        }
+        lengths::check(roads, &self.options, diagnostics);
+        lengths::note_units(roads, &self.options, purpose != Purpose::Files, diagnostics);
         if purpose == Purpose::Search
             && self.emissions.has_one_road_class()
             && self.search.external.is_none()
@@ -229,19 +232,24 @@ impl Description {
     }
 
     /// A class's own factors overrule `[network]`'s, those its trips file's, and those the network's.
+    /// Also says whether any of them prices tolls.
     fn classes(
         &self,
-        roads: &Roads,
+        roads: &NetworkFile,
         forecasts: &[Forecast],
         factors: &[Factors],
         diagnostics: &Diagnostics,
-    ) -> Vec<VehicleClass> {
+    ) -> (Vec<VehicleClass>, bool) {
+        let stated =
+            Factors { toll: self.options.toll_factor, distance: self.options.distance_factor };
+        let mut are_tolls_priced = false;
         let class = |(index, keys): (usize, &travel::ClassKeys)| {
             let loads =
                 forecasts.iter().flat_map(|forecast| &forecast.loads).filter_map(|row| row[index]);
             let in_files =
                 loads.fold(Factors::default(), |first, load| first.or(factors[load.table]));
-            let factors = keys.factors.or(self.network.factors).or(in_files).or(roads.factors);
+            let factors = keys.factors.or(stated).or(in_files).or(roads.factors);
+            are_tolls_priced |= factors.toll.is_some();
             VehicleClass {
                 name: keys.layer.name.clone(),
                 pce: keys.pce,
@@ -254,6 +262,6 @@ impl Description {
                     .collect(),
             }
         };
-        self.travel.classes.iter().enumerate().map(class).collect()
+        (self.travel.classes.iter().enumerate().map(class).collect(), are_tolls_priced)
     }
 }

@@ -11,8 +11,8 @@ use super::keys::{Given, Keys};
 use crate::{
     diagnostics::{Diagnostics, Location},
     formats::{
-        Roads,
         names::folded,
+        network_file::NetworkFile,
         number::Range,
         projects::{self, Listed},
     },
@@ -55,7 +55,7 @@ impl ProjectKeys {
     /// The projects of the network's cost column and of the file. New links join the network.
     pub(super) fn list(
         &self,
-        roads: Option<&mut Roads>,
+        roads: Option<&mut NetworkFile>,
         diagnostics: &Diagnostics,
     ) -> Option<Vec<Listed>> {
         let mut all = roads.as_deref().map(projects::from_cost_column);

@@ -227,6 +227,11 @@ impl<'a> Keys<'a> {
         self.raw(key).and_then(|value| self.names_in(key, value)).unwrap_or_default()
     }
 
+    /// The same, without their lines.
+    pub(super) fn values(&self, key: &str) -> Vec<String> {
+        self.names(key).into_iter().map(|name| name.value).collect()
+    }
+
     /// A list of lists of names.
     pub(super) fn name_lists(&self, key: &str) -> Vec<Given<Vec<Given<String>>>> {
         let list = |list: &Spanned<DeValue>| {

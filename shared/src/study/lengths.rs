@@ -1,25 +1,60 @@
 //! Whether a network's units can be right, going by its speeds and its coordinates.
 
+use std::fmt::Display;
+
 use braess_model::{LengthUnit, Link, Network};
 
-use crate::{diagnostics::Diagnostics, formats::Roads, wording::rounded};
+use crate::{
+    diagnostics::Diagnostics,
+    formats::{network_file::NetworkFile, number::median, options::InputOptions},
+    wording::rounded,
+};
 
 /// The median road is at least about as long as the straight line, and not much longer.
 const DETOUR: std::ops::Range<f64> = 0.9..1.4;
 /// No region's median link is this many miles or kilometres long.
 const ABSURD_LENGTH: f64 = 60.0;
+/// Nor is any network's, so that times which follow from such lengths cannot be right.
+const IMPOSSIBLE_LENGTH: f64 = 500.0;
 /// Miles an hour that a region's median road may have when it is empty.
 const SPEEDS: std::ops::Range<f64> = 5.0..90.0;
 const EARTH_RADIUS_MILES: f64 = 3958.8;
 
-fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<_> = values.filter(|value| value.is_finite() && *value > 0.0).collect();
-    let middle = values.len().checked_sub(1)? / 2;
-    Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
+pub(super) fn check(roads: &NetworkFile, options: &InputOptions, diagnostics: &Diagnostics) {
+    check_unit(roads, options.length_unit.is_some(), diagnostics);
+    check_speeds(roads, diagnostics);
+}
+
+/// Says which units were assumed. The usual ones matter only to totals that are `converted`.
+pub(super) fn note_units(
+    roads: &NetworkFile,
+    options: &InputOptions,
+    converted: bool,
+    diagnostics: &Diagnostics,
+) {
+    let note = |what: &str, unit: &dyn Display, by: &str| {
+        let key = what.to_lowercase();
+        diagnostics.note(format!(
+            "{what}s are taken to be in {unit}{by}; {key}_unit under [network], or --{key}-unit, sets that"
+        ));
+    };
+    let units = roads.network.units;
+    if converted && options.time_unit.is_none() && roads.speed_unit.is_none() {
+        note("Time", &units.time, "");
+    }
+    match roads.length_unit {
+        _ if options.length_unit.is_some() => {}
+        Some((_, source)) => note("Length", &units.length, &format!(", by {source}")),
+        None if converted || roads.speed_unit.is_some() => note("Length", &units.length, ""),
+        None => {}
+    }
+    if let (Some(unit), None) = (roads.speed_unit, options.speed_unit) {
+        note("Speed", &unit, "");
+    }
 }
 
 /// Warns if lengths over times are no road's speed.
-pub(super) fn check_speeds(roads: &Roads, diagnostics: &Diagnostics) {
+fn check_speeds(roads: &NetworkFile, diagnostics: &Diagnostics) {
     let network = &roads.network;
     let speeds = network.links.iter().filter_map(|link| network.free_flow_mph(link));
     if let Some(speed) = median(speeds).filter(|speed| !SPEEDS.contains(speed)) {
@@ -27,7 +62,7 @@ pub(super) fn check_speeds(roads: &Roads, diagnostics: &Diagnostics) {
             (network.units.length, network.units.time, rounded((speed * 10.0).round() / 10.0));
         let text = format!(
             "with lengths in {length} and times in {time}, the median free-flow speed is {speed} \
-             miles an hour; check length_unit and time_unit under [network]"
+             miles an hour; check length_unit and time_unit under [network], or --length-unit and --time-unit"
         );
         diagnostics.warn(&roads.file, text);
     }
@@ -35,27 +70,44 @@ pub(super) fn check_speeds(roads: &Roads, diagnostics: &Diagnostics) {
 
 /// Compares lengths with the distances between nodes. A unit that is wrong a hundredfold is a fault
 /// if times follow from it, unless the user insists on it.
-pub(super) fn check_unit(roads: &Roads, insisted: bool, diagnostics: &Diagnostics) {
+fn check_unit(roads: &NetworkFile, insisted: bool, diagnostics: &Diagnostics) {
     let (network, unit) = (&roads.network, roads.network.units.length);
-    let Some((likely, evidence)) =
-        likely_units(network).filter(|(likely, _)| !likely.contains(&unit))
-    else {
-        return;
+    let Some((likely, evidence)) = likely_units(network) else {
+        return check_size(roads, insisted, diagnostics);
     };
+    if likely.contains(&unit) {
+        return;
+    }
     let names = |quote: &str| {
         likely.iter().map(|unit| format!("{quote}{unit}{quote}")).collect::<Vec<_>>().join(" or ")
     };
-    let source = if roads.length_unit.is_some() && !insisted {
-        "config.csv says that lengths are"
-    } else {
-        "lengths are taken to be"
+    let source = match roads.length_unit {
+        Some((_, source)) if !insisted => format!("{source} says that lengths are"),
+        _ => "lengths are taken to be".into(),
     };
     let cause = format!("{source} in {unit}, but they look like {}: {evidence}", names(""));
     let remedy = format!("Set length_unit = {} under [network], or --length-unit", names("\""));
     let far_off = !(0.01..100.0).contains(&(unit.miles() / likely[0].miles()));
-    if far_off && roads.derived_times && !insisted {
+    if far_off && roads.speed_unit.is_some() && !insisted {
         diagnostics.fault(&roads.file, cause, remedy);
     } else if far_off || !insisted {
+        diagnostics.warn(&roads.file, format!("{cause}. {remedy}"));
+    }
+}
+
+/// Without coordinates to go by, lengths in feet or metres show only by their size.
+fn check_size(roads: &NetworkFile, insisted: bool, diagnostics: &Diagnostics) {
+    let unit = roads.network.units.length;
+    let typical = median(roads.network.links.iter().map(|link| link.length)).unwrap_or(0.0);
+    // Where the times are given, the speeds that they imply are the better test.
+    if insisted || roads.speed_unit.is_none() || typical * unit.miles() <= ABSURD_LENGTH {
+        return;
+    }
+    let cause = format!("the median link is {} {unit} long", rounded(typical));
+    let remedy = "Set length_unit under [network], or --length-unit";
+    if typical * unit.miles() > IMPOSSIBLE_LENGTH {
+        diagnostics.fault(&roads.file, cause, remedy);
+    } else {
         diagnostics.warn(&roads.file, format!("{cause}. {remedy}"));
     }
 }

@@ -6,7 +6,7 @@ use braess_model::{LinkMeasure, Measure, MeasureKind, Network, Objective, Source
 
 use super::{
     keys::{Given, Keys},
-    link_type,
+    network::link_type,
     travel::TravelKeys,
 };
 use crate::{
@@ -71,9 +71,7 @@ impl RateKeys {
         keys.require("file");
         let (pollutant, file, column) =
             (keys.given_text("pollutant"), keys.file("file", folder), keys.text("column"));
-        let values = |keys: &Keys, key: &str| {
-            Some(keys.names(key).into_iter().map(|name| name.value).collect())
-        };
+        let values = |keys: &Keys, key: &str| Some(keys.values(key));
         let filters = keys
             .entries("where", values)
             .into_iter()

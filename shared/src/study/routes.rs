@@ -1,6 +1,8 @@
-//! Says which pairs have trips and no route.
+//! Says which pairs have trips and no route, and why.
 
-use braess_model::{Inputs, ZoneId};
+use std::collections::HashSet;
+
+use braess_model::{Inputs, Network, TripTable, VehicleClass, ZoneId};
 
 use super::trips::TableSource;
 use crate::{
@@ -8,32 +10,90 @@ use crate::{
     wording::{counted, listed, quoted, rounded},
 };
 
-/// Records a fault for the pairs that have trips and no route in the baseline.
-pub(super) fn check(inputs: &Inputs, sources: &[TableSource], diagnostics: &Diagnostics) {
-    let model = &inputs.model;
+type Pair = (ZoneId, ZoneId, f64);
+
+/// Records a fault for the pairs that have trips and no route in the baseline. The first
+/// `own_nodes` nodes are those of the network's files.
+pub(super) fn check(
+    inputs: &Inputs,
+    sources: &[TableSource],
+    own_nodes: usize,
+    diagnostics: &Diagnostics,
+) {
+    let (model, network) = (&inputs.model, &inputs.model.network);
     for (index, class) in model.classes.iter().enumerate() {
         for table in model.tables_of(index) {
-            let pairs = model.network.pairs_without_route(class, &inputs.trips[table]);
-            let lost: f64 = pairs.iter().map(|pair| pair.2).sum();
+            let trips = &inputs.trips[table];
+            let pairs = network.pairs_without_route(class, trips);
             if pairs.is_empty() {
                 continue;
             }
-            let name = |zone: ZoneId| &model.network.zones[zone.index()].name;
-            let names = listed(
-                pairs.iter().map(|&(from, to, _)| format!("from {} to {}", name(from), name(to))),
-            );
-            let who = if class.barred.is_empty() {
-                String::new()
-            } else {
-                format!(" open to {}", quoted(&class.name))
+            let who = match class.barred.is_empty() {
+                true => String::new(),
+                false => format!(" open to {}", quoted(&class.name)),
             };
-            let count = counted(pairs.len(), "pair");
-            let cause = format!(
-                "there is no route{who} for {count} of zones, with {} trips: {names}",
-                rounded(lost)
-            );
-            let remedy = "Add the missing links, check their directions, or take the trips out";
+            let cause = format!("there is no route{who} for {}", describe(&pairs, network));
+            let remedy = remedy(network, class, trips, own_nodes);
             diagnostics.fault(&Location::file(&sources[table].file), cause, remedy);
         }
     }
+}
+
+/// What gives `trips` their routes, found by trying.
+fn remedy(network: &Network, class: &VehicleClass, trips: &TripTable, own_nodes: usize) -> String {
+    const MEND: &str = "Add the missing links or check their directions; or leave such trips out \
+        with drop_unroutable = true under [demand], or --drop-unroutable";
+    const OPEN: &str = "routes would pass through centroids. If those are junctions too, set \
+        through_zones = true under [network], or --through-zones";
+    let class = unbarred(class);
+    let lacking = network.pairs_without_route(&class, trips).len();
+    let mut opened = network.clone();
+    opened.nodes[..own_nodes].iter_mut().for_each(|node| node.through = true);
+    match opened.pairs_without_route(&class, trips).len() {
+        _ if lacking == 0 => "Bar the class from fewer link types, or take these trips out".into(),
+        0 => format!("Their {OPEN}. If not: {MEND}"),
+        left if 2 * left < lacking => format!("Most of their {OPEN}. For the rest: {MEND}"),
+        _ => MEND.into(),
+    }
+}
+
+/// Takes out of each table, with a warning, the pairs that no class has a route for.
+pub(super) fn drop_unroutable(
+    inputs: &mut Inputs,
+    sources: &[TableSource],
+    diagnostics: &Diagnostics,
+) {
+    let (network, class) = (&inputs.model.network, unbarred(&inputs.model.classes[0]));
+    for (table, source) in inputs.trips.iter_mut().zip(sources) {
+        let pairs = network.pairs_without_route(&class, table);
+        if pairs.is_empty() {
+            continue;
+        }
+        let share = 100.0 * pairs.iter().map(|pair| pair.2).sum::<f64>() / table.between_zones();
+        let text = format!(
+            "{share:.2}% of the trips have no route and are left out: {}",
+            describe(&pairs, network)
+        );
+        diagnostics.warn(&Location::file(&source.file), text);
+        let lost: HashSet<_> = pairs.iter().map(|pair| (pair.0, pair.1)).collect();
+        let mut cells = vec![(ZoneId(0), ZoneId(0), table.within_zones())];
+        for origin in (0..table.zones()).map(ZoneId::new) {
+            let (destinations, trips) = table.row(origin);
+            let row = destinations.iter().zip(trips).map(|(&to, &trips)| (origin, to, trips));
+            cells.extend(row.filter(|cell| !lost.contains(&(cell.0, cell.1))));
+        }
+        *table = TripTable::from_cells(table.zones(), cells);
+    }
+}
+
+fn unbarred(class: &VehicleClass) -> VehicleClass {
+    VehicleClass { barred: Vec::new(), ..class.clone() }
+}
+
+fn describe(pairs: &[Pair], network: &Network) -> String {
+    let name = |zone: ZoneId| &network.zones[zone.index()].name;
+    let names =
+        listed(pairs.iter().map(|&(from, to, _)| format!("from {} to {}", name(from), name(to))));
+    let trips = rounded(pairs.iter().map(|pair| pair.2).sum());
+    format!("{} of zones, with {trips} trips: {names}", counted(pairs.len(), "pair"))
 }

@@ -4,11 +4,13 @@ use std::path::Path;
 
 use braess_model::Period;
 
-use super::keys::{Given, Keys};
+use super::{
+    keys::{Given, Keys},
+    network::factors,
+};
 use crate::{
-    diagnostics::Location,
-    formats::cells::DemandIds,
-    formats::{DemandOptions, Factors, number::Range},
+    diagnostics::{Diagnostics, Location},
+    formats::{network_file::Factors, number::Range, options::InputOptions},
     limits::{self, Limit},
     wording::{choose, quoted},
 };
@@ -16,8 +18,6 @@ use crate::{
 /// Who travels, when, and in which futures. No list is empty.
 pub(super) struct TravelKeys {
     pub(super) demand: Layer,
-    pub(super) ids: DemandIds,
-    pub(super) options: DemandOptions,
     pub(super) classes: Vec<ClassKeys>,
     pub(super) periods: Vec<PeriodKeys>,
     pub(super) scenarios: Vec<ScenarioKeys>,
@@ -45,6 +45,7 @@ pub(super) struct ClassKeys {
 pub(super) struct PeriodKeys {
     pub(super) layer: Layer,
     pub(super) period: Period,
+    pub(super) has_capacity_factor: bool,
     pub(super) depart: Option<[f64; 2]>,
     /// The classes that travel then; all, if empty.
     pub(super) classes: Vec<Given<String>>,
@@ -68,7 +69,7 @@ impl Layer {
     }
 
     fn read(keys: &Keys, name: String) -> Self {
-        let matrices = [values(keys.names("matrix")), values(keys.names("column"))].concat();
+        let matrices = [keys.values("matrix"), keys.values("column")].concat();
         Self {
             name,
             location: keys.location.clone(),
@@ -81,7 +82,7 @@ impl Layer {
 
 impl TravelKeys {
     /// One class, one period and one future, with the trips of `demand`.
-    pub(super) fn single(demand: Layer, ids: DemandIds, options: DemandOptions) -> Self {
+    pub(super) fn single(demand: Layer) -> Self {
         let layer = |name| Layer::named(name, &demand.location);
         let class = ClassKeys {
             layer: layer("all"),
@@ -92,24 +93,19 @@ impl TravelKeys {
             modes: Vec::new(),
         };
         let period = Period { name: "all".into(), capacity_factor: 1.0, weight: 1.0 };
-        let period = PeriodKeys { layer: layer("all"), period, depart: None, classes: Vec::new() };
+        let period = PeriodKeys {
+            layer: layer("all"),
+            period,
+            has_capacity_factor: false,
+            depart: None,
+            classes: Vec::new(),
+        };
         let scenarios = vec![ScenarioKeys { layer: layer(""), weight: 1.0 }];
-        Self { demand, ids, options, classes: vec![class], periods: vec![period], scenarios }
+        Self { demand, classes: vec![class], periods: vec![period], scenarios }
     }
 
-    pub(super) fn read(root: &Keys, folder: &Path) -> Self {
-        let keys = root.table("demand");
-        let occupancy =
-            keys.entries("occupancy", |modes, mode| modes.number(mode, Range::FromZero));
-        let options = DemandOptions {
-            lookup: keys.text("lookup"),
-            sample_rate: keys.number("sample_rate", Range::Between(1e-9, 1.0)),
-            households: keys.file("households", folder),
-            microzones: keys.file("microzones", folder),
-            occupancy: occupancy.into_iter().map(|(mode, people)| (mode.value, people)).collect(),
-        };
-        let ids = keys.get("ids", "\"zones\" or \"nodes\"").unwrap_or_default();
-        let mut travel = Self::single(Layer::read(&keys, String::new()), ids, options);
+    pub(super) fn read(root: &Keys, demand: &Keys) -> Self {
+        let mut travel = Self::single(Layer::read(demand, String::new()));
         travel.classes = layers(root, "classes", limits::CLASSES, class).unwrap_or(travel.classes);
         travel.periods = layers(root, "periods", limits::PERIODS, period).unwrap_or(travel.periods);
         travel.scenarios =
@@ -120,17 +116,55 @@ impl TravelKeys {
         travel
     }
 
+    /// Gives the one period the `hours` that the network's files state, unless it has its own.
+    pub(super) fn take_hours(
+        &mut self,
+        hours: f64,
+        location: &Location,
+        diagnostics: &Diagnostics,
+    ) {
+        match &mut self.periods[..] {
+            periods if hours == 1.0 || periods.iter().all(|keys| keys.has_capacity_factor) => {}
+            [only] => {
+                only.period.capacity_factor = hours;
+                diagnostics.note(format!(
+                    "{location}: the trips are for {hours} hours, so capacities were multiplied by \
+                     that; capacity_factor under [[periods]], or --capacity-factor, overrules it"
+                ));
+            }
+            _ => {
+                let text = format!(
+                    "its period of {hours} hours is not used; give each of the study's periods a \
+                     capacity_factor"
+                );
+                diagnostics.warn(location, text);
+            }
+        }
+    }
+
     /// The position of the class that the study file refers to as `name`.
-    pub(super) fn class(
-        &self,
-        name: &Given<String>,
-        diagnostics: &crate::diagnostics::Diagnostics,
-    ) -> Option<usize> {
+    pub(super) fn class(&self, name: &Given<String>, diagnostics: &Diagnostics) -> Option<usize> {
         let known = self.classes.iter().map(|class| class.layer.name.as_str());
         known.clone().position(|known| known == name.value).or_else(|| {
             let cause = format!("there is no class {}", quoted(&name.value));
             diagnostics.stop(&name.location, cause, choose(&name.value, known))
         })
+    }
+}
+
+/// The keys of `[demand]` that say how its files are read.
+pub(super) fn options(keys: &Keys, folder: &Path) -> InputOptions {
+    let occupancy = keys.entries("occupancy", |modes, mode| modes.number(mode, Range::FromZero));
+    InputOptions {
+        lookup: keys.text("lookup"),
+        ids: keys.get("ids", "\"zones\" or \"nodes\""),
+        drop_unroutable: keys.flag("drop_unroutable"),
+        sample_rate: keys.number("sample_rate", Range::Between(1e-9, 1.0)),
+        households: keys.file("households", folder),
+        tours: keys.file("tours", folder),
+        microzones: keys.file("microzones", folder),
+        occupancy: occupancy.into_iter().map(|(mode, people)| (mode.value, people)).collect(),
+        ..InputOptions::default()
     }
 }
 
@@ -156,7 +190,7 @@ fn class(keys: &Keys, layer: Layer) -> ClassKeys {
         factors: factors(keys),
         barred: keys.names("barred"),
         vehicle_weight: keys.number("vehicle_weight", Range::Positive),
-        modes: values(keys.names("modes")),
+        modes: keys.values("modes"),
     }
 }
 
@@ -170,20 +204,10 @@ fn period(keys: &Keys, layer: Layer) -> PeriodKeys {
     let depart = keys.get("depart", expected).and_then(|ends: Vec<f64>| {
         ends.try_into().ok().or_else(|| keys.refuse("depart", format!("Write {expected}")))
     });
-    PeriodKeys { layer, period, depart, classes: keys.names("classes") }
+    let has_capacity_factor = keys.raw("capacity_factor").is_some();
+    PeriodKeys { layer, period, has_capacity_factor, depart, classes: keys.names("classes") }
 }
 
 fn scenario(keys: &Keys, layer: Layer) -> ScenarioKeys {
     ScenarioKeys { layer, weight: keys.number("weight", Range::Positive).unwrap_or(1.0) }
-}
-
-pub(super) fn factors(keys: &Keys) -> Factors {
-    Factors {
-        toll: keys.number("toll_factor", Range::FromZero),
-        distance: keys.number("distance_factor", Range::FromZero),
-    }
-}
-
-fn values(names: Vec<Given<String>>) -> Vec<String> {
-    names.into_iter().map(|name| name.value).collect()
 }

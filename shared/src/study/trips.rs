@@ -2,18 +2,22 @@
 
 use std::path::{Path, PathBuf};
 
-use braess_model::{Forecast, Load, Network, NodeId, TripTable, Zone, ZoneId};
+use braess_model::{Forecast, Load, TripTable};
 
 use super::{
     keys::Given,
     travel::{ClassKeys, Layer, PeriodKeys, ScenarioKeys, TravelKeys},
+    zones,
 };
 use crate::{
     diagnostics::{Diagnostics, Location},
-    formats::cells::DemandIds,
     formats::{
-        self, Factors, Roads, Selection,
         cells::{Cells, Ends},
+        csv_demand,
+        demand_file::{DemandFile, Selection},
+        network_file::{Factors, NetworkFile},
+        options::{DemandIds, InputOptions},
+        registry,
     },
     limits,
     wording::{quoted, rounded},
@@ -143,35 +147,18 @@ fn check_double_counting(
     }
 }
 
-/// Each source's table, and the factors that its file states.
+/// Each source's table, and the factors that its file states. This settles the network's zones.
 pub(super) fn read(
     sources: &[TableSource],
-    travel: &TravelKeys,
-    roads: &mut Roads,
+    options: &InputOptions,
+    roads: &mut NetworkFile,
     diagnostics: &Diagnostics,
 ) -> Option<(Vec<TripTable>, Vec<Factors>)> {
-    if roads.network.zones.is_empty() && travel.ids == DemandIds::Zones {
-        let remedy = "Give each zone's node a zone_id, or set ids = \"nodes\" under [demand]";
-        return diagnostics.stop(&roads.file, "the network has no zones", remedy);
-    }
-    let ends = Ends::new(&roads.network, &roads.spread_zones, travel.ids);
-    let mut tables: Vec<Option<Cells>> = sources.iter().map(|_| None).collect();
-    for (index, source) in sources.iter().enumerate() {
-        let together: Vec<_> =
-            (0..sources.len()).filter(|&i| sources[i].file == source.file).collect();
-        if together[0] == index {
-            let selections: Vec<_> = together.iter().map(|&i| &sources[i].selection).collect();
-            let read =
-                formats::demand(&source.file, &selections, &travel.options, &ends, diagnostics);
-            together
-                .iter()
-                .zip(read.into_iter().flatten())
-                .for_each(|(&i, cells)| tables[i] = Some(cells));
-        }
-    }
-    let mut tables: Vec<Cells> = tables.into_iter().collect::<Option<_>>()?;
-    if travel.ids == DemandIds::Nodes {
-        make_zones(&mut roads.network, &mut tables);
+    let ids = options.ids.unwrap_or_else(|| infer_ids(sources, options, roads, diagnostics));
+    let mut tables = cells(sources, options, roads, ids, diagnostics)?;
+    match ids {
+        DemandIds::Nodes => zones::make_of_nodes(roads, &mut tables),
+        DemandIds::Zones => zones::settle_zero(roads, &mut tables, diagnostics),
     }
     let zones = limits::ZONES.admit(
         roads.network.zones.len(),
@@ -184,6 +171,70 @@ pub(super) fn read(
             .map(|cells| (TripTable::from_cells(zones, cells.list), cells.factors))
             .unzip(),
     )
+}
+
+fn cells(
+    sources: &[TableSource],
+    options: &InputOptions,
+    roads: &NetworkFile,
+    ids: DemandIds,
+    diagnostics: &Diagnostics,
+) -> Option<Vec<Cells>> {
+    let ends = &Ends::new(roads, ids);
+    if ends.zones() == 0 && ids == DemandIds::Zones && roads.zoning.ambiguous.is_empty() {
+        let remedy = "Give each zone's node a zone_id; or, if the trips name nodes, set ids = \"nodes\" \
+            under [demand], or --ids nodes";
+        return diagnostics.stop(&roads.file, "the network has no zones", remedy);
+    }
+    let mut tables: Vec<Option<Cells>> = sources.iter().map(|_| None).collect();
+    for (index, TableSource { file: path, .. }) in sources.iter().enumerate() {
+        let together: Vec<_> = (0..sources.len()).filter(|&i| sources[i].file == *path).collect();
+        if together[0] == index {
+            let selections = &together.iter().map(|&i| &sources[i].selection).collect::<Vec<_>>();
+            let read =
+                registry::demand(&DemandFile { path, selections, options, ends, diagnostics });
+            for (&source, cells) in together.iter().zip(read.into_iter().flatten()) {
+                tables[source] = Some(cells);
+            }
+        }
+    }
+    tables.into_iter().collect()
+}
+
+/// Zones, unless the files' headers speak of nodes and their ids bear that out.
+fn infer_ids(
+    sources: &[TableSource],
+    options: &InputOptions,
+    roads: &NetworkFile,
+    diagnostics: &Diagnostics,
+) -> DemandIds {
+    if !sources.iter().any(|source| csv_demand::names_nodes(&source.file)) {
+        return DemandIds::Zones;
+    }
+    let fits = |&ids: &DemandIds| {
+        let trial = Diagnostics::default();
+        cells(sources, options, roads, ids, &trial).is_some() && trial.count() == 0
+    };
+    // Where the two mean the same, zones without trips are kept.
+    let alike = zones::are_named_as_nodes(roads);
+    let order = match alike {
+        true => [DemandIds::Zones, DemandIds::Nodes],
+        false => [DemandIds::Nodes, DemandIds::Zones],
+    };
+    let (ids, file) =
+        (order.into_iter().find(fits).unwrap_or(order[0]), Location::file(&sources[0].file));
+    let overrule = "ids under [demand], or --ids, says which";
+    match ids {
+        DemandIds::Nodes => diagnostics.note(format!(
+            "{file}: by its header, the trips run between nodes, not zones; {overrule}"
+        )),
+        DemandIds::Zones if alike => {}
+        DemandIds::Zones => diagnostics.warn(
+            &file,
+            format!("its header speaks of nodes, but the ids are taken as zones'; {overrule}"),
+        ),
+    }
+    ids
 }
 
 /// Points out tables that load no road. If `needed`, one at least must.
@@ -206,25 +257,5 @@ pub(super) fn check_presence(
         } else {
             diagnostics.warn(&Location::file(&source.file), cause);
         }
-    }
-}
-
-/// Makes a zone of each node with trips, and points the cells, which hold nodes, at those zones.
-fn make_zones(network: &mut Network, tables: &mut [Cells]) {
-    let mut zone_of = vec![None; network.nodes.len()];
-    for &(origin, destination, _) in tables.iter().flat_map(|cells| &cells.list) {
-        zone_of[origin.index()] = Some(ZoneId(0));
-        zone_of[destination.index()] = Some(ZoneId(0));
-    }
-    network.zones.clear();
-    for (node, zone) in zone_of.iter_mut().enumerate().filter(|(_, zone)| zone.is_some()) {
-        *zone = Some(ZoneId::new(network.zones.len()));
-        network
-            .zones
-            .push(Zone { name: network.nodes[node].name.clone(), node: NodeId::new(node) });
-    }
-    for (origin, destination, _) in tables.iter_mut().flat_map(|cells| &mut cells.list) {
-        [*origin, *destination] =
-            [*origin, *destination].map(|node| zone_of[node.index()].unwrap_or_default());
     }
 }

@@ -225,3 +225,22 @@ fn what_openmatrix_writes_is_read_or_diagnosed() {
         assert_refused(read(body), &[cause]);
     }
 }
+
+/// h5py wrote each of these, with 100 trips from 1 to 2 and 7 back. The NA is a float64, 9999.9.
+#[test]
+fn each_number_type_of_a_matrix_is_read_or_named() {
+    let samples = Samples::new();
+    let read = |name: &str| {
+        samples.pair("net.tntp", &format!("{}/tests/omx/{name}.omx", env!("CARGO_MANIFEST_DIR")))
+    };
+    for name in ["float16-big-endian", "float32-with-na"] {
+        assert_eq!(cells(&read(name).unwrap().inputs.trips[0]), [(1, 2, 100.0), (2, 1, 7.0)]);
+    }
+    for (name, kind) in [
+        ("long-double", "long doubles"),
+        ("12-bit-integers", "12-bit integers"),
+        ("complex", "complex numbers"),
+    ] {
+        assert_refused(read(name), &[&format!("holds {kind}"), "Save it as float64"]);
+    }
+}

@@ -4,10 +4,12 @@
 
 mod damage;
 mod demand;
+mod gmns;
 mod networks;
 mod projects;
 mod saving;
 mod study_file;
+mod unused;
 
 use std::{
     fs,

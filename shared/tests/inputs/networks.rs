@@ -141,7 +141,7 @@ fn coordinates_give_a_wrong_length_unit_away() {
 }
 
 #[test]
-fn a_zone_on_several_nodes_needs_one_that_stands_out() {
+fn a_zone_on_several_nodes_is_at_its_centroid_or_else_at_all() {
     let samples = Samples::new();
     samples.edit("gmns/node.csv", "4,200,100,,", "4,200,100,1,");
     assert_eq!(
@@ -149,9 +149,15 @@ fn a_zone_on_several_nodes_needs_one_that_stands_out() {
         NodeId(0)
     );
     samples.edit("gmns/node.csv", "1,centroid", "1,");
+    let network = samples.pair("gmns", "long.csv").unwrap().inputs.model.network;
+    let leaving = network.links.iter().filter(|link| link.from == network.zones[0].node);
+    let ends: Vec<_> =
+        leaving.map(|link| (&*network.nodes[link.to.index()].name, link.free_flow_time)).collect();
+    assert_eq!(ends, [("Nord", 0.0), ("4", 0.0)]);
+    samples.edit("gmns/node.csv", "4,200,100,1,", "4,200,100,2,centroid");
     assert_refused(
         samples.pair("gmns", "long.csv"),
-        &["unknown zone: \"1\"", "Several nodes carry that zone_id"],
+        &["unknown zone: \"2\"", "Several centroids carry"],
     );
 }
 

@@ -88,9 +88,12 @@ fn characters_and_line_ends_may_straddle_the_chunks_of_a_long_file() {
 }
 
 #[test]
-fn a_point_that_may_group_thousands_is_refused() {
+fn a_point_groups_thousands_only_where_other_numbers_show_it() {
     let samples = Samples::new();
     samples.write("long.csv", "from;to;trips\n1;2;1.200\n1;3;7,5\n");
+    let study = samples.pair("net.tntp", "long.csv").unwrap();
+    assert_eq!(cells(&study.inputs.trips[0]), [(1, 2, 1200.0), (1, 3, 7.5)]);
+    samples.edit("long.csv", "7,5", "7");
     assert_refused(samples.pair("net.tntp", "long.csv"), &["line 2: \"1.200\" may have"]);
 }
 

@@ -1,212 +1,287 @@
-//! `link.csv`, with the `VDF_` columns that DTALite and Path4GMNS add.
+//! The rows of `link.csv`, with the columns that its dialect adds.
 
-use std::{collections::BTreeSet, path::Path};
+use braess_model::{Link, LinkTypeId, NodeId, SpeedUnit};
 
-use braess_model::{Link, LinkTypeId, NodeId};
-
-use super::config::{Access, Config};
+use super::{
+    capacities::Capacities,
+    columns::{self, Columns},
+    dialect::Dialect,
+    nodes::Nodes,
+    remarks::Remarks,
+    uses::{Access, Uses},
+};
 use crate::{
-    diagnostics::{Diagnostics, Location},
     formats::{
-        NO_TYPE, Roads, USUAL_CURVE,
-        names::Names,
-        number::Range,
-        table::{Column, Table},
+        names::{self, Names},
+        network_file::{NO_TYPE, USUAL_CURVE},
+        number::{self, Range},
+        options::{CapacityPer, InputOptions, LinkDefaults},
+        table::{self, Table},
     },
     limits,
-    wording::{counted, listed, quoted},
+    wording::quoted,
 };
 
-struct Columns {
-    ends: [Column; 2],
-    length: Column,
-    lanes: Column,
-    lane_capacity: Column,
-    capacity: Column,
-    speed: Column,
-    time: Column,
-    b: Column,
-    power: Column,
-    toll: Column,
+/// The table, before units and directions are settled.
+pub(super) struct Rows {
+    pub(super) list: Vec<Row>,
+    pub(super) has_ids: bool,
+    /// Whether there is a column of lengths in miles, beside or in place of `length`.
+    pub(super) has_miles: bool,
 }
 
-/// Rows of one kind that deserve a word, but only one.
-#[derive(Default)]
-struct Tally {
-    first: Option<Location>,
-    rows: usize,
+pub(super) struct Row {
+    pub(super) line: usize,
+    pub(super) id: String,
+    pub(super) ends: (NodeId, NodeId),
+    pub(super) two_way: bool,
+    /// `None` where cars cannot use it.
+    pub(super) road: Option<Road>,
 }
 
-impl Tally {
-    fn add(&mut self, table: &Table) {
-        self.first.get_or_insert_with(|| table.location());
-        self.rows += 1;
-    }
+#[derive(PartialEq)]
+pub(super) struct Road {
+    pub(super) link: Link,
+    pub(super) is_in_miles: bool,
+    /// Where the time is to follow from it: the speed, and its unit if the row shows that.
+    pub(super) speed: Option<(f64, Option<SpeedUnit>)>,
+    pub(super) is_called_connector: bool,
+}
 
-    fn warn(self, what: &str, diagnostics: &Diagnostics) {
-        if let Some(first) = self.first {
-            diagnostics
-                .warn(&first, format!("{what} ({}, this the first)", counted(self.rows, "link")));
-        }
-    }
+struct Reader<'a> {
+    table: Table<'a>,
+    columns: Columns,
+    dialect: &'a Dialect,
+    options: &'a InputOptions,
+    capacity_per: CapacityPer,
+    remarks: Remarks,
+    capacities: Capacities,
 }
 
 pub(super) fn read(
-    path: &Path,
-    nodes: &Names,
-    config: &Config,
-    roads: &mut Roads,
-    diagnostics: &Diagnostics,
-) -> Option<()> {
-    let mut table = Table::open(
-        path,
-        &["link_id", "from_node_id", "to_node_id", "length", "capacity"],
-        diagnostics,
-    )?;
-    let columns = Columns::find(&table)?;
-    let [id, directed, uses] =
-        ["link_id", "directed", "allowed_uses"].map(|name| table.column(&[name]));
-    let kinds = ["facility_type", "link_type"].map(|name| table.column(&[name]));
-    let (network, mut ids, mut types) = (&mut roads.network, Names::default(), Names::default());
-    let [mut shut, mut unknown, mut restricted, mut laneless, mut one_lane, mut lengthless] =
-        <[Tally; 6]>::default();
-    let mut other_uses = BTreeSet::new();
-    while table.advance() {
-        match if table.is_missing(uses) { Access::Cars } else { config.access(table.text(uses)) } {
-            Access::Cars => {}
-            Access::SomeVehicles => restricted.add(&table),
-            Access::Unknown => {
-                unknown.add(&table);
-                continue;
-            }
-            Access::NoCars => {
-                other_uses.insert(quoted(table.text(uses)));
-                shut.add(&table);
-                continue;
-            }
-        }
-        if columns.is_laneless(&table) {
-            laneless.add(&table);
-            continue;
-        }
-        limits::LINKS.admit(network.links.len() + 1, &table.location(), diagnostics)?;
-        let name = table.text(id);
-        if !name.is_empty() && !ids.insert(name, 0) {
-            table.fault(
-                format!("the link_id {} is used twice", quoted(name)),
-                "Give each link its own",
-            );
-        }
-        let both_ways = !table.is_missing(directed) && table.flag(directed) == Some(false);
-        let Some(mut link) = columns.link(&table, nodes, config) else { continue };
-        if table.is_missing(columns.length) {
-            lengthless.add(&table);
-        }
-        if table.is_missing(columns.capacity) && table.is_missing(columns.lanes) {
-            one_lane.add(&table);
-        }
-        roads.derived_times |= table.is_missing(columns.time);
-        let kind = kinds.into_iter().find(|&column| !table.is_missing(column));
-        let kind = kind.map_or(NO_TYPE, |column| table.text(column));
-        link.link_type = LinkTypeId::new(types.intern(kind, &mut network.link_types));
-        network.links.push(link);
-        network.links.extend(both_ways.then_some(Link { from: link.to, to: link.from, ..link }));
-        network.link_names.resize(network.links.len(), name.to_owned());
+    table: Table,
+    dialect: &Dialect,
+    options: &InputOptions,
+    uses: &Uses,
+    nodes: &mut Nodes,
+    link_types: &mut Vec<String>,
+) -> Option<Rows> {
+    let columns = Columns::find(&table, dialect)?;
+    let (has_ids, has_miles) = (columns.id.is_some(), columns.miles.is_some());
+    let capacity_per = options.capacity_per.unwrap_or(dialect.capacity_per);
+    let (remarks, capacities) = Default::default();
+    let mut reader = Reader { table, columns, dialect, options, capacity_per, remarks, capacities };
+    let (mut list, mut types) = (Vec::new(), Names::default());
+    while reader.table.advance() {
+        let location = reader.table.location();
+        limits::LINKS.admit(list.len() + 1, &location, reader.table.diagnostics)?;
+        let is_open = reader.is_open(uses);
+        let Some((ends, two_way)) = reader.ends(nodes, is_open) else { continue };
+        let road = is_open.then(|| {
+            let kind = reader.type_names().next().unwrap_or(NO_TYPE);
+            let link_type = LinkTypeId::new(types.intern(kind, link_types));
+            reader.road(ends, link_type)
+        });
+        let id = Some(reader.columns.id).filter(|&id| !reader.table.is_blank(id));
+        let id = id.map_or("", |id| reader.table.text(id)).to_owned();
+        list.push(Row { line: reader.table.line(), id, ends, two_way, road: road.flatten() });
     }
-    if id.is_none() {
-        network.link_names.clear();
-    }
-    if shut.rows > 0 {
-        let (links, uses) = (counted(shut.rows, "link"), listed(other_uses));
-        diagnostics.note(format!(
-            "{}: allowed_uses shuts cars out of {links}, which are left out: {uses}",
-            table.file
-        ));
-    }
-    restricted.warn("allowed_uses admits only some vehicles, but every class may use a link unless its type is barred", diagnostics);
-    unknown.warn("a link is left out, since no use in allowed_uses is known to admit cars; use_group.csv can say that one does", diagnostics);
-    laneless.warn("a link without lanes or capacity is left out", diagnostics);
-    if columns.lanes.is_some() {
-        one_lane.warn("a link without a value for lanes is taken to have one", diagnostics);
-    } else if one_lane.rows > 0 {
-        diagnostics.note(format!(
-            "{}: there is no column lanes, so a capacity is that of the whole link",
-            table.file
-        ));
-    }
-    lengthless.warn("a link without a length adds no distance or emissions", diagnostics);
-    Some(())
+    reader.report();
+    Some(Rows { list, has_ids, has_miles })
 }
 
-impl Columns {
-    fn find(table: &Table) -> Option<Self> {
-        let columns = Self {
-            ends: ["from_node_id", "to_node_id"].map(|name| table.require(&[name])),
-            length: table.column(&["length"]),
-            lanes: table.column(&["lanes"]),
-            lane_capacity: table.column(&["capacity"]),
-            capacity: table.column(&["vdf_cap1", "vdf_cap"]),
-            speed: table.column(&["free_speed"]),
-            time: table.column(&["vdf_fftt1", "vdf_fftt"]),
-            b: table.column(&["vdf_alpha1", "vdf_alpha"]),
-            power: table.column(&["vdf_beta1", "vdf_beta"]),
-            toll: table.column(&["toll", "vdf_toll1", "vdf_toll"]),
-        };
-        let capacity = columns.capacity.or_else(|| table.require(&["capacity"]));
-        let time =
-            columns.time.or_else(|| table.require(&["length"]).and(table.require(&["free_speed"])));
-        columns.ends[0].and(columns.ends[1]).and(capacity).and(time).map(|_| columns)
+impl Reader<'_> {
+    fn type_names(&self) -> impl DoubleEndedIterator<Item = &str> {
+        let filled = self.columns.types.into_iter().filter(|&column| !self.table.is_blank(column));
+        filled.map(|column| self.table.text(column))
     }
 
-    fn is_laneless(&self, table: &Table) -> bool {
-        let zero = |column| crate::formats::names::bare(table.text(column)) == "0";
-        if table.is_missing(self.capacity) {
-            zero(self.lanes) || zero(self.lane_capacity)
-        } else {
-            zero(self.capacity)
+    /// Whether cars may use the link, and it has room for them.
+    fn is_open(&mut self, uses: &Uses) -> bool {
+        let Self { table, columns, remarks, dialect, .. } = self;
+        let mut types = columns.types.into_iter().map(|column| table.text(column));
+        let (access, cell) = match table.is_blank(columns.uses) {
+            true => types
+                .find(|name| table::is_among(name, dialect.not_roads))
+                .map_or((Access::Cars, ""), |name| (Access::NoCars, name)),
+            false => (uses.access(table.text(columns.uses)), table.text(columns.uses)),
+        };
+        let is_zero = |column| names::bare(table.text(column)) == "0";
+        let counts_lanes =
+            self.capacity_per == CapacityPer::Lane || table.is_blank(columns.capacity);
+        let is_laneless = match table.is_blank(columns.link_capacity) {
+            true => is_zero(columns.capacity) || (counts_lanes && is_zero(columns.lanes)),
+            false => is_zero(columns.link_capacity),
+        };
+        let left_out = match access {
+            Access::NoCars => {
+                remarks.other_uses.insert(quoted(cell));
+                &mut remarks.shut
+            }
+            Access::Unknown => &mut remarks.unknown_use,
+            _ if is_laneless => &mut remarks.laneless,
+            Access::SomeVehicles => {
+                remarks.restricted.add(table.line());
+                return true;
+            }
+            Access::Cars => return true,
+        };
+        left_out.add(table.line());
+        false
+    }
+
+    /// The tail and the head, and whether the row is also for the way back.
+    fn ends(&mut self, nodes: &mut Nodes, is_open: bool) -> Option<((NodeId, NodeId), bool)> {
+        let Self { table, columns, .. } = self;
+        let [from, to] = columns.ends.map(|column| {
+            let node = nodes.find(table.text(column));
+            if node.is_none() && is_open {
+                let cause = format!("node {} is unknown", quoted(table.text(column)));
+                table.fault(cause, "Correct the id, or add it to node.csv");
+            }
+            node
+        });
+        let (from, to) = from.zip(to)?;
+        if columns.directed.is_some() || !self.dialect.travels_by_dir_flag {
+            let directed = table.flag(columns.directed);
+            if is_open && directed.is_none() && names::bare(table.text(columns.dir_flag)) == "0" {
+                self.remarks.undirected.add(table.line());
+            }
+            return Some(((from, to), directed == Some(false)));
+        }
+        match table.optional(columns.dir_flag, Range::Any) {
+            None | Some(1.0) => Some(((from, to), false)),
+            Some(-1.0) => Some(((to, from), false)),
+            Some(0.0 | 2.0) => Some(((from, to), true)),
+            Some(other) => {
+                let remedy = "Write 1 for one way, -1 for the other, or 0 for both";
+                table.diagnostics.stop(&table.location(), format!("dir_flag is {other}"), remedy)
+            }
         }
     }
 
-    /// The current row's link, without its type.
-    fn link(&self, table: &Table, nodes: &Names, config: &Config) -> Option<Link> {
-        let [from, to] = self.ends.map(|column| {
-            nodes.find(table.text(column)).map(NodeId::new).or_else(|| {
-                let cause = format!("node {} is unknown", quoted(table.text(column)));
-                table.diagnostics.stop(
-                    &table.location(),
-                    cause,
-                    "Correct the id, or add it to node.csv",
-                )
-            })
-        });
-        let capacity = if table.is_missing(self.capacity) {
-            let lanes = table.given(self.lanes, Range::Positive).unwrap_or(1.0);
-            table
-                .number(self.lane_capacity.or(self.capacity), Range::Positive)
-                .map(|each| each * lanes)
-        } else {
-            table.number(self.capacity, Range::Positive)
+    fn road(&mut self, (from, to): (NodeId, NodeId), link_type: LinkTypeId) -> Option<Road> {
+        let [time, b, power] = self.columns.curve.map(|c| self.table.optional(c, Range::FromZero));
+        let needs_time = self.table.is_blank(self.columns.curve[0]);
+        let is_in_miles = !self.table.is_blank(self.columns.miles);
+        let length = if is_in_miles { self.columns.miles } else { self.columns.length };
+        let length = match needs_time {
+            true => self.table.number(length.or(self.columns.miles), Range::FromZero),
+            false => self.table.optional(length, Range::FromZero),
         };
-        let (length, time) = if table.is_missing(self.time) {
-            let length = table.number(self.length, Range::FromZero);
-            let speed = table.number(self.speed.or(self.time), Range::Positive);
-            (length, length.zip(speed).map(|(length, speed)| length / speed * config.pace))
-        } else {
-            (table.given(self.length, Range::FromZero), table.number(self.time, Range::FromZero))
-        };
-        let [b, power, toll] =
-            [self.b, self.power, self.toll].map(|c| table.given(c, Range::FromZero));
-        Some(Link {
-            from: from?,
-            to: to?,
-            capacity: capacity?,
+        if length.is_none() && !needs_time {
+            self.remarks.lengthless.add(self.table.line());
+        }
+        let speed = needs_time.then(|| self.speed());
+        let capacity = self.capacity(link_type, b == Some(0.0));
+        let link = Link {
+            from,
+            to,
             length: length.unwrap_or(0.0),
-            free_flow_time: time?,
+            free_flow_time: time.unwrap_or(0.0),
             b: b.unwrap_or(USUAL_CURVE.0),
             power: power.unwrap_or(USUAL_CURVE.1),
-            toll: toll.unwrap_or(0.0),
-            link_type: LinkTypeId(0),
+            toll: self.toll(),
+            capacity: capacity?,
+            link_type,
             open: true,
+        };
+        let is_called_connector =
+            self.type_names().any(|name| name.to_lowercase().contains("connector"));
+        let speed = if needs_time { Some(speed??) } else { None };
+        Some(Road { link, is_in_miles, speed, is_called_connector })
+    }
+
+    fn speed(&mut self) -> Option<(f64, Option<SpeedUnit>)> {
+        let Self { table, columns, .. } = self;
+        if !table.is_blank(columns.mph) {
+            return Some((table.number(columns.mph, Range::Positive)?, Some(SpeedUnit::Mph)));
+        }
+        if table.is_blank(columns.speed) {
+            return Some((self.required("free_speed", |defaults| defaults.free_speed)?, None));
+        }
+        // osm2gmns copies the number from a sign in miles an hour, among speeds in km/h.
+        let signed = table.text(columns.signed_speed).strip_suffix("mph");
+        let speed = table.number(columns.speed, Range::Positive)?;
+        let is_copied = signed.and_then(|text| number::plain(text.trim())) == Some(speed);
+        Some((speed, is_copied.then_some(SpeedUnit::Mph)))
+    }
+
+    fn capacity(&mut self, link_type: LinkTypeId, is_undelayed: bool) -> Option<f64> {
+        let Columns { capacity, link_capacity, peak_load_factor, .. } = self.columns;
+        let whole = if !self.table.is_blank(link_capacity) {
+            self.table.number(link_capacity, Range::Positive)?
+        } else if !self.table.is_blank(capacity) {
+            let given = self.table.number(capacity, Range::Positive)?;
+            let lanes = number::plain(self.table.text(self.columns.lanes));
+            self.capacities.add(link_type, given, lanes);
+            if self.capacity_per == CapacityPer::Lane { given * self.lanes() } else { given }
+        } else if is_undelayed {
+            1.0
+        } else {
+            self.required("capacity", |defaults| defaults.capacity)? * self.lanes()
+        };
+        Some(whole * self.table.optional(peak_load_factor, Range::Positive).unwrap_or(1.0))
+    }
+
+    fn lanes(&mut self) -> f64 {
+        let given = self.table.optional(self.columns.lanes, Range::Positive);
+        given.or_else(|| self.default("lanes", |defaults| defaults.lanes)).unwrap_or_else(|| {
+            self.remarks.one_lane.add(self.table.line());
+            1.0
         })
+    }
+
+    fn toll(&mut self) -> f64 {
+        // OpenStreetMap only says whether there is one.
+        match self.table.text(self.columns.toll) {
+            "no" => {}
+            "yes" => self.remarks.unpriced.add(self.table.line()),
+            _ => return self.table.optional(self.columns.toll, Range::Any).unwrap_or(0.0),
+        }
+        0.0
+    }
+
+    /// The default for a blank cell of the column `name`.
+    fn default(&mut self, name: &'static str, of: fn(&LinkDefaults) -> Option<f64>) -> Option<f64> {
+        let all = self.options.defaults.iter().enumerate().filter(|(_, table)| of(table).is_some());
+        let is_own = |name: &String| {
+            self.type_names().any(|own| names::bare(own).eq_ignore_ascii_case(names::bare(name)))
+        };
+        let named = all.clone().find_map(|(index, table)| {
+            Some(((index, table.link_types.iter().position(is_own)?), table))
+        });
+        self.remarks.matched.extend(named.map(|(position, _)| position));
+        let general = || all.map(|(_, table)| table).find(|table| table.link_types.is_empty());
+        let value = of(named.map(|(_, table)| table).or_else(general)?);
+        self.remarks.defaulted.entry(name).or_default().add(self.table.line());
+        value
+    }
+
+    /// The same, for a value that the link cannot do without.
+    fn required(
+        &mut self,
+        name: &'static str,
+        of: fn(&LinkDefaults) -> Option<f64>,
+    ) -> Option<f64> {
+        self.default(name, of).or_else(|| {
+            let words = self.type_names().find(|name| number::plain(name).is_none());
+            let kind = words.or(self.type_names().next()).map(quoted);
+            let (rows, types) = self.remarks.lacking.entry(name).or_default();
+            rows.add(self.table.line());
+            types.extend(kind);
+            None
+        })
+    }
+
+    fn report(self) {
+        let Self { table, remarks, options, .. } = &self;
+        let (file, diagnostics) = (&table.file, table.diagnostics);
+        table.account(columns::matters);
+        remarks.report_defaults(&options.defaults, file, diagnostics);
+        remarks.report(self.columns.lanes.is_some(), file, diagnostics);
+        if options.capacity_per.is_none() && !self.dialect.daily {
+            self.capacities.check(self.capacity_per, file, diagnostics);
+        }
     }
 }

@@ -1,86 +1,81 @@
-//! `node.csv`, and the node at which each zone's trips start and end.
+//! `node.csv`.
 
-use std::path::Path;
-
-use braess_model::{Node, NodeId, Zone};
+use braess_model::{Node, NodeId};
 
 use crate::{
-    diagnostics::Diagnostics,
     formats::{
-        Roads,
         names::{self, Names},
         number::Range,
-        table::Table,
+        table::{self, Table},
     },
     limits,
-    wording::{counted, quoted},
+    wording::quoted,
 };
 
-/// Reads the nodes and zones into `roads`, and gives the nodes by id.
-pub(super) fn read(path: &Path, roads: &mut Roads, diagnostics: &Diagnostics) -> Option<Names> {
-    let mut table = Table::open(
-        path,
-        &["node_id", "x_coord", "y_coord", "zone_id", "node_type", "name"],
-        diagnostics,
-    )?;
-    let id = Some(table.require(&["node_id"])?);
-    let [x, y, zone, kind] =
-        ["x_coord", "y_coord", "zone_id", "node_type"].map(|name| table.column(&[name]));
-    let flagged = table.column(&["is_centroid"]);
-    let (nodes, mut by_id) = (&mut roads.network.nodes, Names::default());
-    let (mut zones, mut zone_ids, mut members) = (Vec::new(), Names::default(), Vec::new());
-    while table.advance() {
-        let name = table.text(id);
-        if name.is_empty() || !by_id.insert(name, nodes.len()) {
-            table.fault(
-                format!("the node_id {} is empty or used twice", quoted(name)),
-                "Give each node its own",
-            );
-            continue;
-        }
-        limits::NODES.admit(nodes.len() + 1, &table.location(), diagnostics)?;
-        let centroid = table.text(kind).to_lowercase().starts_with("centroid")
-            || table.flag(flagged) == Some(true);
-        if !table.is_missing(zone) {
-            let zone = zone_ids.intern(without_fraction(table.text(zone)), &mut zones);
-            members.push((zone, NodeId::new(nodes.len())));
-        }
-        let [x, y] = [x, y].map(|column| table.given(column, Range::Any));
-        nodes.push(Node {
-            name: name.to_owned(),
-            through: !centroid,
-            position: x.zip(y).map(Into::into),
-        });
+/// A header has two of these.
+pub(super) const HEADER: [&str; 6] =
+    ["node_id", "x_coord", "y_coord", "zone_id", "node_type", "name"];
+
+/// Words in the name of a column that would bear on the traffic.
+const BEARING_ON_TRAFFIC: [&str; 8] =
+    ["delay", "penalty", "capacity", "toll", "centroid", "through", "thru", "restrict"];
+
+#[derive(Default)]
+pub(super) struct Nodes {
+    /// Only those marked as centroids bar through traffic so far.
+    pub(super) list: Vec<Node>,
+    /// The `zone_id` of each node that has one.
+    pub(super) zones: Vec<(String, NodeId)>,
+    by_id: Names,
+    /// Whether there is no table, so that the links say which nodes there are.
+    implied: bool,
+}
+
+impl Nodes {
+    pub(super) fn implied() -> Self {
+        Self { implied: true, ..Self::default() }
     }
-    // Where no node has a zone_id, each centroid is the zone of its own id.
-    if members.is_empty() {
-        for (index, node) in nodes.iter().enumerate().filter(|(_, node)| !node.through) {
-            members.push((zone_ids.intern(&node.name, &mut zones), NodeId::new(index)));
+
+    pub(super) fn read(mut table: Table) -> Option<Self> {
+        let id = Some(table.require(&["node_id"])?);
+        let [x, y, zone, kind, flagged] =
+            ["x_coord", "y_coord", "zone_id", "node_type", "is_centroid"]
+                .map(|name| table.column(&[name]));
+        let mut nodes = Self::default();
+        let mut zone_cells = Vec::new();
+        while table.advance() {
+            let centroid = table.text(kind).to_lowercase().starts_with("centroid")
+                || table.flag(flagged) == Some(true);
+            let [x, y] = [x, y].map(|column| table.optional(column, Range::Any));
+            let name = table.text(id).to_owned();
+            let node = Node { name, through: !centroid, position: x.zip(y).map(Into::into) };
+            let zone = (!table.is_blank(zone)).then(|| without_fraction(table.text(zone)).into());
+            if !node.name.is_empty() && nodes.by_id.insert(&node.name, nodes.list.len()) {
+                limits::NODES.admit(nodes.list.len() + 1, &table.location(), table.diagnostics)?;
+                nodes.list.push(node);
+                zone_cells.push(zone);
+                continue;
+            }
+            // A row that is repeated whole says nothing new.
+            let first = nodes.by_id.find(&node.name);
+            if first.is_none_or(|first| nodes.list[first] != node || zone_cells[first] != zone) {
+                let cause = format!("the node_id {} is empty or used twice", quoted(&node.name));
+                table.fault(cause, "Give each node its own");
+            }
         }
+        let zones = zone_cells.into_iter().enumerate();
+        nodes.zones = zones.filter_map(|(i, zone)| Some((zone?, NodeId::new(i)))).collect();
+        table.account(|name, _| table::mentions(name, &BEARING_ON_TRAFFIC));
+        Some(nodes)
     }
-    limits::ZONES.admit(zones.len(), &table.file, diagnostics)?;
-    members.sort_by_key(|&(zone, _)| names::order(&zones[zone]));
-    let mut by_own_id = 0;
-    for members in members.chunk_by(|a, b| a.0 == b.0) {
-        let name = zones[members[0].0].clone();
-        let mut choices: Vec<_> = members.iter().map(|member| member.1).collect();
-        if choices.iter().any(|node| !nodes[node.index()].through) {
-            choices.retain(|node| !nodes[node.index()].through);
+
+    pub(super) fn find(&mut self, name: &str) -> Option<NodeId> {
+        if self.implied && !name.is_empty() && self.by_id.find(name).is_none() {
+            self.by_id.insert(name, self.list.len());
+            self.list.push(Node { name: name.to_owned(), through: true, position: None });
         }
-        if choices.len() > 1 {
-            choices.retain(|node| nodes[node.index()].name == name);
-            by_own_id += choices.len();
-        }
-        match choices[..] {
-            [node] => roads.network.zones.push(Zone { name, node }),
-            _ => roads.spread_zones.push(name),
-        }
+        self.by_id.find(name).map(NodeId::new)
     }
-    if by_own_id > 0 {
-        let zones = counted(by_own_id, "zone");
-        diagnostics.note(format!("{}: where several nodes carry one zone_id ({zones}), the node with that id is the zone's", table.file));
-    }
-    Some(by_id)
 }
 
 /// A column of whole numbers with gaps comes out of a data frame as `7.0`.

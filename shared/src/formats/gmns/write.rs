@@ -1,6 +1,10 @@
 //! Writes a network as a GMNS folder, which can hold any ids.
 
-use std::{io, path::Path};
+use std::{
+    collections::{HashMap, HashSet},
+    io,
+    path::Path,
+};
 
 use braess_model::{Link, Network};
 
@@ -39,13 +43,17 @@ pub(in crate::formats) fn write(
         "VDF_alpha1",
         "VDF_beta1",
     ])?;
-    let mut used = std::collections::HashSet::new();
+    let (mut used, mut repeats) = (HashSet::new(), HashMap::new());
     for (index, link) in links.iter().enumerate().filter(|(_, link)| link.open) {
         let given = network.link_names.get(index).filter(|name| !name.is_empty());
-        let mut id = given.cloned().unwrap_or_else(|| (index + 1).to_string());
-        // The two directions of an undirected link share an id.
+        let given = given.cloned().unwrap_or_else(|| (index + 1).to_string());
+        let mut id = given.clone();
+        // The two directions of a road share an id, and in some files other links do too.
         while !used.insert(id.clone()) {
-            id += " back";
+            id = match repeats.entry(given.clone()).and_modify(|count| *count += 1).or_insert(1) {
+                1 => format!("{given} back"),
+                count => format!("{given} back {count}"),
+            };
         }
         let [from, to] = [link.from, link.to].map(|node| &network.nodes[node.index()].name);
         let kind = &network.link_types[link.link_type.index()];

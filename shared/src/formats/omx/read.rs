@@ -2,25 +2,30 @@
 
 use std::{io, panic, path::Path};
 
-use hdf5_pure::{Dataset, File};
+use hdf5_pure::{Dataset, Datatype, File, FormatError, Layout};
 
+use super::numbers::Numbers;
 use crate::{
-    diagnostics::{Diagnostics, Location},
+    diagnostics::{Diagnostics, Fate, Location},
     formats::{
-        Selection,
         cells::{Cells, Ends},
-        number::Range,
+        demand_file::{DemandFile, Selection},
+        number::{self, Range},
     },
     limits,
-    wording::{choose, listed, quoted},
+    wording::{choose, counted, listed, quoted},
 };
 
 /// Matrices are read about this many cells at a time.
 const WINDOW: usize = 1 << 20;
 
-/// The HDF5 filters that matrices are met with, but that cannot be read.
-const UNREADABLE: [(u16, &str); 8] = [
+/// The HDF5 filters that can be read: zlib, shuffle, Fletcher32, scale-offset and LZF.
+const READABLE: [u16; 5] = [1, 2, 3, 6, 32000];
+/// The names of others that matrices are met with.
+const UNREADABLE: [(u16, &str); 10] = [
     (4, "szip"),
+    (5, "n-bit"),
+    (32013, "ZFP"),
     (305, "LZO"),
     (307, "bzip2"),
     (32001, "blosc"),
@@ -30,7 +35,7 @@ const UNREADABLE: [(u16, &str); 8] = [
     (32026, "blosc2"),
 ];
 
-pub(in crate::formats) fn is_omx(path: &Path) -> bool {
+pub(in crate::formats) fn recognises(path: &Path, _: &str) -> bool {
     let mut start = [0; 4];
     let read =
         std::fs::File::open(path).and_then(|mut file| io::Read::read_exact(&mut file, &mut start));
@@ -44,36 +49,46 @@ struct Reader<'a> {
     diagnostics: &'a Diagnostics,
 }
 
-pub(in crate::formats) fn read(
-    path: &Path,
-    selections: &[&Selection],
-    lookup: Option<&str>,
-    ends: &Ends,
-    diagnostics: &Diagnostics,
-) -> Option<Vec<Cells>> {
+pub(in crate::formats) fn read(demand: &DemandFile) -> Option<Vec<Cells>> {
+    let DemandFile { path, selections, options, ends, diagnostics } = *demand;
+    demand.require_no_modes()?;
     let location = Location::file(path);
     let read = || {
         let file = intact(File::open_streaming(path), &location, diagnostics)?;
         let reader = Reader { file, location: location.clone(), diagnostics };
-        let tables: Vec<_> =
-            selections.iter().map(|selection| reader.table(selection, lookup, ends)).collect();
-        tables.into_iter().collect()
+        // Whoever names a matrix has seen the others.
+        for name in reader.names("data")? {
+            diagnostics.account(&location, &name, Fate::Irrelevant);
+        }
+        let table =
+            |selection: &&Selection| reader.table(selection, options.lookup.as_deref(), ends);
+        selections.iter().map(table).collect::<Vec<_>>().into_iter().collect()
     };
     // The HDF5 library is not ours, and a damaged file must be a fault whatever it does.
-    let outcome = panic::catch_unwind(panic::AssertUnwindSafe(read));
-    intact(outcome.map_err(|_| "its structure is broken"), &location, diagnostics)?
+    panic::catch_unwind(panic::AssertUnwindSafe(read)).unwrap_or_else(|_| {
+        demand.stop("this cannot be read as OMX: its structure is broken", COPY_AGAIN)
+    })
 }
 
+const COPY_AGAIN: &str = "It may be cut short or damaged: copy or export it again";
+
 fn intact<T>(
-    result: Result<T, impl std::fmt::Display>,
+    result: Result<T, hdf5_pure::Error>,
     location: &Location,
     diagnostics: &Diagnostics,
 ) -> Option<T> {
-    let remedy = "It may be cut short or damaged: copy or export it again";
-    result.map_or_else(
-        |error| diagnostics.stop(location, format!("this cannot be read as OMX: {error}"), remedy),
-        Some,
-    )
+    match result {
+        Ok(value) => Some(value),
+        Err(hdf5_pure::Error::Format(FormatError::InvalidLayoutVersion(5))) => diagnostics.stop(
+            location,
+            "this is in the newest format of HDF5 2 (data layout version 5), which cannot be read",
+            "Save it in the older format: leave out libver=\"latest\" in h5py, or run h5repack --high=4",
+        ),
+        Err(hdf5_pure::Error::Format(FormatError::UnsupportedExternalStorage)) => diagnostics.stop(location, "its values are in external files", "Save it with its values"),
+        Err(error) => {
+            diagnostics.stop(location, format!("this cannot be read as OMX: {error}"), COPY_AGAIN)
+        }
+    }
 }
 
 impl Reader<'_> {
@@ -103,8 +118,10 @@ impl Reader<'_> {
             );
         };
         let dataset = self.intact(self.file.dataset(&format!("{group}/{name}")))?;
-        if let Some((_, filter)) = UNREADABLE.iter().find(|(id, _)| dataset.filters().contains(id))
-        {
+        self.diagnostics.account(&self.location, name, Fate::Used);
+        if let Some(id) = dataset.filters().into_iter().find(|id| !READABLE.contains(id)) {
+            let known = UNREADABLE.iter().find(|known| known.0 == id);
+            let filter = known.map_or_else(|| format!("filter {id}"), |known| known.1.into());
             let cause = format!(
                 "the {what} {} is compressed with {filter}, which cannot be read",
                 quoted(name)
@@ -114,6 +131,11 @@ impl Reader<'_> {
                 cause,
                 "Save it with zlib, as the OMX specification asks",
             );
+        }
+        if matches!(self.intact(dataset.layout())?, Layout::Virtual) {
+            let cause =
+                format!("the {what} {} is virtual: its values are in other files", quoted(name));
+            return self.diagnostics.stop(&self.location, cause, "Save it with its values");
         }
         let chunk = self.intact(dataset.chunk_shape())?.unwrap_or_default();
         let bytes =
@@ -166,11 +188,12 @@ impl Reader<'_> {
         cells: &mut Cells,
     ) -> Option<()> {
         let size = ids.len();
-        let attributes = matrix.attrs().unwrap_or_default();
-        let absent =
-            attributes.get("NA").and_then(|na| na.as_f64().or(na.as_i64().map(|na| na as f64)));
-        let is_absent =
-            |cell: f64| absent.is_some_and(|na| na == cell || (na.is_nan() && cell.is_nan()));
+        let numbers = self.numbers(matrix, "matrix", name)?;
+        let absent = self.absent(matrix, name)?;
+        let is_absent = |cell: f64| {
+            absent.is_some_and(|na| numbers.is_stored(na, cell) || (na.is_nan() && cell.is_nan()))
+        };
+        let mut unset = 0;
         // A window of whole chunks is unpacked only once.
         let chunk_rows =
             self.intact(matrix.chunk_shape())?.and_then(|shape| shape.first().copied());
@@ -179,10 +202,14 @@ impl Reader<'_> {
         let step = step.min(limits::CHUNK.most / 8 / size.max(1));
         for first in (0..size).step_by(step) {
             let values =
-                self.intact(matrix.read_f64_rows(first as u64, step.min(size - first) as u64))?;
+                self.intact(numbers.rows(matrix, first as u64, step.min(size - first) as u64))?;
             for (origin, row) in ids[first..].iter().zip(values.chunks(size)) {
                 for (destination, &trips) in ids.iter().zip(row).filter(|cell| !is_absent(*cell.1))
                 {
+                    if trips.is_nan() {
+                        unset += 1;
+                        continue;
+                    }
                     if !Range::FromZero.holds(trips) {
                         let what =
                             format!("the cell from {origin} to {destination} of {}", quoted(name));
@@ -199,7 +226,49 @@ impl Reader<'_> {
                 }
             }
         }
+        if unset > 0 {
+            let text = format!(
+                "{} has NaN in {}, taken as no trips",
+                quoted(name),
+                counted(unset, "cell")
+            );
+            self.diagnostics.warn(&self.location, text);
+        }
         Some(())
+    }
+
+    fn numbers(&self, dataset: &Dataset, what: &str, name: &str) -> Option<Numbers> {
+        Numbers::of(&self.intact(dataset.datatype())?).map_or_else(
+            |kind| {
+                let cause =
+                    format!("the {what} {} holds {kind}, which cannot be read", quoted(name));
+                self.diagnostics.stop(
+                    &self.location,
+                    cause,
+                    "Save it as float64, float32 or plain integers",
+                )
+            },
+            Some,
+        )
+    }
+
+    /// The value that stands for no trips, if the matrix has one.
+    fn absent(&self, matrix: &Dataset, name: &str) -> Option<Option<f64>> {
+        let types = matrix.attr_datatypes().unwrap_or_default();
+        let Some(datatype) = types.get("NA") else { return Some(None) };
+        let is_misread = matches!(datatype, Datatype::FloatingPoint { .. })
+            && !matches!(Numbers::of(datatype), Ok(Numbers::Single | Numbers::Double));
+        let attributes = matrix.attrs().unwrap_or_default();
+        let value = attributes.get("NA").filter(|_| !is_misread).and_then(|na| {
+            let whole = na.as_i64().map(|na| na as f64).or(na.as_u64().map(|na| na as f64));
+            // Text that is no number, such as a pickled None, marks no cell.
+            let text = || na.as_str().map(|text| number::plain(text.trim()));
+            na.as_f64().or(whole).map(Some).or_else(text)
+        });
+        value.or(matches!(datatype, Datatype::String { .. }).then_some(None)).or_else(|| {
+            let cause = format!("the attribute NA of {} cannot be read", quoted(name));
+            self.diagnostics.stop(&self.location, cause, "Save it as one float64, or leave it out")
+        })
     }
 
     /// The zone id of each row.
@@ -240,23 +309,24 @@ impl Reader<'_> {
                 "Choose another with lookup under [demand], or --lookup",
             );
         }
-        if let Ok(texts) = lookup.read_string() {
+        let datatype = self.intact(lookup.datatype())?;
+        if matches!(datatype, Datatype::String { .. } | Datatype::VariableLength { .. })
+            && let Ok(texts) = lookup.read_string()
+        {
             return Some(texts.iter().map(|id| id.trim().to_owned()).collect());
         }
-        let numbers = self.intact(lookup.read_f64())?;
         // Ids beyond 2^53 are exact only as integers.
-        match lookup.read_i64() {
-            Ok(whole) if whole.iter().map(|&id| id as f64).eq(numbers.iter().copied()) => {
-                Some(whole.iter().map(i64::to_string).collect())
-            }
-            _ => Some(numbers.iter().map(f64::to_string).collect()),
+        match self.numbers(&lookup, "lookup", name)? {
+            Numbers::Signed => self.intact(lookup.read_i64()).map(written),
+            Numbers::Unsigned => self.intact(lookup.read_u64()).map(written),
+            floats => self.intact(floats.rows(&lookup, 0, size as u64)).map(written),
         }
     }
 
     /// Without a lookup, rows are zones 1 and up, if those are just the network's.
     fn numbered_rows(&self, size: usize, ends: &Ends) -> Option<Vec<String>> {
         let ids: Vec<_> = (1..=size).map(|id| id.to_string()).collect();
-        if size != ends.zones() || ids.iter().any(|id| ends.find(id).is_none()) {
+        if !ends.has_zones(size) || ids.iter().any(|id| ends.find(id).is_none()) {
             let cause = format!(
                 "there is no lookup, and the network's {} zones are not 1 to {size}",
                 ends.zones()
@@ -271,4 +341,8 @@ impl Reader<'_> {
             .note(format!("{}: there is no lookup, so rows are zones 1 to {size}", self.location));
         Some(ids)
     }
+}
+
+fn written(ids: Vec<impl ToString>) -> Vec<String> {
+    ids.iter().map(ToString::to_string).collect()
 }

@@ -4,23 +4,43 @@ use std::collections::HashMap;
 
 use braess_model::{Link, LinkChange, LinkId, Network, NodeId};
 
-use super::{Row, intern_type};
 use crate::{
-    diagnostics::Diagnostics,
-    formats::{NO_TYPE, USUAL_CURVE, names},
+    diagnostics::{Diagnostics, Location},
+    formats::{
+        names::{self, intern_type},
+        network_file::{NO_TYPE, USUAL_CURVE},
+    },
     wording::{listed, quoted},
 };
+
+/// A row's link change, before its links are found.
+pub(super) struct Row {
+    pub(super) project: usize,
+    pub(super) location: Location,
+    pub(super) adds: bool,
+    pub(super) ends: Option<(NodeId, NodeId)>,
+    pub(super) id: String,
+    pub(super) two_way: bool,
+    pub(super) change: LinkChange,
+}
 
 /// A network's links by their ends and by their ids. A TNTP link's id is the number of its row.
 pub(super) struct Links<'a> {
     network: &'a mut Network,
     by_ends: HashMap<(NodeId, NodeId), Vec<LinkId>>,
     by_id: HashMap<String, Vec<LinkId>>,
+    /// Ids such as `7.0`, by their bare number.
+    padded: HashMap<String, Vec<String>>,
 }
 
 impl<'a> Links<'a> {
     pub(super) fn new(network: &'a mut Network) -> Self {
-        let mut links = Self { network, by_ends: HashMap::new(), by_id: HashMap::new() };
+        let mut links = Self {
+            network,
+            by_ends: HashMap::new(),
+            by_id: HashMap::new(),
+            padded: HashMap::new(),
+        };
         for link in (0..links.network.links.len()).map(LinkId::new) {
             links.index(link, links.id(link));
         }
@@ -32,12 +52,23 @@ impl<'a> Links<'a> {
         name.cloned().unwrap_or_else(|| (link.index() + 1).to_string())
     }
 
+    /// The links with `id`, or else with the only id that is the same number.
+    fn named(&self, id: &str) -> Option<&Vec<LinkId>> {
+        self.by_id.get(id).or_else(|| self.by_id.get(names::bare(id))).or_else(|| {
+            let [only] = &self.padded.get(names::bare(id))?[..] else { return None };
+            self.by_id.get(only)
+        })
+    }
+
     fn ends(&self, link: LinkId) -> (NodeId, NodeId) {
         (self.network.links[link.index()].from, self.network.links[link.index()].to)
     }
 
     fn index(&mut self, link: LinkId, id: String) {
         self.by_ends.entry(self.ends(link)).or_default().push(link);
+        if names::bare(&id) != id && !self.by_id.contains_key(&id) {
+            self.padded.entry(names::bare(&id).to_owned()).or_default().push(id.clone());
+        }
         self.by_id.entry(id).or_default().push(link);
     }
 
@@ -95,7 +126,7 @@ impl<'a> Links<'a> {
     }
 
     pub(super) fn change(&self, row: &Row, diagnostics: &Diagnostics) -> Option<Vec<LinkChange>> {
-        let named = self.by_id.get(&row.id).or_else(|| self.by_id.get(names::bare(&row.id)));
+        let named = self.named(&row.id);
         let mut links = match (named.filter(|_| !row.id.is_empty()), row.ends) {
             (None, Some(ends)) if row.id.is_empty() => {
                 vec![self.between(ends, row, diagnostics)?]
@@ -115,6 +146,15 @@ impl<'a> Links<'a> {
             let cause = format!("link {} does not join these nodes", quoted(&row.id));
             return diagnostics.stop(&row.location, cause, "Correct link, from or to");
         };
+        let is_one_road = match links[..] {
+            [a, b] => self.ends(a) == (self.ends(b).1, self.ends(b).0),
+            _ => links.len() == 1,
+        };
+        if !is_one_road {
+            let cause = format!("{} links have the id {}", links.len(), quoted(&row.id));
+            let remedy = "Name the one that is meant by from and to, or give it an id of its own";
+            return diagnostics.stop(&row.location, cause, remedy);
+        }
         if row.two_way && links.len() == 1 {
             let (from, to) = self.ends(first);
             let twin = named.into_iter().flatten().find(|&&link| self.ends(link) == (to, from));

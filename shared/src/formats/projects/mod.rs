@@ -4,19 +4,19 @@ mod links;
 
 use std::{collections::HashMap, path::Path};
 
-use braess_model::{Link, LinkChange, LinkId, LinkTypeId, Network, NodeId, Project};
+use braess_model::{Link, LinkChange, LinkId, Network, NodeId, Project};
 
-use self::links::Links;
+use self::links::{Links, Row};
 use super::{
-    Roads,
-    names::{self, Names},
+    names::{self, Names, intern_type},
+    network_file::NetworkFile,
     number::Range,
     table::{self, Column, Table},
 };
 use crate::{
     diagnostics::{Diagnostics, Location},
     limits,
-    wording::{choose, listed, nearest, quoted},
+    wording::{choose, nearest, quoted},
 };
 
 const COLUMNS: [&str; 15] = [
@@ -37,6 +37,10 @@ const COLUMNS: [&str; 15] = [
     "link_type",
 ];
 
+/// Columns that people keep beside ours, and that change nothing.
+const REMARKS: [&str; 7] =
+    ["name", "description", "note", "notes", "comment", "comments", "source"];
+
 /// A project as it was read.
 pub(crate) struct Listed {
     pub(crate) project: Project,
@@ -46,7 +50,7 @@ pub(crate) struct Listed {
 }
 
 /// The links of a network design instance that have a cost, each as a project.
-pub(crate) fn from_cost_column(roads: &Roads) -> Vec<Listed> {
+pub(crate) fn from_cost_column(roads: &NetworkFile) -> Vec<Listed> {
     let mut seen = HashMap::new();
     let project = |&(link, cost): &(LinkId, f64)| {
         let Link { from, to, .. } = roads.network.links[link.index()];
@@ -61,17 +65,6 @@ pub(crate) fn from_cost_column(roads: &Roads) -> Vec<Listed> {
     roads.candidates.iter().map(project).collect()
 }
 
-/// A row's link change, before its links are found.
-struct Row {
-    project: usize,
-    location: Location,
-    adds: bool,
-    ends: Option<(NodeId, NodeId)>,
-    id: String,
-    two_way: bool,
-    change: LinkChange,
-}
-
 /// Reads the projects at `path`, and adds their new links to `network`, closed.
 ///
 /// Without a network, only what the file shows by itself is checked.
@@ -81,7 +74,7 @@ pub(crate) fn read(
     diagnostics: &Diagnostics,
 ) -> Option<Vec<Listed>> {
     let mut table = Table::open(path, &COLUMNS, diagnostics)?;
-    warn_of_other_columns(&table);
+    refuse_misspelt_columns(&table);
     let (name, cost) = (table.require(&["project"]), table.require(&["cost"]));
     name.and(cost)?;
     let columns = COLUMNS.map(|name| table.column(&[name]));
@@ -117,6 +110,7 @@ pub(crate) fn read(
             );
         }
     }
+    table.account(|name, _| !table::is_among(name, &REMARKS));
     let mut links = Links::new(network?);
     // New links come first, so that a project may change one that a later row adds.
     rows.sort_by_key(|row| !row.adds);
@@ -129,23 +123,13 @@ pub(crate) fn read(
 }
 
 /// A column that is nearly one of ours is a fault: its values would be lost without a word.
-fn warn_of_other_columns(table: &Table) {
-    let absent = || COLUMNS.into_iter().filter(|name| table.column(&[name]).is_none());
-    let mut ignored = Vec::new();
+fn refuse_misspelt_columns(table: &Table) {
+    let absent = || COLUMNS.into_iter().filter(|name| !table.has(&[name]));
     for name in table.header.iter().filter(|name| !table::is_among(name, &COLUMNS)) {
-        match nearest(name, absent()) {
-            Some(meant) => {
-                let remedy = format!("Perhaps you mean {meant}; if not, name it less alike");
-                table.fault(format!("the column {} is unknown", quoted(name)), remedy);
-            }
-            None if name.is_empty() => {}
-            None => ignored.push(quoted(name)),
+        if let Some(meant) = nearest(name, absent()) {
+            let remedy = format!("Perhaps you mean {meant}; if not, name it less alike");
+            table.fault(format!("the column {} is unknown", quoted(name)), remedy);
         }
-    }
-    if !ignored.is_empty() {
-        table
-            .diagnostics
-            .warn(&table.file, format!("these columns are not used: {}", listed(ignored)));
     }
 }
 
@@ -182,7 +166,7 @@ fn read_row(
         free_flow_time: table.optional(time, Range::FromZero),
         b: table.optional(b, Range::FromZero),
         power: table.optional(power, Range::FromZero),
-        toll: table.optional(toll, Range::FromZero),
+        toll: table.optional(toll, Range::Any),
         ..LinkChange::default()
     };
     let two_way = table.flag(two_way).unwrap_or(false);
@@ -228,12 +212,5 @@ fn read_row(
         id,
         two_way,
         change,
-    })
-}
-
-fn intern_type(network: &mut Network, name: &str) -> LinkTypeId {
-    names::link_type(network, name).unwrap_or_else(|| {
-        network.link_types.push(name.to_owned());
-        LinkTypeId::new(network.link_types.len() - 1)
     })
 }

@@ -1,9 +1,10 @@
 //! The `<NAME> value` lines at the top of a TNTP file.
 
+use super::syntax::{tag, uncommented};
 use crate::{
-    diagnostics::{Diagnostics, Location},
+    diagnostics::{Diagnostics, Fate, Location},
     formats::{
-        Factors,
+        network_file::Factors,
         number::{self, Range},
         text::Text,
     },
@@ -11,15 +12,15 @@ use crate::{
     wording::quoted,
 };
 
+/// Tags that say nothing that bears on the traffic.
+const REMARKS: [&str; 8] =
+    ["ORIGINAL HEADER", "COMMENT", "NAME", "LOCATION", "SOURCE", "DATE", "AUTHOR", "VERSION"];
+/// Files have about ten. With more than this, the end of the metadata is not coming.
+const MOST_TAGS: usize = 200;
+
 pub(super) struct Metadata<'a> {
     diagnostics: &'a Diagnostics,
     entries: Vec<(String, String, Location)>,
-}
-
-/// The name and value on `line`, if it is a line of metadata.
-pub(super) fn tag(line: &str) -> Option<(String, &str)> {
-    let (name, value) = line.trim_start().strip_prefix('<')?.split_once('>')?;
-    Some((name.split_whitespace().collect::<Vec<_>>().join(" ").to_uppercase(), value))
 }
 
 impl<'a> Metadata<'a> {
@@ -32,24 +33,43 @@ impl<'a> Metadata<'a> {
                 Some((name, _)) if name == "END OF METADATA" => {
                     return Some(Self { diagnostics, entries });
                 }
-                Some((name, value)) => entries.push((name, value.to_owned(), file.line(number))),
+                Some((name, value)) if entries.len() < MOST_TAGS => {
+                    let fate =
+                        if REMARKS.contains(&&*name) { Fate::Irrelevant } else { Fate::Unused };
+                    diagnostics.account(&file, &format!("<{name}>"), fate);
+                    entries.push((name, value.to_owned(), file.line(number)));
+                }
+                Some(_) => break,
                 None => {}
             }
+        }
+        if text.failed() {
+            return None;
+        }
+        if entries.iter().any(|entry| entry.0 == "NETWORK FILE") {
+            let remedy = "Name the network and the trips that it lists; each trips file is a class";
+            return diagnostics.stop(&file, "this is a parameters file of tap-b", remedy);
         }
         let remedy =
             "A TNTP file starts with lines such as <NUMBER OF ZONES> 24, and then that one";
         diagnostics.stop(&file, "there is no <END OF METADATA> line", remedy)
     }
 
-    /// The value of `name` as it is written, and where.
+    /// The value of `name` as it is written, and where. The tag is thereby used.
     pub(super) fn get(&self, name: &str) -> Option<(&str, &Location)> {
-        let (_, value, location) = self.entries.iter().find(|entry| entry.0 == name)?;
+        let mut found = self.entries.iter().filter(|entry| entry.0 == name);
+        let (_, value, location) = found.next()?;
+        self.diagnostics.account(location, &format!("<{name}>"), Fate::Used);
+        let differs = |other: &&(_, String, _)| other.1.trim() != value.trim();
+        if let Some((.., again)) = found.find(differs).filter(|_| !REMARKS.contains(&name)) {
+            self.diagnostics.fault(again, format!("<{name}> has another value above"), "Keep one");
+        }
         Some((value.trim(), location))
     }
 
     pub(super) fn number(&self, name: &str) -> Option<f64> {
         let (text, location) = self.get(name)?;
-        let text = super::uncommented(text).trim_end_matches([' ', '\t', ';']);
+        let text = uncommented(text).trim_end_matches([' ', '\t', ';']);
         let value = number::plain(text);
         value.filter(|&value| Range::FromZero.holds(value)).or_else(|| {
             Range::FromZero.refuse(&format!("<{name}>"), text, value, location, self.diagnostics);

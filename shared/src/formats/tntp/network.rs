@@ -1,14 +1,17 @@
 //! TNTP networks: a row a link, with the cost column of network design instances.
 
+use std::path::Path;
+
 use braess_model::{Link, LinkId, LinkTypeId, Network, Node, NodeId, Zone};
 
-use super::{metadata::Metadata, uncommented};
+use super::{metadata::Metadata, syntax::uncommented};
 use crate::{
-    diagnostics::{Diagnostics, Location},
+    diagnostics::{Diagnostics, Fate, Location},
     formats::{
-        Roads,
         names::Names,
+        network_file::{NO_TYPE, NetworkFile},
         number::{self, Range},
+        options::InputOptions,
         text::Text,
     },
     limits,
@@ -26,6 +29,9 @@ const REQUIRED: [(&str, &[&str]); 7] = [
     ("the power", &["power", "beta"]),
 ];
 
+/// Columns beyond this many are not listed one by one.
+const MOST_COLUMNS: usize = 100;
+
 /// Where each value stands in a row.
 struct Layout {
     required: [usize; 7],
@@ -35,6 +41,8 @@ struct Layout {
     /// Present when the capacity is that of one lane.
     lanes: Option<usize>,
     width: usize,
+    /// The columns that mean nothing here and have held only zeros so far, with their names.
+    unused: Vec<(usize, String)>,
 }
 
 impl Layout {
@@ -82,14 +90,30 @@ impl Layout {
             diagnostics
                 .note(format!("{file}: capacities are per lane, and were multiplied by lanes"));
         }
-        Self {
+        let mut layout = Self {
             required: required.unwrap_or([0, 1, 2, 3, 4, 5, 6]),
             toll: optional("toll", 8),
             link_type: optional("type", 9),
             cost: optional("cost", 10).filter(|&column| column >= 10),
             lanes,
             width,
+            unused: Vec::new(),
+        };
+        let optional = [layout.toll, layout.link_type, layout.cost, lanes];
+        for column in 0..width.min(MOST_COLUMNS) {
+            let name =
+                names.get(column).map_or_else(|| format!("column {}", column + 1), |&n| n.into());
+            let is_used = layout.required.contains(&column) || optional.contains(&Some(column));
+            // The time is given, and the capacity, so a speed or a count of lanes adds nothing.
+            let is_echo =
+                (column == 7 && names.len() <= 7) || name.contains("speed") || name == "lanes";
+            match (is_used, is_echo) {
+                (true, _) => diagnostics.account(file, &name, Fate::Used),
+                (_, true) => diagnostics.account(file, &name, Fate::Irrelevant),
+                _ => layout.unused.push((column, name)),
+            }
         }
+        layout
     }
 
     /// The link in `cells`, with the ids of its ends and its cost. Its nodes and type are not set.
@@ -99,13 +123,14 @@ impl Layout {
         location: &Location,
         diagnostics: &Diagnostics,
     ) -> Option<(Link, [u64; 2], f64)> {
-        let number = |what: &str, column: usize| {
+        let within = |range: Range, what: &str, column: usize| {
             let value = number::plain(cells[column]);
-            value.filter(|&value| Range::FromZero.holds(value)).unwrap_or_else(|| {
-                Range::FromZero.refuse(what, cells[column], value, location, diagnostics);
+            value.filter(|&value| range.holds(value)).unwrap_or_else(|| {
+                range.refuse(what, cells[column], value, location, diagnostics);
                 1.0
             })
         };
+        let number = |what, column| within(Range::FromZero, what, column);
         let [from, to] = [0, 1].map(|end| {
             let text = cells[self.required[end]];
             text.parse().ok().or_else(|| {
@@ -127,7 +152,7 @@ impl Layout {
             }
             capacity = 1.0;
         }
-        let toll = self.toll.map_or(0.0, |column| number("the toll", column));
+        let toll = self.toll.map_or(0.0, |column| within(Range::Any, "the toll", column));
         let cost = self.cost.map_or(0.0, |column| number("the cost", column));
         let link = Link {
             from: NodeId(0),
@@ -145,8 +170,16 @@ impl Layout {
     }
 }
 
-pub(in crate::formats) fn read(mut text: Text) -> Option<Roads> {
-    let (diagnostics, file) = (text.diagnostics, text.file.clone());
+pub(in crate::formats) fn read(
+    path: &Path,
+    options: &InputOptions,
+    diagnostics: &Diagnostics,
+) -> Option<NetworkFile> {
+    let (mut text, file) = (Text::open(path, diagnostics)?, Location::file(path));
+    if options.dialect.is_some() || options.capacity_per.is_some() || !options.defaults.is_empty() {
+        let cause = "dialect, capacity_per and defaults are for GMNS tables, and this is none";
+        diagnostics.fault(&file, cause, "Leave them out");
+    }
     let faults = diagnostics.count();
     let metadata = Metadata::read(&mut text)?;
     let needed = |name: &str, limit| match metadata.get(name) {
@@ -158,7 +191,7 @@ pub(in crate::formats) fn read(mut text: Text) -> Option<Roads> {
     let links = metadata.count("NUMBER OF LINKS", limits::LINKS);
     let new_links = metadata.count("NUMBER OF NEW LINKS", limits::PROJECTS).unwrap_or(0);
     let first_through = metadata.whole("FIRST THRU NODE").unwrap_or(0);
-    let mut roads = Roads::new(file.clone());
+    let mut roads = NetworkFile::new(file.clone());
     roads.factors = metadata.factors();
     let (zones, nodes) = zones.zip(nodes).filter(|_| diagnostics.count() == faults)?;
     if zones > nodes || nodes == 0 {
@@ -193,7 +226,7 @@ type RowEnds = ([u64; 2], usize);
 fn read_rows(
     text: &mut Text,
     metadata: &Metadata,
-    roads: &mut Roads,
+    roads: &mut NetworkFile,
 ) -> Option<(usize, Vec<RowEnds>)> {
     let (diagnostics, file) = (text.diagnostics, text.file.clone());
     let (mut header, mut layout, mut types) = (String::new(), None, Names::default());
@@ -223,11 +256,15 @@ fn read_rows(
         }
         let layout =
             layout.get_or_insert_with(|| Layout::new(&header, width, metadata, &file, diagnostics));
+        let is_filled = |(column, _): &mut (usize, _)| number::plain(cells[*column]) != Some(0.0);
+        for (_, name) in layout.unused.extract_if(.., is_filled) {
+            diagnostics.account(&file, &name, Fate::Unused);
+        }
         let Some((mut link, ids, cost)) = layout.link(&cells, &location, diagnostics) else {
             continue;
         };
         let network = &mut roads.network;
-        let link_type = layout.link_type.map_or(crate::formats::NO_TYPE, |column| cells[column]);
+        let link_type = layout.link_type.map_or(NO_TYPE, |column| cells[column]);
         link.link_type = LinkTypeId::new(types.intern(link_type, &mut network.link_types));
         if cost > 0.0 {
             roads.candidates.push((LinkId::new(network.links.len()), cost));

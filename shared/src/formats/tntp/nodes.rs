@@ -1,10 +1,10 @@
 //! TNTP node files: `Node X Y ;`, then a row a node.
 
-use super::uncommented;
+use super::syntax::uncommented;
 use crate::{
     formats::{
-        coordinates::Point,
         number::{self, Range},
+        point::Point,
         text::Text,
     },
     wording::quoted,

@@ -1,12 +1,18 @@
 //! TNTP trips: `Origin 1`, then entries such as `2 : 100.0;`.
 
+use std::path::Path;
+
 use braess_model::ZoneId;
 
-use super::{metadata::Metadata, strip_origin, uncommented};
+use super::{
+    metadata::Metadata,
+    syntax::{strip_origin, tag, uncommented},
+};
 use crate::{
     diagnostics::{Diagnostics, Location},
     formats::{
         cells::{Cells, Ends},
+        demand_file::DemandFile,
         number::{self, Range},
         text::Text,
     },
@@ -17,8 +23,24 @@ use crate::{
 /// Published files agree with their own `<TOTAL OD FLOW>` to about a tenth of this.
 const TOTAL_TOLERANCE: f64 = 1e-4;
 
-pub(in crate::formats) fn read(mut text: Text, ends: &Ends) -> Option<Cells> {
-    let (diagnostics, file) = (text.diagnostics, text.file.clone());
+/// Whether `start`, the first text of a file, has a line of TNTP's metadata or trips.
+pub(in crate::formats) fn recognises(_: &Path, start: &str) -> bool {
+    start.lines().take(50).map(str::trim_start).any(|line| {
+        let origin = strip_origin(line).is_some_and(|id| id.trim().parse::<u64>().is_ok());
+        let known = |name: String| {
+            name.starts_with("NUMBER OF") || ["END OF METADATA", "NETWORK FILE"].contains(&&*name)
+        };
+        origin || tag(line).is_some_and(|(name, _)| known(name))
+    })
+}
+
+pub(in crate::formats) fn read(demand: &DemandFile) -> Option<Vec<Cells>> {
+    let DemandFile { path, ends, diagnostics, .. } = *demand;
+    demand.require_no_modes()?;
+    if demand.names_matrices() {
+        return demand.stop("a TNTP file has one table of trips", "Leave out matrix and column");
+    }
+    let (mut text, file) = (Text::open(path, diagnostics)?, Location::file(path));
     let faults = diagnostics.count();
     let metadata = Metadata::read(&mut text)?;
     if metadata.get("NUMBER OF LINKS").is_some() {
@@ -27,6 +49,7 @@ pub(in crate::formats) fn read(mut text: Text, ends: &Ends) -> Option<Cells> {
     let zones = metadata.count("NUMBER OF ZONES", limits::ZONES);
     let mut cells = Cells::default();
     cells.factors = metadata.factors();
+    let multiplier = metadata.number("DEMAND MULTIPLIER").filter(|&factor| factor != 1.0);
     if diagnostics.count() > faults {
         return None;
     }
@@ -47,12 +70,17 @@ pub(in crate::formats) fn read(mut text: Text, ends: &Ends) -> Option<Cells> {
             zones.zip(last).is_some_and(|(zones, last)| last < zones.saturating_sub(1));
         compare_total(&text, stated, total, stops_early || (text.ended_mid_line() && !closed));
     }
-    if let Some(zones) = zones.filter(|&zones| zones != ends.zones()) {
+    if let Some(zones) = zones.filter(|&zones| !ends.has_zones(zones)) {
         diagnostics
             .warn(&file, format!("it is for {zones} zones; the network has {}", ends.zones()));
     }
     cells.close_matrix(ends, &file, diagnostics);
-    Some(cells)
+    if let Some(factor) = multiplier {
+        cells.list.iter_mut().for_each(|cell| cell.2 *= factor);
+        diagnostics
+            .note(format!("{file}: every cell was multiplied by <DEMAND MULTIPLIER>, {factor}"));
+    }
+    Some(vec![cells])
 }
 
 struct Reader<'a> {

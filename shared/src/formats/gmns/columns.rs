@@ -1,0 +1,123 @@
+//! The columns of `link.csv` that are read, and which of the others could change the answer.
+
+use super::dialect::Dialect;
+use crate::formats::table::{self, Column, Contents, Table};
+
+/// A header has two of these.
+pub(super) const HEADER: [&str; 5] =
+    ["link_id", "from_node_id", "to_node_id", "length", "capacity"];
+
+/// Words in the names of columns that describe a link, or hold counts or results.
+const DESCRIBING: [&str; 31] = [
+    "name",
+    "id",
+    "no",
+    "code",
+    "geometry",
+    "geom",
+    "wkt",
+    "shape",
+    "note",
+    "notes",
+    "comment",
+    "description",
+    "osm",
+    "ref",
+    "obs",
+    "base",
+    "volume",
+    "count",
+    "aadt",
+    "facility",
+    "parking",
+    "grade",
+    "jurisdiction",
+    "width",
+    "biway",
+    "raw",
+    "source",
+    "county",
+    "district",
+    "ruc",
+    "route",
+];
+/// Other such columns, and the parameters of queue models that run after an assignment.
+const IRRELEVANT: [&str; 18] = [
+    "dir_flag",
+    "dir",
+    "is_link",
+    "first",
+    "ft",
+    "at",
+    "area_type",
+    "cell_type",
+    "stop_sequence",
+    "cutoff_speed",
+    "vdf_cp",
+    "vdf_cd",
+    "vdf_n",
+    "vdf_s",
+    "vdf_theta1",
+    "vdf_gamma1",
+    "vdf_mu1",
+    "link_special_flag",
+];
+/// Factors, which change nothing while they are one.
+const FACTORS: [&str; 4] = ["phf", "phf1", "factor", "pce"];
+
+const TOLLS: [&str; 7] =
+    ["toll", "vdf_toll1", "vdf_toll", "vdf_toll_auto", "toll_auto", "vdf_toll_sov", "toll_sov"];
+
+pub(super) struct Columns {
+    pub(super) id: Column,
+    pub(super) ends: [Column; 2],
+    pub(super) directed: Column,
+    pub(super) dir_flag: Column,
+    pub(super) uses: Column,
+    /// The first that is filled names the link's type. Defaults go by any.
+    pub(super) types: [Column; 3],
+    pub(super) miles: Column,
+    pub(super) length: Column,
+    pub(super) mph: Column,
+    pub(super) speed: Column,
+    pub(super) signed_speed: Column,
+    pub(super) lanes: Column,
+    pub(super) capacity: Column,
+    pub(super) link_capacity: Column,
+    pub(super) peak_load_factor: Column,
+    pub(super) curve: [Column; 3],
+    pub(super) toll: Column,
+}
+
+impl Columns {
+    pub(super) fn find(table: &Table, dialect: &Dialect) -> Option<Self> {
+        let one = |name| table.column(&[name]);
+        let columns = Self {
+            id: one("link_id"),
+            ends: ["from_node_id", "to_node_id"].map(|name| table.require(&[name])),
+            directed: one("directed"),
+            dir_flag: one("dir_flag"),
+            uses: table.column(&["allowed_uses", "allowed_use"]),
+            types: ["facility_type", "link_type", "link_type_name"].map(one),
+            miles: one("vdf_length_mi"),
+            length: one("length"),
+            mph: one("vdf_free_speed_mph"),
+            speed: one("free_speed"),
+            signed_speed: one("free_speed_raw"),
+            lanes: one("lanes"),
+            capacity: one("capacity"),
+            link_capacity: table.column(&["vdf_cap1", "vdf_cap"]),
+            peak_load_factor: table.column(&["vdf_plf", "vdf_peak_load_factor"]),
+            curve: dialect.curve.map(|names| table.column(names)),
+            toll: table.column(&TOLLS),
+        };
+        let time = columns.curve[0].or(columns.miles).or_else(|| table.require(&["length"]));
+        columns.ends[0].and(columns.ends[1]).and(time).map(|_| columns)
+    }
+}
+
+/// Whether a column that is not read could change the answer. One that is not known could.
+pub(super) fn matters(name: &str, contents: Contents) -> bool {
+    let is_neutral = contents == Contents::Ones && table::mentions(name, &FACTORS);
+    !(is_neutral || table::mentions(name, &DESCRIBING) || table::is_among(name, &IRRELEVANT))
+}

@@ -1,0 +1,71 @@
+//! What every reader of networks gives.
+
+use std::collections::BTreeMap;
+
+use braess_model::{LengthUnit, LinkId, Network, NodeId, SpeedUnit};
+
+use crate::diagnostics::Location;
+
+/// The type of a link that is given none.
+pub(super) const NO_TYPE: &str = "none";
+
+/// The delay curve of a link that is given none: b and the power of the Bureau of Public Roads.
+pub(super) const USUAL_CURVE: (f64, f64) = (0.15, 4.0);
+
+/// A network, and what else its file says.
+pub(crate) struct NetworkFile {
+    pub(crate) network: Network,
+    pub(crate) file: Location,
+    pub(crate) factors: Factors,
+    /// Links that are projects of their own, with their costs.
+    pub(crate) candidates: Vec<(LinkId, f64)>,
+    pub(crate) zoning: Zoning,
+    /// The length unit that the files state or imply, and what does so.
+    pub(crate) length_unit: Option<(LengthUnit, &'static str)>,
+    /// The unit of its speeds, if any time was worked out from a length and a speed.
+    pub(crate) speed_unit: Option<SpeedUnit>,
+    /// The hours that its trips are spread over, if the files say so: its capacities are for one.
+    pub(crate) hours: Option<(f64, Location)>,
+}
+
+impl NetworkFile {
+    pub(super) fn new(file: Location) -> Self {
+        Self {
+            network: Network::default(),
+            file,
+            factors: Factors::default(),
+            candidates: Vec::new(),
+            zoning: Zoning::default(),
+            length_unit: None,
+            speed_unit: None,
+            hours: None,
+        }
+    }
+}
+
+/// What a file says of zones that cannot be settled until the trips are read.
+#[derive(Default)]
+pub(crate) struct Zoning {
+    /// By name, the nodes of each zone that lies on several and has no centroid. The first stands
+    /// for it until it is given one.
+    pub(crate) areas: BTreeMap<String, Vec<NodeId>>,
+    /// Zones that have several centroids, and so are not in the network.
+    pub(crate) ambiguous: Vec<String>,
+    /// Whether the first zone is called 0, which means no zone unless it turns out to have trips.
+    pub(crate) doubtful_zero: bool,
+    /// Nodes that are closed to through traffic only for being centroids, zones' or not.
+    pub(crate) centroids: Vec<NodeId>,
+}
+
+/// What tolls and lengths are worth in time, where that is stated.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Factors {
+    pub(crate) toll: Option<f64>,
+    pub(crate) distance: Option<f64>,
+}
+
+impl Factors {
+    pub(crate) fn or(self, other: Self) -> Self {
+        Self { toll: self.toll.or(other.toll), distance: self.distance.or(other.distance) }
+    }
+}

@@ -1,0 +1,68 @@
+//! The formats of networks and of demand. The first that recognises a file reads it.
+
+use std::{
+    io,
+    path::{Path, PathBuf},
+};
+
+use braess_model::{Link, Network, Units};
+
+use super::{
+    cells::Cells, csv_demand, demand_file::DemandFile, gmns, network_file::NetworkFile, omx,
+    options::InputOptions, text, tntp,
+};
+use crate::diagnostics::Diagnostics;
+
+/// Whether the file or folder at a path, whose text starts like this, is in a format.
+type Recognise = fn(&Path, &str) -> bool;
+type ReadNetwork = fn(&Path, &InputOptions, &Diagnostics) -> Option<NetworkFile>;
+type ReadDemand = fn(&DemandFile) -> Option<Vec<Cells>>;
+
+const NETWORKS: &[(Recognise, ReadNetwork)] = &[
+    (gmns::recognises, gmns::read),
+    // Last, so that it says what any other file lacks.
+    (|_, _| true, tntp::network::read),
+];
+
+const DEMANDS: &[(Recognise, ReadDemand)] = &[
+    (omx::recognises, omx::read),
+    (tntp::trips::recognises, tntp::trips::read),
+    (|_, _| true, csv_demand::read),
+];
+
+fn reader<R: Copy>(formats: &[(Recognise, R)], path: &Path) -> Option<R> {
+    let start = text::start(path);
+    formats.iter().find(|(recognises, _)| recognises(path, &start)).map(|&(_, read)| read)
+}
+
+/// Reads a network in any format.
+pub(crate) fn network(
+    path: &Path,
+    options: &InputOptions,
+    diagnostics: &Diagnostics,
+) -> Option<NetworkFile> {
+    let mut roads = reader(NETWORKS, path)?(path, options, diagnostics)?;
+    let length = options.length_unit.or(roads.length_unit.map(|(unit, _)| unit));
+    roads.network.units =
+        Units { time: options.time_unit.unwrap_or_default(), length: length.unwrap_or_default() };
+    roads.network.links_in_file = roads.network.links.len();
+    Some(roads)
+}
+
+/// Reads a demand file in any format.
+pub(crate) fn demand(file: &DemandFile) -> Option<Vec<Cells>> {
+    text::open(file.path, file.diagnostics)?;
+    reader(DEMANDS, file.path)?(file)
+}
+
+/// Writes the open ones of `links` into `folder`, and gives the path that reads them back with
+/// the same ids: a TNTP file where the ids allow, and otherwise a GMNS folder.
+pub fn write_network(network: &Network, links: &[Link], folder: &Path) -> io::Result<PathBuf> {
+    if tntp::write::fits(network) {
+        let path = folder.join("network.tntp");
+        tntp::write::write(network, links, &path).map(|()| path)
+    } else {
+        let path = folder.join("network");
+        gmns::write::write(network, links, &path).map(|()| path)
+    }
+}
