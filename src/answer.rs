@@ -14,7 +14,7 @@ pub(crate) fn table(findings: &Findings) -> String {
     if answer.portfolios.is_empty() {
         return "There is no answer yet.".to_owned();
     }
-    let shown: Vec<_> = findings.headline_measures().collect();
+    let shown: Vec<_> = findings.headline_measures().map(|m| model.shown_measure(m)).collect();
     let mut header = vec!["cost".to_owned()];
     for measure in shown.iter().map(|&index| &model.measures[index]) {
         let unit = model.unit(measure);

@@ -72,7 +72,7 @@ fn search(study: &Study) -> String {
 
 fn name(objective: Objective, model: &Model) -> String {
     let Objective::Measure(index) = objective else { return "cost".into() };
-    let measure = &model.measures[index];
+    let measure = &model.measures[model.shown_measure(index)];
     match model.unit(measure) {
         "" => measure.name.clone(),
         unit => format!("{} ({unit})", measure.name),

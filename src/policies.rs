@@ -5,7 +5,7 @@ use braess_shared::StudyReader;
 use clap::builder::PossibleValuesParser;
 
 pub(crate) fn study_reader() -> StudyReader {
-    StudyReader::with_policies(policies())
+    StudyReader::with_policies(policies()).with_road_model()
 }
 
 /// Checks a flag's value, and lists the names in its help and completions.

@@ -48,7 +48,8 @@ impl Findings {
             Search::with_policy(Problem::new(&header.model), &header.settings, &header.policy)?;
         let mut results = Results::new(header.model, header.settings, header.policy, records);
         results.outcomes().for_each(|(task, outcome)| search.tell(task, outcome));
-        (results.answer, results.prepared) = (search.answer(), search.is_prepared());
+        results.set_answer(search.answer(), search.posterior());
+        results.prepared = search.is_prepared();
         results.finished = header.phase == Phase::Closed
             && results.samples() > 0
             && results.outcomes().count() == results.records.len();

@@ -47,6 +47,10 @@ impl Location {
         &self.file
     }
 
+    pub(crate) fn line_number(&self) -> Option<usize> {
+        self.line
+    }
+
     pub(crate) fn is_line(&self) -> bool {
         self.line.is_some()
     }

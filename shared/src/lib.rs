@@ -10,14 +10,15 @@ mod formats;
 mod limits;
 mod study;
 mod summary;
+mod transfer;
 mod wording;
 
 pub use braess_model::{
     Batch, Connectivity, Evaluation, ExternalModel, Forecast, Inputs, Labels, LengthUnit, Link,
     LinkChange, LinkId, LinkTypeId, Load, Measure, MeasureKind, Model, Network, Node, NodeId,
-    Objective, Outcome, Period, PolicyName, Portfolio, Project, ProjectId, Rules, Sample, Scenario,
-    ScenarioId, Settings, Source, SpeedUnit, Task, TimeUnit, TripTable, Tuning, Units,
-    VehicleClass, Zone, ZoneId, counted, figure, printable, spreadsheet_safe,
+    Objective, Outcome, Period, PolicyName, Portfolio, Project, ProjectId, RoadModel, Rules,
+    Sample, Scenario, ScenarioId, Settings, Source, SpeedUnit, Task, TimeUnit, TripTable, Tuning,
+    Units, VehicleClass, Zone, ZoneId, counted, figure, printable, spreadsheet_safe,
 };
 pub use cluster::Cluster;
 #[expect(deprecated, reason = "released names stay at their paths")]
@@ -28,6 +29,8 @@ pub use formats::{
     omx::write_omx,
     options::{CapacityPer, DemandIds, InputOptions, LinkDefaults},
     registry::write_network,
+    road_model::write_road_model,
 };
 pub use study::{FileOptions, InputFile, Study, StudyReader};
 pub use summary::{Block, Section, Summary};
+pub use transfer::{decode_inputs, encode_inputs};

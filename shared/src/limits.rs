@@ -19,6 +19,7 @@ pub(crate) const PERIODS: Limit = Limit { most: 100, of: "periods" };
 pub(crate) const SCENARIOS: Limit = Limit { most: 100, of: "scenarios" };
 pub(crate) const RATE_TABLES: Limit = Limit { most: 1000, of: "tables of emission rates" };
 pub(crate) const DEFAULTS: Limit = Limit { most: 1000, of: "tables of defaults" };
+pub(crate) const DELAYS: Limit = Limit { most: 1000, of: "delay functions" };
 pub(crate) const EVALUATIONS: Limit = Limit { most: 100_000_000, of: "evaluations" };
 /// A row of a square matrix of the most zones has a sixth of this.
 pub(crate) const LINE: Limit = Limit { most: 1 << 24, of: "bytes in one line or row" };

@@ -48,7 +48,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let threads = ThreadBudget::new(args.threads.unwrap_or_else(worker::cores));
 
     let started = Instant::now();
-    let road_model = &braess_model::RoadModel::default();
+    let road_model = &study.road_model;
     let supply = Supply::new(model, road_model);
     let solver = Solver::new(&supply.model().network);
     let mut day = Vec::new();

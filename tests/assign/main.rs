@@ -3,7 +3,10 @@
 #![expect(clippy::unwrap_used, reason = "a test's helpers fail by panicking, as tests do")]
 
 mod by_hand;
+mod delay;
+mod elastic;
 mod published;
+mod turns;
 
 use std::{
     fs,
@@ -20,19 +23,46 @@ struct Folder(TempDir);
 impl Folder {
     fn with(files: &[(&str, &str)]) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
-        Self(folder)
+        let folder = Self(folder);
+        files.iter().for_each(|(name, text)| folder.write(name, text));
+        folder
     }
 
     fn path(&self) -> &Path {
         self.0.path()
     }
 
+    fn write(&self, name: &str, text: &str) {
+        fs::write(self.path().join(name), text).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path().join(name)).unwrap()
+    }
+
+    /// `braess` with these `words`.
+    fn braess(&self, words: &str) -> Output {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_braess"));
+        command.current_dir(self.path()).args(words.split_whitespace()).output().unwrap()
+    }
+
     /// `braess assign study.toml` with the words of `options`.
     fn run(&self, options: &str) -> Output {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_braess"));
-        command.current_dir(self.path()).args(["assign", "study.toml"]);
-        command.args(options.split_whitespace()).output().unwrap()
+        self.braess(&format!("assign study.toml {options}"))
+    }
+
+    /// Asserts that `braess` with these `words` exits with `status` and prints `text`.
+    #[track_caller]
+    fn says(&self, words: &str, status: i32, text: &str) {
+        let output = self.braess(words);
+        let said = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        assert!(output.status.code() == Some(status) && said.contains(text), "{text}:\n{said}");
+    }
+
+    /// The `result.json` of the whole study, run through a worker.
+    fn study(&self, options: &str) -> Value {
+        self.says(&format!("run study.toml {options}"), 0, "");
+        serde_json::from_str(&self.read("results/result.json")).unwrap()
     }
 
     /// The totals of a run that succeeds, and writes `flows.csv`.

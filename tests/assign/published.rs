@@ -104,3 +104,43 @@ fn overloaded_networks_reach_the_gap() {
         assert!(number(&totals, "relative_gap") <= 1e-9, "{city}");
     }
 }
+
+/// Against a separate solver, with an elasticity of −0.5: travel time, user benefit and trips.
+#[test]
+#[ignore = "needs ../shared"]
+fn elastic_demand_meets_its_reference_values() {
+    for (city, file, scale, projects, expected) in [
+        ("SiouxFalls", "SF", 1, 1, [7_467_830.0, 24_855.0, 361_635.0]),
+        ("SiouxFalls", "SF", 1, 10, [6_547_109.0, 1_983_309.0, 419_716.0]),
+        ("BerlinMitteCenter", "BMC", 2, 10, [2_964_024.0, 732_375.0, 25_246.0]),
+    ] {
+        let network = format!("dndp/{city}/{file}_DNDP_10_1.txt");
+        let text = fs::read_to_string(data(&network)).unwrap();
+        let rows = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
+        let candidates =
+            rows.filter(|row| row.get(10).and_then(|cost| cost.parse().ok()) > Some(0.0));
+        let names: Vec<_> = candidates.take(projects).map(|row| row[..2].join("-")).collect();
+        let folder = study(&network, &format!("dndp/{city}/trips.txt"), "demand.elasticity = -0.5");
+        let totals = folder
+            .assign(&format!("--gap 1e-9 --demand-scale {scale} --build {}", names.join(",")));
+        let found = ["total_travel_time", "user_benefit", "trips"].map(|key| number(&totals, key));
+        assert_near(&[0, 1, 2].map(|index| found[index] / expected[index]), &[1.0; 3], 1e-4);
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn chicago_sketch_reaches_its_gap_with_every_curve() {
+    for keys in [
+        "'bpr2'",
+        "'conical'\nalpha = 4",
+        "'akcelik'\nalpha = 0.25\ntau = 0.8",
+        "'akcelik'\nalpha = 15\ntau = 0.8\nlength = 1",
+        "'inrets'\nalpha = 0.9",
+        "'table'\npoints = [[0, 1], [0.8, 1.1], [2, 4]]",
+        "'table'\npoints = [[0.5, 1], [0.9, 1.5], [1.1, 1.5], [1.2, 3], [2, 4]]",
+    ] {
+        let folder = tntp("Chicago-Sketch/ChicagoSketch", &format!("[[delay]]\nfunction = {keys}"));
+        assert!(number(&folder.assign("--gap 1e-6"), "relative_gap") <= 1e-6, "{keys}");
+    }
+}

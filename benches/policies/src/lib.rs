@@ -50,7 +50,7 @@ impl Comparison {
         }
         let (searches, checkpoints) = (self.searches(study)?, self.checkpoints(&study.settings));
         fs::create_dir_all(out).map_err(Error::writing(out))?;
-        let solves = Solves::open(&study.inputs, out)?;
+        let solves = Solves::open(&study.inputs, &study.road_model, out)?;
         let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(1, usize::from));
         let summary = pool.build().map_err(Error::failed)?.install(|| {

@@ -9,7 +9,7 @@ use std::{
     sync::{Arc, Mutex, PoisonError},
 };
 
-use braess_shared::{Inputs, Model, Outcome, Portfolio, Rules, ScenarioId, Task};
+use braess_shared::{Inputs, Model, Outcome, Portfolio, RoadModel, Rules, ScenarioId, Task};
 use braess_worker::builtin::Evaluator;
 use sha2::{Digest, Sha256};
 
@@ -31,11 +31,16 @@ pub(crate) struct Solves {
 
 impl Solves {
     /// The file in `folder` is named for all that decides a sample, so a changed study gets its own.
-    pub(crate) fn open(inputs: &Inputs, folder: &Path) -> Result<Self, Error> {
+    pub(crate) fn open(
+        inputs: &Inputs,
+        road_model: &RoadModel,
+        folder: &Path,
+    ) -> Result<Self, Error> {
         let model = &inputs.model;
         let rules = Rules { costs: model.rules.costs.clone(), ..Rules::default() };
         let identity = (env!("CARGO_PKG_VERSION"), Model { rules, ..model.clone() }, &inputs.trips);
-        let hash = Sha256::digest(postcard::to_stdvec(&identity).map_err(Error::failed)?);
+        let hash =
+            Sha256::digest(postcard::to_stdvec(&(identity, road_model)).map_err(Error::failed)?);
         let path = folder.join(format!("solves-{}.jsonl", hex::encode(&hash[..8])));
         let mut file =
             File::options().create(true).append(true).open(&path).map_err(Error::writing(&path))?;
@@ -47,7 +52,7 @@ impl Solves {
         let known = text.lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
         let inputs = Arc::new(inputs.clone());
         Ok(Self {
-            evaluator: Evaluator::new(inputs.clone(), NonZeroUsize::MIN),
+            evaluator: Evaluator::with_road_model(inputs.clone(), road_model, NonZeroUsize::MIN),
             inputs,
             known: Mutex::new((known, file)),
         })

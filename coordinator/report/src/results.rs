@@ -6,7 +6,7 @@ use braess_model::{
     Labels, Measure, MeasureKind, Model, Objective, Outcome, Portfolio, Record, Scenario, Settings,
     Task, TaskId,
 };
-use braess_search::{Answer, Choice};
+use braess_search::{Answer, Choice, Estimate, Posterior};
 
 use crate::headline::{leading_measure, recommended};
 
@@ -66,6 +66,28 @@ impl Results {
             labels,
             provenance,
         }
+    }
+
+    /// Takes `answer` for its own. A user benefit is the fall in the user cost that was searched, so
+    /// that the two agree.
+    pub fn set_answer(&mut self, mut answer: Answer, belief: Option<Posterior>) {
+        if let Some(((cost, benefit), belief)) = self.cost_and_benefit().zip(belief) {
+            let none = Estimate { mean: 0.0, sd: 0.0 };
+            for choice in answer.portfolios.iter_mut().chain(&mut answer.alternatives) {
+                let terms = [(Portfolio::baseline(), 1.0), (choice.portfolio.clone(), -1.0)];
+                let mean = answer.baseline[cost].mean - choice.values[cost].mean;
+                let fall = Estimate { mean, ..belief.contrast(&terms, cost) };
+                choice.values[benefit] = if choice.portfolio.is_empty() { none } else { fall };
+            }
+            answer.baseline.get_mut(benefit).into_iter().for_each(|own| *own = none);
+        }
+        self.answer = answer;
+    }
+
+    /// The positions of the user cost and the user benefit, where demand responds.
+    pub(crate) fn cost_and_benefit(&self) -> Option<(usize, usize)> {
+        let shown = |measure| (measure, self.model.shown_measure(measure));
+        (0..self.model.measures.len()).map(shown).find(|(measure, shown)| measure != shown)
     }
 
     /// The settled tasks, in the order picked.
@@ -171,7 +193,9 @@ impl Results {
 
     pub(crate) fn objective_names(&self) -> Vec<&str> {
         let name = |objective: &Objective| match objective {
-            Objective::Measure(measure) => self.model.measures[*measure].name.as_str(),
+            Objective::Measure(measure) => {
+                self.model.measures[self.model.shown_measure(*measure)].name.as_str()
+            }
             Objective::Cost => "cost",
         };
         self.settings.objectives.iter().map(name).collect()

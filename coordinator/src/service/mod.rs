@@ -65,7 +65,7 @@ pub(crate) struct Service {
 
 impl Service {
     pub(crate) fn new(study: &Study, header: Arc<Header>, inbox: Inbox) -> Result<Self, Error> {
-        let inputs = postcard::to_stdvec(&study.inputs)
+        let inputs = braess_shared::encode_inputs(&study.inputs, &study.road_model)
             .map_err(|error| Error::Failed(format!("cannot encode the inputs: {error}")))?;
         let description = v1::Description {
             version: env!("CARGO_PKG_VERSION").to_owned(),

@@ -50,8 +50,12 @@ pub(crate) fn check_same_study(now: &Header, stored: &Header, out: &Path) -> Res
         )));
     }
     let mut differences = model_differences(&model, &stored.model);
-    differences
-        .extend((now.trips_sha256 != stored.trips_sha256).then(|| "the trips differ".into()));
+    let [trips, stored_trips] = [now, stored].map(|header| header.trips_sha256.split(' ').next());
+    if trips != stored_trips {
+        differences.push("the trips differ".into());
+    } else if now.trips_sha256 != stored.trips_sha256 {
+        differences.push("the delay functions, preloads or turns differ".into());
+    }
     Err(Error::Refused(format!(
         "{out} holds a study whose files are now read differently: {}. Its samples answer another \
          question, so it cannot resume: choose another --out, or finish it with the braess that \

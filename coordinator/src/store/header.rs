@@ -1,6 +1,8 @@
 //! What a study is.
 
-use braess_shared::{InputFile, Labels, Model, PolicyName, Settings, Study, TripTable, ZoneId};
+use braess_shared::{
+    InputFile, Labels, Model, PolicyName, RoadModel, Settings, Study, TripTable, ZoneId,
+};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
@@ -62,7 +64,7 @@ impl Header {
             labels: study.labels.clone(),
             model: study.inputs.model.clone(),
             files: study.files.clone(),
-            trips_sha256: digest(&study.inputs.trips),
+            trips_sha256: digest(&study.inputs.trips) + &road_model_digest(&study.road_model),
             phase: Phase::Searching,
         }
     }
@@ -94,6 +96,16 @@ fn digest(tables: &[TripTable]) -> String {
         }
     }
     hex::encode(hash.finalize())
+}
+
+/// What follows the digest of the trips, which is nothing for a study without a road model.
+fn road_model_digest(road_model: &RoadModel) -> String {
+    if road_model.is_plain() {
+        return String::new();
+    }
+    let RoadModel { delays, preloads, turns, elasticity, .. } = road_model;
+    let text = json!([delays, preloads, turns, elasticity]).to_string();
+    format!(" {}", hex::encode(Sha256::digest(text)))
 }
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ CREATE TABLE study (
     labels       TEXT NOT NULL, -- JSON: [report] as last run
     model        TEXT NOT NULL, -- JSON: network, projects, scenarios and measures
     files        TEXT NOT NULL, -- JSON: the path and SHA-256 of each input file
-    trips_sha256 TEXT NOT NULL, -- of the trip tables as read
+    trips_sha256 TEXT NOT NULL, -- of the trip tables as read; then a space and that of a road model, if there is one
     phase        TEXT NOT NULL, -- JSON: Searching, Confirming, or Closed once every task is picked
     checksum     INTEGER
 ) STRICT;

@@ -62,6 +62,17 @@ impl Model {
         }
     }
 
+    /// The position of the measure that results show for the one at `measure`: the user benefit for
+    /// the user cost that the search minimises in its place, and otherwise itself.
+    pub fn shown_measure(&self, measure: usize) -> usize {
+        let find = |name| {
+            let is_it = |known: &Measure| known.kind == MeasureKind::External && known.name == name;
+            self.measures.iter().position(is_it).filter(|_| self.external.is_none())
+        };
+        let is_cost = find(Measure::USER_COST) == Some(measure);
+        find(Measure::USER_BENEFIT).filter(|_| is_cost).unwrap_or(measure)
+    }
+
     /// The positions of the tables that hold the trips of the class at position `class`.
     pub fn tables_of(&self, class: usize) -> BTreeSet<usize> {
         let rows = self.forecasts.iter().flat_map(|forecast| &forecast.loads);

@@ -1,9 +1,10 @@
 //! What every reader of networks gives.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use braess_model::{LengthUnit, LinkId, Network, NodeId, SpeedUnit};
 
+use super::link_columns::LinkColumns;
 use crate::diagnostics::Location;
 
 /// The type of a link that is given none.
@@ -26,6 +27,9 @@ pub(crate) struct NetworkFile {
     pub(crate) speed_unit: Option<SpeedUnit>,
     /// The hours that its trips are spread over, if the files say so: its capacities are for one.
     pub(crate) hours: Option<(f64, Location)>,
+    pub(crate) columns: LinkColumns,
+    /// The bare ids of the rows that cars cannot use.
+    pub(crate) left_out: HashSet<String>,
 }
 
 impl NetworkFile {
@@ -39,6 +43,8 @@ impl NetworkFile {
             length_unit: None,
             speed_unit: None,
             hours: None,
+            columns: LinkColumns::default(),
+            left_out: HashSet::new(),
         }
     }
 }

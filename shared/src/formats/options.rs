@@ -50,6 +50,8 @@ pub struct InputOptions {
     pub microzones: Option<PathBuf>,
     /// People in a vehicle, by the name of a trip list's mode.
     pub occupancy: Vec<(String, f64)>,
+    /// Further columns of the links that the study names.
+    pub(crate) link_columns: Vec<String>,
 }
 
 impl InputOptions {
@@ -75,6 +77,7 @@ impl InputOptions {
             households: self.households.or(other.households),
             tours: self.tours.or(other.tours),
             microzones: self.microzones.or(other.microzones),
+            link_columns: [self.link_columns, other.link_columns].concat(),
             occupancy: [self.occupancy, other.occupancy].concat(),
         }
     }

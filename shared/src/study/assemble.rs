@@ -11,6 +11,7 @@ use super::{
     lengths,
     measures::{self, EmissionKeys},
     network::{self, NetworkKeys, link_type},
+    road_model::{self, RoadModelKeys},
     routes,
     search::SearchKeys,
     tolls,
@@ -42,6 +43,7 @@ pub(super) struct Description {
     folder: PathBuf,
     network: NetworkKeys,
     options: InputOptions,
+    road_model: RoadModelKeys,
     travel: TravelKeys,
     demand_cv: f64,
     cost_cv: f64,
@@ -63,6 +65,7 @@ impl Description {
             folder: folder.to_owned(),
             network: NetworkKeys::read(&network, folder),
             options: network::options(&network).or(travel::options(&demand, folder)),
+            road_model: RoadModelKeys::read(root, &network, &demand, folder),
             travel: TravelKeys::read(root, &demand),
             demand_cv: spread("demand_cv"),
             cost_cv: spread("cost_cv"),
@@ -86,6 +89,7 @@ impl Description {
             folder: PathBuf::new(),
             network: NetworkKeys { file: Some(network.to_owned()), ..NetworkKeys::default() },
             options: InputOptions::default(),
+            road_model: RoadModelKeys::default(),
             travel: TravelKeys::single(layer),
             demand_cv: 0.0,
             cost_cv: 0.0,
@@ -124,6 +128,8 @@ impl Description {
 
     fn read_files(mut self, purpose: Purpose, diagnostics: &Diagnostics) -> Option<Study> {
         let before = diagnostics.count();
+        let periods = self.travel.periods.iter().map(|keys| keys.period.name.as_str());
+        self.options.link_columns = self.road_model.columns(periods);
         let read = |file: &PathBuf| registry::network(file, &self.options, diagnostics);
         let mut roads = self.network.file.as_ref().and_then(read);
         // Routes that a broken network lacks would only be an echo of its faults.
@@ -154,7 +160,12 @@ impl Description {
         if self.search.external.is_some() {
             measures = measures::external(&self.search.objectives, diagnostics);
         }
-        let objectives = measures::objectives(&self.search.objectives, &mut measures, diagnostics);
+        let objectives = match &self.road_model.elasticity {
+            Some(elasticity) if self.search.external.is_none() => {
+                measures::elastic(&self.search.objectives, elasticity, &mut measures, diagnostics)
+            }
+            _ => measures::objectives(&self.search.objectives, &mut measures, diagnostics),
+        };
 
         let (roads, (forecasts, sources), (trips, factors)) = (roads?, plan?, tables?);
         let (classes, are_tolls_priced) = self.classes(&roads, &forecasts, &factors, diagnostics);
@@ -183,13 +194,18 @@ impl Description {
             }
             routes::check(&inputs, &sources, own_nodes, diagnostics);
         }
+        let road_model = match sound {
+            true => self.road_model.assemble(&inputs, roads.columns, &roads.left_out, diagnostics),
+            false => Default::default(),
+        };
         if diagnostics.count() == 0 {
             trips::check_presence(&inputs.trips, &sources, purpose != Purpose::Files, diagnostics);
-            inputs.model.rules.lifelines = inputs.connectivity();
+            inputs.model.rules.lifelines = road_model::connectivity(&mut inputs, &road_model.turns);
             self.projects.check_committed_routes(&inputs.model, diagnostics);
         }
         Some(Study {
             inputs,
+            road_model,
             settings: braess_model::Settings { objectives, ..self.search.settings },
             added_policy: None,
             parts: Vec::new(),

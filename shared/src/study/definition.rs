@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use braess_model::{Inputs, Labels, PolicyName, Settings};
+use braess_model::{Inputs, Labels, PolicyName, RoadModel, Settings};
 use serde::{Deserialize, Serialize};
 
 use crate::{cluster::Cluster, diagnostics::Part};
@@ -13,6 +13,8 @@ use crate::{cluster::Cluster, diagnostics::Part};
 pub struct Study {
     /// What workers solve.
     pub inputs: Inputs,
+    /// The delay functions, preloads, turns and elasticity that go with them.
+    pub road_model: RoadModel,
     /// How the coordinator searches.
     pub settings: Settings,
     /// How it treats workers.

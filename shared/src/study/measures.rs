@@ -197,6 +197,11 @@ pub(super) fn external(objectives: &[Given<String>], diagnostics: &Diagnostics) 
         .iter()
         .filter(|name| name.value != "cost")
         .for_each(|name| check_name(name, diagnostics));
+    if let Some(benefit) = objectives.iter().find(|name| name.value == Measure::USER_BENEFIT) {
+        let text = "an external model's objectives are all minimised, user_benefit too; have it \
+            return a cost, such as the baseline's total less the benefit";
+        diagnostics.warn(&benefit.location, text);
+    }
     let measure = |name: &str| Measure { name: name.to_owned(), kind: MeasureKind::External };
     let measures: Vec<_> =
         names(objectives).into_iter().filter(|&name| name != "cost").map(measure).collect();
@@ -231,7 +236,12 @@ pub(super) fn objectives(
     for (index, Given { value: name, location }) in given.iter().enumerate() {
         if find(name).is_none() {
             let others = on_request.clone().filter(|name| find(name).is_none());
-            let remedy = choose(name, known.clone().chain(others).chain(["cost"]));
+            let remedy = match name.as_str() {
+                Measure::USER_BENEFIT => {
+                    "Set elasticity under [demand]; 0 keeps the trips fixed".into()
+                }
+                _ => choose(name, known.clone().chain(others).chain(["cost"])),
+            };
             diagnostics.fault(
                 location,
                 format!("the objective {} is unknown", quoted(name)),
@@ -246,6 +256,44 @@ pub(super) fn objectives(
         }
     }
     names(given).into_iter().filter_map(find).collect()
+}
+
+/// The same where demand responds to cost. That adds two measures, and user benefit takes the place
+/// of travel time.
+pub(super) fn elastic(
+    given: &[Given<String>],
+    elasticity: &Given<f64>,
+    measures: &mut Vec<Measure>,
+    diagnostics: &Diagnostics,
+) -> Vec<Objective> {
+    let add = |name: &str, measures: &mut Vec<Measure>| {
+        if measures.iter().any(|measure| measure.name == name) {
+            let cause = format!("a pollutant is named {name}, as a measure of elastic demand is");
+            diagnostics.fault(&elasticity.location, cause, "Rename the pollutant");
+        }
+        measures.push(Measure { name: name.to_owned(), kind: MeasureKind::External });
+        Objective::Measure(measures.len() - 1)
+    };
+    let mut given = given.to_vec();
+    if given.is_empty() {
+        let default =
+            |name: &str| Given { value: name.into(), location: elasticity.location.clone() };
+        given = [Measure::USER_BENEFIT, "pm10", "cost"].map(default).into();
+    }
+    if let Some(time) =
+        given.iter().find(|name| name.value == "travel_time" && elasticity.value < 0.0)
+    {
+        let text = "travel_time is an objective, but a good road draws trips and may raise it; \
+            user_benefit measures what travellers gain";
+        diagnostics.warn(&time.location, text);
+    }
+    let benefit = add(Measure::USER_BENEFIT, measures);
+    let objectives = objectives(&given, measures, diagnostics);
+    let cost = add(Measure::USER_COST, measures);
+    objectives
+        .into_iter()
+        .map(|objective| if objective == benefit { cost } else { objective })
+        .collect()
 }
 
 fn names(given: &[Given<String>]) -> Vec<&str> {

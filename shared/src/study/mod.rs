@@ -3,11 +3,13 @@
 mod assemble;
 mod candidates;
 mod definition;
+mod delay;
 mod keys;
 mod lengths;
 mod measures;
 mod network;
 mod reader;
+mod road_model;
 mod routes;
 mod search;
 mod tolls;

@@ -29,6 +29,7 @@ use crate::{
 pub struct StudyReader {
     policies: Vec<&'static str>,
     overrides: InputOptions,
+    takes_road_model: bool,
 }
 
 impl StudyReader {
@@ -40,6 +41,12 @@ impl StudyReader {
     /// What `overrides` says holds, whatever a study's keys, its classes or its periods say.
     pub fn overruling(self, overrides: InputOptions) -> Self {
         Self { overrides, ..self }
+    }
+
+    /// Its studies may have a [`Study::road_model`]. Otherwise one is refused, so that a program
+    /// that solves [`Study::inputs`] alone cannot leave it out in silence.
+    pub fn with_road_model(self) -> Self {
+        Self { takes_road_model: true, ..self }
     }
 
     /// As [`Study::load`].
@@ -67,6 +74,11 @@ impl StudyReader {
             Description::read(root, folder)
         })?;
         let study = description.overruled(&self.overrides).assemble(purpose, diagnostics)?;
+        if !self.takes_road_model && !study.road_model.is_plain() {
+            let cause = "this program solves no delay functions, preloads, turns or elasticity";
+            let remedy = "Leave them out, or have it read with StudyReader::with_road_model";
+            diagnostics.fault(&Location::file(path), cause, remedy);
+        }
         let mut files = Vec::new();
         if purpose == Purpose::Search && diagnostics.count() == 0 {
             for file in study.opened.iter().filter(|&file| file != path) {

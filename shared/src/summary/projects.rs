@@ -1,6 +1,6 @@
 //! What each project changes, and the rules between projects.
 
-use braess_model::{Link, LinkChange, Model, Portfolio, ProjectId, counted, figure};
+use braess_model::{Link, LinkChange, Model, Portfolio, ProjectId, Turn, counted, figure};
 
 use super::{
     block::Block,
@@ -10,14 +10,15 @@ use super::{
 /// A project's changes beyond this many lines are only counted.
 const SHOWN_CHANGES: usize = 6;
 
-pub(super) fn summary(model: &Model) -> Vec<Block> {
+pub(super) fn summary(model: &Model, turns: &[Turn]) -> Vec<Block> {
     let rules = &model.rules;
     if model.projects.is_empty() {
         return Vec::new();
     }
     let mut rows = Vec::new();
-    for (project, &cost) in model.projects.iter().zip(&rules.costs) {
+    for (id, (project, &cost)) in rules.projects().zip(model.projects.iter().zip(&rules.costs)) {
         let mut lines = changes(&project.changes, model);
+        lines.extend(turn_changes(id, turns, model));
         if lines.len() > SHOWN_CHANGES {
             let hidden = lines.drain(SHOWN_CHANGES - 1..).len();
             lines.push(format!("and {hidden} more"));
@@ -69,6 +70,20 @@ pub(super) fn summary(model: &Model) -> Vec<Block> {
         Count::Unknown => "Feasible portfolios: too rare to count by sampling.".into(),
     });
     vec![Block::table(&["project", "cost", "changes"], rows), Block::Lines(lines)]
+}
+
+fn turn_changes(project: ProjectId, turns: &[Turn], model: &Model) -> impl Iterator<Item = String> {
+    let network = &model.network;
+    turns.iter().filter_map(move |turn| {
+        let penalty =
+            Some(turn.penalty_with(|built| built == project)).filter(|&p| p != turn.penalty)?;
+        let onward = &network.nodes[network.links[turn.to.index()].to.index()].name;
+        let turn = format!("the turn from {} to {onward}", network.describe(turn.from));
+        Some(match penalty {
+            f64::INFINITY => format!("bans {turn}"),
+            time => format!("gives {turn} a penalty of {}", figure(time)),
+        })
+    })
 }
 
 fn name(project: ProjectId, model: &Model) -> String {
@@ -132,7 +147,7 @@ fn describe(change: &LinkChange, model: &Model) -> (&'static str, Vec<String>) {
     }
 }
 
-pub(super) fn warnings(model: &Model) -> Vec<String> {
+pub(super) fn warnings(model: &Model, turns: &[Turn]) -> Vec<String> {
     if model.projects.is_empty() {
         return vec!["There are no projects, so this study can be assigned but not run.".into()];
     }
@@ -149,7 +164,8 @@ pub(super) fn warnings(model: &Model) -> Vec<String> {
         let idle = |change: &LinkChange| {
             change.applied_to(links[change.link.index()]) == links[change.link.index()]
         };
-        if model.external.is_none() && project.changes.iter().all(idle) {
+        let changes_turns = turn_changes(id, turns, model).next().is_some();
+        if model.external.is_none() && !changes_turns && project.changes.iter().all(idle) {
             warnings.push(format!("{name} changes nothing."));
         } else if let Some(change) = project.changes.iter().find(|change| !opened(change)) {
             let link = model.network.describe(change.link);

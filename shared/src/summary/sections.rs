@@ -34,13 +34,17 @@ impl Summary {
             ("Classes", travel::classes(model)),
             ("Periods", travel::periods(model)),
             ("Scenarios", travel::scenarios(model)),
-            ("Projects", projects::summary(model)),
+            ("Projects", projects::summary(model, &study.road_model.turns)),
         ];
         let filled = sections.into_iter().filter(|(_, blocks)| !blocks.is_empty());
         Self {
             sections: filled.map(|(title, blocks)| Section { title, blocks }).collect(),
-            warnings: [study.warnings.clone(), roads::warnings(study), projects::warnings(model)]
-                .concat(),
+            warnings: [
+                study.warnings.clone(),
+                roads::warnings(study),
+                projects::warnings(model, &study.road_model.turns),
+            ]
+            .concat(),
         }
     }
 }

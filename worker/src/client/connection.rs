@@ -6,7 +6,7 @@ use braess_proto::{
     Access,
     v1::{self, coordinator_message::Kind},
 };
-use braess_shared::Inputs;
+use braess_shared::{Inputs, RoadModel, decode_inputs};
 use tokio::{
     sync::mpsc,
     task::block_in_place,
@@ -42,11 +42,13 @@ pub(super) struct Connection {
     pub(super) study: JoinedStudy,
 }
 
+type Downloaded = (Arc<Inputs>, Arc<RoadModel>);
+
 struct Connector {
     options: Options,
     events: mpsc::Sender<Event>,
     /// The study first joined, which is the only one that this worker's results belong to.
-    joined: Option<(String, Arc<Inputs>)>,
+    joined: Option<(String, Downloaded)>,
     /// A download so far, and the hash that it will have.
     partial: (Vec<u8>, String),
     backoff: Duration,
@@ -143,24 +145,24 @@ impl Connector {
                 "the coordinator is braess {theirs} and this is {ours}; run one release everywhere"
             )));
         }
-        let inputs = match &self.joined {
-            Some((study, inputs)) if *study == access.study => Arc::clone(inputs),
+        let (inputs, road_model) = match &self.joined {
+            Some((study, inputs)) if *study == access.study => inputs.clone(),
             Some(_) => {
                 return Err(refused(
                     "the access file now names another study; start a new worker for it".into(),
                 ));
             }
-            None => Arc::new(self.inputs(&mut client, &description).await?),
+            None => self.inputs(&mut client, &description).await?,
         };
         let folder = self.options.model_dir.clone().unwrap_or_else(|| description.folder.into());
         check_permission(&inputs, &folder, &self.options)?;
-        self.joined = Some((access.study.clone(), Arc::clone(&inputs)));
+        self.joined = Some((access.study.clone(), (Arc::clone(&inputs), Arc::clone(&road_model))));
 
         let (outbox, outgoing) = mpsc::channel(64 + 4 * self.options.threads.get());
         let heartbeat =
             Duration::try_from_secs_f64(description.heartbeat_seconds).unwrap_or_default();
         let heartbeat = heartbeat.clamp(Duration::from_millis(50), Duration::from_secs(5));
-        let study = JoinedStudy { id: access.study.clone(), inputs, folder };
+        let study = JoinedStudy { id: access.study.clone(), inputs, road_model, folder };
         Ok((client, Connection { outbox, heartbeat, study }, ReceiverStream::new(outgoing)))
     }
 
@@ -169,7 +171,7 @@ impl Connector {
         &mut self,
         client: &mut Client,
         description: &v1::Description,
-    ) -> Result<Inputs, ConnectionError> {
+    ) -> Result<Downloaded, ConnectionError> {
         let (hash, size) = (&description.inputs_sha256, description.inputs_bytes);
         let folder = self.options.cache.clone();
         let bytes = if let Some(bytes) = block_in_place(|| cache::load(folder.as_deref()?, hash)) {
@@ -184,9 +186,11 @@ impl Connector {
             block_in_place(|| folder.inspect(|folder| cache::keep(folder, hash, &bytes)));
             bytes
         };
-        block_in_place(|| postcard::from_bytes(&bytes)).map_err(|error| {
-            refused(format!("cannot decode the inputs ({error}); run one build everywhere"))
-        })
+        block_in_place(|| decode_inputs(&bytes).map(|(i, r)| (Arc::new(i), Arc::new(r)))).map_err(
+            |error| {
+                refused(format!("cannot decode the inputs ({error}); run one build everywhere"))
+            },
+        )
     }
 
     /// Carries on from where an earlier connection broke off.

@@ -6,7 +6,7 @@ use std::{
     path::Path,
 };
 
-use braess_shared::{Model, Outcome, Sample, Task, write_network};
+use braess_shared::{Model, Outcome, RoadModel, Sample, Task, write_network, write_road_model};
 use serde_json::{Map, Value, json};
 
 use crate::builtin::sampled_cost;
@@ -24,12 +24,13 @@ pub(crate) fn write_task(
     path: &Path,
     scratch: &Path,
     model: &Model,
+    road_model: &RoadModel,
     number: u64,
     task: &Task,
 ) -> io::Result<()> {
     let network = write_network(&model.network, &model.links_with(&task.portfolio), scratch)?;
     let scenario = &model.scenarios[task.scenario.index()];
-    let content = json!({
+    let mut content = json!({
         "task": number,
         "projects": model.names(&task.portfolio),
         "scenario": scenario.name,
@@ -43,6 +44,10 @@ pub(crate) fn write_task(
         "scratch": scratch.to_string_lossy(),
         "network": network.to_string_lossy(),
     });
+    if !road_model.is_plain() {
+        let study = write_road_model(model, road_model, &task.portfolio, &network, scratch)?;
+        content["road_model"] = study.to_string_lossy().into();
+    }
     fs::write(path, format!("{content:#}\n"))
 }
 

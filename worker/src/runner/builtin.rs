@@ -2,14 +2,18 @@
 
 use std::sync::Arc;
 
-use braess_shared::{Inputs, Outcome};
+use braess_shared::Outcome;
 use tokio::{sync::OwnedSemaphorePermit, task};
 
-use super::interface::{Order, Runner, Running};
+use super::interface::{JoinedStudy, Order, Runner, Running};
 use crate::{builtin::Evaluator, options::Options};
 
-pub(super) fn runner(inputs: Arc<Inputs>, options: &Options) -> Arc<dyn Runner> {
-    Arc::new(Evaluator::new(inputs, options.threads))
+pub(super) fn runner(study: &JoinedStudy, options: &Options) -> Arc<dyn Runner> {
+    Arc::new(Evaluator::with_road_model(
+        Arc::clone(&study.inputs),
+        &study.road_model,
+        options.threads,
+    ))
 }
 
 impl Runner for Evaluator {

@@ -10,7 +10,7 @@ use std::{
     time::Duration,
 };
 
-use braess_shared::{ExternalModel, Inputs, Outcome};
+use braess_shared::{ExternalModel, Inputs, Outcome, RoadModel};
 use sha2::{Digest, Sha256};
 use tokio::{process::Command, sync::OwnedSemaphorePermit, task::block_in_place, time};
 use tracing::{info, warn};
@@ -31,6 +31,7 @@ const TERM: i32 = rustix::process::Signal::TERM.as_raw();
 struct Program {
     study: String,
     inputs: Arc<Inputs>,
+    road_model: Arc<RoadModel>,
     model: ExternalModel,
     /// Where the program starts.
     folder: PathBuf,
@@ -45,6 +46,7 @@ pub(super) fn offer(study: &JoinedStudy, options: &Options) -> Option<Arc<dyn Ru
         model: study.inputs.model.external.clone()?,
         study: study.id.clone(),
         inputs: Arc::clone(&study.inputs),
+        road_model: Arc::clone(&study.road_model),
         folder: study.folder.clone(),
         scratch: options.scratch.clone(),
         braess: std::env::current_exe().unwrap_or_else(|_| "braess".into()),
@@ -114,6 +116,7 @@ impl Program {
             &folder.join(TASK),
             folder,
             &self.inputs.model,
+            &self.road_model,
             order.number,
             &order.task,
         )

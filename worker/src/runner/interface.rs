@@ -2,13 +2,14 @@
 
 use std::{path::PathBuf, pin::Pin, sync::Arc};
 
-use braess_shared::{Evaluation, Inputs, Task};
+use braess_shared::{Evaluation, Inputs, RoadModel, Task};
 use tokio::sync::OwnedSemaphorePermit;
 
 /// What a worker knows of its study.
 pub(crate) struct JoinedStudy {
     pub(crate) id: String,
     pub(crate) inputs: Arc<Inputs>,
+    pub(crate) road_model: Arc<RoadModel>,
     /// Where an external model starts.
     pub(crate) folder: PathBuf,
 }

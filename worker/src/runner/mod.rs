@@ -19,5 +19,5 @@ const RUNNERS: [Offer; 1] = [external::offer];
 /// What runs the tasks of `study`.
 pub(crate) fn for_study(study: &JoinedStudy, options: &Options) -> Arc<dyn Runner> {
     let asked = RUNNERS.iter().find_map(|offer| offer(study, options));
-    asked.unwrap_or_else(|| builtin::runner(Arc::clone(&study.inputs), options))
+    asked.unwrap_or_else(|| builtin::runner(study, options))
 }

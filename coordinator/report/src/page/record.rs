@@ -6,6 +6,7 @@ use crate::results::Results;
 
 pub(super) struct Record<'a> {
     pub(super) external: bool,
+    pub(super) elastic: bool,
     /// Projects, scenario and reason.
     pub(super) failures: Vec<[String; 3]>,
     pub(super) settings: Vec<(&'static str, String)>,
@@ -39,6 +40,7 @@ impl<'a> Record<'a> {
         };
         Self {
             external: model.external.is_some(),
+            elastic: results.cost_and_benefit().is_some(),
             failures: failures.collect(),
             settings: vec![
                 (

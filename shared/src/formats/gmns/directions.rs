@@ -7,7 +7,7 @@ use braess_model::Link;
 use super::links::Rows;
 use crate::{
     diagnostics::Diagnostics,
-    formats::{network_file::NetworkFile, row_count::RowCount},
+    formats::{names, network_file::NetworkFile, row_count::RowCount},
 };
 
 /// Puts the links into `roads`, and says of each whether its type calls it a connector.
@@ -21,7 +21,10 @@ pub(super) fn links(rows: &Rows, roads: &mut NetworkFile, diagnostics: &Diagnost
     let (network, mut connectors, mut ends_by_id) =
         (&mut roads.network, Vec::new(), HashMap::new());
     for (index, row) in rows.list.iter().enumerate() {
-        let (Some(road), (from, to)) = (&row.road, row.ends) else { continue };
+        let (Some(road), (from, to)) = (&row.road, row.ends) else {
+            roads.left_out.insert(names::bare(&row.id).to_owned());
+            continue;
+        };
         let earlier = firsts.get(&(&row.id, row.ends)).filter(|&&first| first < index);
         let earlier = earlier.map(|&first| &rows.list[first]);
         if earlier.is_some_and(|first| first.road == row.road && first.two_way == row.two_way) {
@@ -41,11 +44,14 @@ pub(super) fn links(rows: &Rows, roads: &mut NetworkFile, diagnostics: &Diagnost
                 doubled.add(row.line);
             }
         }
+        (connectors.len()..network.links.len()).for_each(|at| roads.columns.set(at, &road.values));
         connectors.resize(network.links.len(), road.is_called_connector);
         if rows.has_ids {
             network.link_names.resize(network.links.len(), row.id.clone());
         }
     }
+    // An id that an open link shares is not left out.
+    network.link_names.iter().for_each(|id| _ = roads.left_out.remove(names::bare(id)));
     for (rows, text) in [
         (copies, "a row that repeats an earlier one is read once"),
         (namesakes, "a link has the link_id of another, and both are kept"),

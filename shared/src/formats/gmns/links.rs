@@ -12,11 +12,12 @@ use super::{
 };
 use crate::{
     formats::{
+        link_columns::{self, LinkColumns},
         names::{self, Names},
-        network_file::{NO_TYPE, USUAL_CURVE},
+        network_file::{NO_TYPE, NetworkFile, USUAL_CURVE},
         number::{self, Range},
         options::{CapacityPer, InputOptions, LinkDefaults},
-        table::{self, Table},
+        table::{self, Column, Table},
     },
     limits,
     wording::quoted,
@@ -46,11 +47,14 @@ pub(super) struct Road {
     /// Where the time is to follow from it: the speed, and its unit if the row shows that.
     pub(super) speed: Option<(f64, Option<SpeedUnit>)>,
     pub(super) is_called_connector: bool,
+    /// Its values in the further columns that the study names.
+    pub(super) values: Vec<Option<f64>>,
 }
 
 struct Reader<'a> {
     table: Table<'a>,
     columns: Columns,
+    further: Vec<Column>,
     dialect: &'a Dialect,
     options: &'a InputOptions,
     capacity_per: CapacityPer,
@@ -64,13 +68,17 @@ pub(super) fn read(
     options: &InputOptions,
     uses: &Uses,
     nodes: &mut Nodes,
-    link_types: &mut Vec<String>,
+    roads: &mut NetworkFile,
 ) -> Option<Rows> {
+    roads.columns = LinkColumns::new(&options.link_columns);
+    let further = roads.columns.locate(|name| table.column(&[name]));
+    let link_types = &mut roads.network.link_types;
     let columns = Columns::find(&table, dialect)?;
     let (has_ids, has_miles) = (columns.id.is_some(), columns.miles.is_some());
     let capacity_per = options.capacity_per.unwrap_or(dialect.capacity_per);
     let (remarks, capacities) = Default::default();
-    let mut reader = Reader { table, columns, dialect, options, capacity_per, remarks, capacities };
+    let mut reader =
+        Reader { table, columns, further, dialect, options, capacity_per, remarks, capacities };
     let (mut list, mut types) = (Vec::new(), Names::default());
     while reader.table.advance() {
         let location = reader.table.location();
@@ -189,7 +197,8 @@ impl Reader<'_> {
         let is_called_connector =
             self.type_names().any(|name| name.to_lowercase().contains("connector"));
         let speed = if needs_time { Some(speed??) } else { None };
-        Some(Road { link, is_in_miles, speed, is_called_connector })
+        let values = link_columns::row(&self.table, &self.further);
+        Some(Road { link, is_in_miles, speed, is_called_connector, values })
     }
 
     fn speed(&mut self) -> Option<(f64, Option<SpeedUnit>)> {

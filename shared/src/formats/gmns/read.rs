@@ -71,8 +71,7 @@ pub(in crate::formats) fn read(
 
     let mut roads = NetworkFile::new(link_table.file.clone());
     let mut nodes = node_table.map_or_else(|| Some(Nodes::implied()), Nodes::read)?;
-    let types = &mut roads.network.link_types;
-    let mut rows = links::read(link_table, dialect, options, &uses, &mut nodes, types)?;
+    let mut rows = links::read(link_table, dialect, options, &uses, &mut nodes, &mut roads)?;
     units::apply(&mut rows, dialect, &settings, options, &mut roads);
     let connectors = directions::links(&rows, &mut roads, diagnostics);
     zones::make(nodes, &connectors, dialect, &settings, options, &mut roads, diagnostics)?;

@@ -43,8 +43,19 @@ pub(in crate::formats) fn write(
         "VDF_alpha1",
         "VDF_beta1",
     ])?;
+    for (link, id) in links.iter().zip(ids(network, links)).filter(|(link, _)| link.open) {
+        let [from, to] = [link.from, link.to].map(|node| &network.nodes[node.index()].name);
+        let kind = &network.link_types[link.link_type.index()];
+        let curve = (link.capacity, link.free_flow_time, link.b, link.power);
+        table.serialize((id, from, to, true, kind, link.length, link.toll, curve))?;
+    }
+    table.flush()
+}
+
+/// An id of its own for each open one of `links`.
+pub(in crate::formats) fn ids(network: &Network, links: &[Link]) -> Vec<Option<String>> {
     let (mut used, mut repeats) = (HashSet::new(), HashMap::new());
-    for (index, link) in links.iter().enumerate().filter(|(_, link)| link.open) {
+    let mut id = |index: usize| {
         let given = network.link_names.get(index).filter(|name| !name.is_empty());
         let given = given.cloned().unwrap_or_else(|| (index + 1).to_string());
         let mut id = given.clone();
@@ -55,10 +66,7 @@ pub(in crate::formats) fn write(
                 count => format!("{given} back {count}"),
             };
         }
-        let [from, to] = [link.from, link.to].map(|node| &network.nodes[node.index()].name);
-        let kind = &network.link_types[link.link_type.index()];
-        let curve = (link.capacity, link.free_flow_time, link.b, link.power);
-        table.serialize((id, from, to, true, kind, link.length, link.toll, curve))?;
-    }
-    table.flush()
+        id
+    };
+    links.iter().enumerate().map(|(index, link)| link.open.then(|| id(index))).collect()
 }

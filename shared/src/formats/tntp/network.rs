@@ -8,10 +8,12 @@ use super::{metadata::Metadata, syntax::uncommented};
 use crate::{
     diagnostics::{Diagnostics, Fate, Location},
     formats::{
+        link_columns::LinkColumns,
         names::Names,
         network_file::{NO_TYPE, NetworkFile},
         number::{self, Range},
         options::InputOptions,
+        table::is_among,
         text::Text,
     },
     limits,
@@ -29,6 +31,10 @@ const REQUIRED: [(&str, &[&str]); 7] = [
     ("the power", &["power", "beta"]),
 ];
 
+/// What a study may call the columns of a file that has no header, and where they stand.
+const USUAL_COLUMNS: [(&str, usize); 5] =
+    [("capacity", 2), ("length", 3), ("free_flow_time", 4), ("speed", 7), ("toll", 8)];
+
 /// Columns beyond this many are not listed one by one.
 const MOST_COLUMNS: usize = 100;
 
@@ -40,6 +46,8 @@ struct Layout {
     cost: Option<usize>,
     /// Present when the capacity is that of one lane.
     lanes: Option<usize>,
+    /// The further columns that the study names.
+    further: Vec<Option<usize>>,
     width: usize,
     /// The columns that mean nothing here and have held only zeros so far, with their names.
     unused: Vec<(usize, String)>,
@@ -51,9 +59,10 @@ impl Layout {
         header: &str,
         width: usize,
         metadata: &Metadata,
-        file: &Location,
+        roads: &mut NetworkFile,
         diagnostics: &Diagnostics,
     ) -> Self {
+        let file = &roads.file;
         let header = header.to_lowercase().replace(';', "");
         let mut names: Vec<_> =
             header.split('\t').map(str::trim).filter(|n| !n.is_empty()).collect();
@@ -90,7 +99,13 @@ impl Layout {
             diagnostics
                 .note(format!("{file}: capacities are per lane, and were multiplied by lanes"));
         }
+        let further = roads.columns.locate(|wanted| {
+            let is_usual = |(name, column): &(&str, usize)| *name == wanted && *column < width;
+            let usual = || USUAL_COLUMNS.into_iter().find(is_usual).filter(|_| names.is_empty());
+            names.iter().position(|name| is_among(name, &[wanted])).or(usual().map(|u| u.1))
+        });
         let mut layout = Self {
+            further,
             required: required.unwrap_or([0, 1, 2, 3, 4, 5, 6]),
             toll: optional("toll", 8),
             link_type: optional("type", 9),
@@ -103,7 +118,8 @@ impl Layout {
         for column in 0..width.min(MOST_COLUMNS) {
             let name =
                 names.get(column).map_or_else(|| format!("column {}", column + 1), |&n| n.into());
-            let is_used = layout.required.contains(&column) || optional.contains(&Some(column));
+            let is_used = layout.required.contains(&column)
+                || optional.iter().chain(&layout.further).any(|&used| used == Some(column));
             // The time is given, and the capacity, so a speed or a count of lanes adds nothing.
             let is_echo =
                 (column == 7 && names.len() <= 7) || name.contains("speed") || name == "lanes";
@@ -193,6 +209,7 @@ pub(in crate::formats) fn read(
     let first_through = metadata.whole("FIRST THRU NODE").unwrap_or(0);
     let mut roads = NetworkFile::new(file.clone());
     roads.factors = metadata.factors();
+    roads.columns = LinkColumns::new(&options.link_columns);
     let (zones, nodes) = zones.zip(nodes).filter(|_| diagnostics.count() == faults)?;
     if zones > nodes || nodes == 0 {
         let cause = format!("there are {zones} zones and {nodes} nodes");
@@ -255,7 +272,7 @@ fn read_rows(
             continue;
         }
         let layout =
-            layout.get_or_insert_with(|| Layout::new(&header, width, metadata, &file, diagnostics));
+            layout.get_or_insert_with(|| Layout::new(&header, width, metadata, roads, diagnostics));
         let is_filled = |(column, _): &mut (usize, _)| number::plain(cells[*column]) != Some(0.0);
         for (_, name) in layout.unused.extract_if(.., is_filled) {
             diagnostics.account(&file, &name, Fate::Unused);
@@ -263,7 +280,24 @@ fn read_rows(
         let Some((mut link, ids, cost)) = layout.link(&cells, &location, diagnostics) else {
             continue;
         };
+        let further = |column: &Option<usize>| {
+            let (text, range) = (cells[(*column)?], Range::FromZero);
+            let value = number::plain(text);
+            value.filter(|&value| range.holds(value)).or_else(|| {
+                range.refuse(
+                    &format!("column {}", (*column)? + 1),
+                    text,
+                    value,
+                    &location,
+                    diagnostics,
+                );
+                None
+            })
+        };
         let network = &mut roads.network;
+        roads
+            .columns
+            .set(network.links.len(), &layout.further.iter().map(further).collect::<Vec<_>>());
         let link_type = layout.link_type.map_or(NO_TYPE, |column| cells[column]);
         link.link_type = LinkTypeId::new(types.intern(link_type, &mut network.link_types));
         if cost > 0.0 {
