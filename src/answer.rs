@@ -1,13 +1,37 @@
 //! A study's answer as a short table.
 
+use std::path::Path;
+
 use braess_coordinator::{Evidence, Findings, search::Choice};
 use braess_shared::figure;
+use tracing::{info, warn};
 
 use crate::output;
 
 const ROWS: usize = 12;
 /// A list of projects is cut after about this many characters.
 const WIDTH: usize = 70;
+
+/// Logs how a study ended, and returns its table.
+pub(crate) fn conclude(findings: &Findings, out: &Path) -> String {
+    let (samples, failed) = (findings.samples(), findings.failed());
+    if failed > 0 {
+        warn!(
+            event = "failures",
+            failed,
+            "tasks set aside: {failed}; result.json says why, and --retry-failed tries them again"
+        );
+    }
+    findings.caveats().for_each(|caveat| warn!(event = "caveat", "{caveat}"));
+    let report = out.join("report.html");
+    info!(
+        event = "finished",
+        samples,
+        "finished with {samples} samples; the report is {}",
+        report.display()
+    );
+    table(findings)
+}
 
 pub(crate) fn table(findings: &Findings) -> String {
     let (model, answer) = (findings.model(), findings.answer());
@@ -25,6 +49,8 @@ pub(crate) fn table(findings: &Findings) -> String {
         });
         header.push("change".to_owned());
     }
+    let has_runs = model.external.is_some();
+    header.extend(has_runs.then(|| "runs".to_owned()));
     header.extend(["evidence".to_owned(), "projects".to_owned()]);
 
     let row = |choice: &Choice| {
@@ -35,6 +61,7 @@ pub(crate) fn table(findings: &Findings) -> String {
             row.push(format!("{} ± {}", figure(value.mean), figure(rough(value.sd))));
             row.push(if change.is_finite() { format!("{change:+.2}%") } else { String::new() });
         }
+        row.extend(has_runs.then(|| findings.runs(choice).to_string()));
         row.extend([
             findings.evidence(choice).name().to_owned(),
             names(&model.names(&choice.portfolio)),

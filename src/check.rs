@@ -57,7 +57,13 @@ fn search(study: &Study) -> String {
     let objectives: Vec<_> =
         settings.objectives.iter().map(|&objective| name(objective, model)).collect();
     let solver = match &model.external {
-        Some(external) => format!("Each task runs {:?}.", external.command),
+        Some(external) => {
+            let how = match external.command.as_slice() {
+                [] => "People run each task, through braess ask and tell.".to_owned(),
+                command => format!("Each task runs {command:?}."),
+            };
+            format!("{how}\n{}", braess_coordinator::describe_runs(study).join("\n"))
+        }
         None => format!("Each equilibrium is solved to a gap of {:e}.", model.gap),
     };
     format!(

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use braess_coordinator::{Coordinator, Findings, Options, Reopening};
-use tracing::{info, warn};
+use tracing::info;
 
 use crate::{answer, log, output, runtime, study_args::StudyArgs};
 
@@ -54,7 +54,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         info!(event = "access", "workers join with: braess worker --access {}", access.display());
         follow(coordinator, stop).await
     })?;
-    args.serving.conclude(&findings)
+    Ok(output::print(&answer::conclude(&findings, &options.out))?)
 }
 
 impl ServingArgs {
@@ -62,26 +62,6 @@ impl ServingArgs {
         let mut options = Options::local(&self.study.out);
         (options.metrics, options.retry_failed) = (self.metrics.clone(), self.retry_failed);
         options
-    }
-
-    pub(crate) fn conclude(&self, findings: &Findings) -> anyhow::Result<()> {
-        let (samples, failed) = (findings.samples(), findings.failed());
-        if failed > 0 {
-            warn!(
-                event = "failures",
-                failed,
-                "tasks set aside: {failed}; result.json says why, and --retry-failed tries them again"
-            );
-        }
-        findings.caveats().for_each(|caveat| warn!(event = "caveat", "{caveat}"));
-        let report = self.study.out.join("report.html");
-        info!(
-            event = "finished",
-            samples,
-            "finished with {samples} samples; the report is {}",
-            report.display()
-        );
-        Ok(output::print(&answer::table(findings))?)
     }
 }
 

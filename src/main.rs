@@ -1,6 +1,7 @@
 //! The command line: parse, call a crate, print.
 
 mod answer;
+mod ask;
 mod assign;
 mod bench;
 mod check;
@@ -15,6 +16,7 @@ mod runtime;
 mod salvage;
 mod status;
 mod study_args;
+mod tell;
 mod usage;
 mod worker;
 
@@ -49,6 +51,8 @@ enum Command {
     Run(run::Args),
     Coordinator(coordinator::Args),
     Worker(worker::Args),
+    Ask(ask::Args),
+    Tell(tell::Args),
     Status(status::Args),
     Report(report::Args),
     Salvage(salvage::Args),
@@ -74,6 +78,8 @@ fn main() -> ExitCode {
         Command::Run(args) => run::run(&args, &cli.log),
         Command::Coordinator(args) => coordinator::run(&args),
         Command::Worker(args) => worker::run(&args),
+        Command::Ask(args) => ask::run(&args),
+        Command::Tell(args) => tell::run(&args),
         Command::Status(args) => status::run(&args),
         Command::Report(args) => report::run(&args),
         Command::Salvage(args) => salvage::run(&args),

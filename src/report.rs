@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use braess_coordinator::Findings;
-use tracing::info;
+use tracing::{info, warn};
 
 use crate::{answer, output};
 
@@ -18,6 +18,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let findings = Findings::read(&args.dir)?;
     findings.write()?;
+    findings.caveats().for_each(|caveat| warn!(event = "caveat", "{caveat}"));
     let (samples, report) = (findings.samples(), args.dir.join("report.html"));
     info!(
         event = "reported",

@@ -13,8 +13,9 @@ use tokio::{process::Command, sync::watch, task::JoinSet, time};
 use tracing::warn;
 
 use crate::{
+    answer,
     coordinator::{ServingArgs, follow},
-    log, runtime,
+    log, output, runtime,
     usage::Usage,
     worker,
 };
@@ -46,7 +47,8 @@ pub(crate) fn run(args: &Args, log: &log::Args) -> anyhow::Result<()> {
     let options = args.serving.options();
     let reopening = Reopening::begin(&options.out);
     let study = args.serving.study.load()?;
-    if let Some(model) = study.inputs.model.external.as_ref().filter(|_| !args.allow_command) {
+    let program = study.inputs.model.external.as_ref().filter(|model| !model.command.is_empty());
+    if let Some(model) = program.filter(|_| !args.allow_command) {
         let command = &model.command;
         bail!(Usage(format!(
             "this study runs the command {command:?}; add --allow-command if you trust it"
@@ -74,7 +76,7 @@ pub(crate) fn run(args: &Args, log: &log::Args) -> anyhow::Result<()> {
         workers.join_all().await;
         ended.map_err(|error| trouble.unwrap_or(error))
     })?;
-    args.serving.conclude(&findings)
+    Ok(output::print(&answer::conclude(&findings, &options.out))?)
 }
 
 impl Args {

@@ -25,9 +25,14 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     }
     let stored =
         format!("Samples stored: {}. Tasks set aside: {}.", findings.samples(), findings.failed());
+    let is_manual =
+        findings.model().external.as_ref().is_some_and(|model| model.command.is_empty());
     let mut parts = Vec::new();
     match findings.state() {
         State::Finished => parts.push(format!("Finished. {stored}")),
+        State::Stopped if is_manual => {
+            parts.push(format!("Waiting for braess ask or tell. {stored}"))
+        }
         State::Stopped => parts.push(format!("Stopped; run it again to resume. {stored}")),
         State::Running(progress) => {
             parts.push(format!("Running: {}.\n{stored}", printable(&progress.to_string())));
@@ -48,5 +53,6 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         }
     }
     parts.push(answer::table(&findings));
+    parts.extend(findings.caveats().map(str::to_owned).filter(|_| findings.samples() > 0));
     Ok(output::print(&parts.join("\n\n"))?)
 }

@@ -2,7 +2,7 @@
 
 use std::{env, io, num::NonZeroUsize, path::PathBuf, thread, time::Duration};
 
-use braess_worker::Options;
+use braess_worker::{Only, Options};
 use tokio::sync::oneshot;
 
 use crate::runtime;
@@ -38,6 +38,9 @@ pub(crate) struct Args {
     /// Let the study start its external model
     #[arg(long)]
     allow_command: bool,
+    /// Take only runs of that model, or only solves of its guide
+    #[arg(long, value_name = "KIND")]
+    only: Option<Kind>,
     /// Where that model starts [default: the study's folder, as the coordinator names it]
     #[arg(long, value_name = "DIR")]
     model_dir: Option<PathBuf>,
@@ -52,6 +55,12 @@ pub(crate) struct Args {
     stop_on_eof: bool,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Kind {
+    Model,
+    Guide,
+}
+
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let seconds = |seconds: u32| Duration::from_secs(seconds.into());
     let mut options = Options::new(args.access.clone(), args.threads.unwrap_or_else(cores));
@@ -60,6 +69,10 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     options.wait = seconds(args.wait);
     options.cache = args.cache.clone().or_else(default_cache).filter(|_| !args.no_cache);
     options.allow_command = args.allow_command;
+    options.only = args.only.map(|kind| match kind {
+        Kind::Model => Only::Model,
+        Kind::Guide => Only::Guide,
+    });
     options.model_dir.clone_from(&args.model_dir);
     options.scratch = args.scratch.clone().unwrap_or(options.scratch);
     runtime::block_on(async {

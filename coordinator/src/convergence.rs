@@ -1,14 +1,21 @@
 //! What the search would have answered had it stopped earlier.
 
-use braess_model::Objective;
+use braess_model::{Objective, Outcome, Record};
 use braess_report::{Results, leading_measure};
-use braess_search::{Answer, Problem, Refusal, Search};
+use braess_search::{Answer, Job, Problem, Refusal, Search};
+
+use crate::scheduler::job;
 
 /// How many earlier answers are worked out. They lie closer together early on, where they change most.
 const CHECKPOINTS: usize = 12;
 
-/// The answer after some numbers of tasks. `whole` has been told them all.
-pub(crate) fn replay(results: &Results, whole: &Search) -> Result<Vec<(usize, Answer)>, Refusal> {
+/// The answer after some numbers of tasks, each with all that the guide ever told. `whole` has been
+/// told every task.
+pub(crate) fn replay(
+    results: &Results,
+    problem: &Problem,
+    whole: &Search,
+) -> Result<Vec<(usize, Answer)>, Refusal> {
     let told = results.outcomes().count();
     let is_checkpoint =
         |done| (1..=CHECKPOINTS).any(|k| (told * k * k).div_ceil(CHECKPOINTS.pow(2)) == done);
@@ -17,10 +24,11 @@ pub(crate) fn replay(results: &Results, whole: &Search) -> Result<Vec<(usize, An
     if results.policy == "kg" && one_end.objectives.len() > 1 {
         one_end.objectives = vec![Objective::Measure(leading_measure(&one_end))];
     }
-    let mut search = Search::with_policy(Problem::new(&results.model), &one_end, &results.policy)?;
+    let mut search = Search::with_policy(problem.clone(), &one_end, &results.policy)?;
     let mut answers = Vec::new();
-    for (done, (task, outcome)) in (1..).zip(results.outcomes()) {
-        search.tell(task, outcome);
+    settled(&results.guide_solves).for_each(|(job, outcome)| search.tell_job(&job, outcome));
+    for (done, (job, outcome)) in (1..).zip(settled(&results.records)) {
+        search.tell_job(&job, outcome);
         if done == told {
             answers.push((done, whole.answer_for(&one_end.objectives)?));
         } else if is_checkpoint(done) {
@@ -28,4 +36,8 @@ pub(crate) fn replay(results: &Results, whole: &Search) -> Result<Vec<(usize, An
         }
     }
     Ok(answers)
+}
+
+fn settled(records: &[Record]) -> impl Iterator<Item = (Job, &Outcome)> {
+    records.iter().filter_map(|record| Some((job(record), record.outcome()?)))
 }

@@ -7,9 +7,7 @@ use std::{
     time::Duration,
 };
 
-use braess_model::{Completion, Outcome, Record};
 use braess_proto::Access;
-use braess_search::{Problem, Search};
 use braess_shared::Study;
 use serde::Serialize;
 use tokio::{
@@ -21,15 +19,17 @@ use tokio::{
 use tracing::{info, warn};
 
 use crate::{
+    budget,
     duration::in_words,
     end_marks,
     error::Error,
     event_loop::{self, EventLoop, Inbox, Message},
     findings::Findings,
-    folder::{ACCESS, Folder, IDENTITY, Lock, PROGRESS, STORE},
+    folder::{ACCESS, Folder, IDENTITY, Lock, PROGRESS},
+    opening::{self, OpenStudy, Retry},
     progress::Progress,
     service::{Service, identity::Identity, listener, metrics},
-    store::{Header, Phase, Store, check_same_study},
+    store::Header,
 };
 
 const TICK: Duration = Duration::from_millis(200);
@@ -85,11 +85,14 @@ pub struct Coordinator {
 impl Coordinator {
     /// Begins `study` in the output folder, or resumes it there, and writes `access.json`.
     pub async fn open(study: Study, options: &Options) -> Result<Self, Error> {
-        let search = Search::with_policy(
-            Problem::new(&study.inputs.model),
-            &study.settings,
-            &study.policy(),
-        )?;
+        let header = Header::new(&study);
+        header.search()?;
+        if header.run_plan.as_ref().is_some_and(|plan| plan.manual) {
+            return Err(Error::Refused(
+                "people run this study's model (manual = true); use braess ask and braess tell"
+                    .into(),
+            ));
+        }
         let folder = Folder::new(&options.out);
         let lock = folder.lock()?;
         let mut identity = Identity::load(&folder)?;
@@ -99,11 +102,13 @@ impl Coordinator {
             Some(address) => Some(listener::bind(address, 0).await?),
             None => None,
         };
-        let (store, header, records) = open_store(&folder, &study, options)?;
-        let header = Arc::new(header);
+        let retry = if options.retry_failed { Retry::Failures } else { Retry::IfNoSample };
+        let OpenStudy { store, header, records } = opening::open(&options.out, header, retry)?;
+        budget::log(&header, study.cluster.attempts);
+        let (search, header) = (header.search()?, Arc::new(header));
 
         let (sender, receiver) = mpsc::channel(event_loop::INBOX_CAPACITY);
-        let service = Service::new(&study, Arc::clone(&header), sender.clone())?;
+        let service = Service::new(&study, &header, sender.clone())?;
         let event_loop = EventLoop::new(
             Arc::clone(&header),
             (store, records),
@@ -217,37 +222,6 @@ impl Coordinator {
         let _ = time::timeout(SHUTDOWN_GRACE, server).await;
         Ok(findings)
     }
-}
-
-/// The store, with the study begun or resumed in it.
-fn open_store(
-    folder: &Folder,
-    study: &Study,
-    options: &Options,
-) -> Result<(Store, Header, Vec<Record>), Error> {
-    let mut store = Store::create(&folder.file(STORE))?;
-    let header = Header::new(study);
-    let Some((stored, mut records)) = store.contents()? else {
-        store.begin(&header)?;
-        return Ok((store, header, Vec::new()));
-    };
-    check_same_study(&header, &stored, &options.out)?;
-    let mut header = header.resume(stored);
-    let samples = records.iter().filter_map(Record::sample).count();
-    let mut reopened = Vec::new();
-    for record in &mut records {
-        let is_retried = |completion: &mut Completion| {
-            samples == 0 || options.retry_failed && matches!(completion.outcome, Outcome::Failed(_))
-        };
-        reopened.extend(record.completion.take_if(is_retried).map(|_| record.id));
-    }
-    if samples == 0 {
-        header.phase = Phase::Searching;
-    }
-    store.begin(&header)?;
-    store.reopen(&reopened)?;
-    info!(event = "resumed", samples, "resuming with {samples} stored samples");
-    Ok((store, header, records))
 }
 
 async fn tick(inbox: Inbox) {

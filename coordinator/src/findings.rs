@@ -12,6 +12,7 @@ use crate::{
     error::Error,
     folder::{Folder, PROGRESS, STORE},
     progress::Progress,
+    scheduler::job,
     store::{Phase, Store},
 };
 
@@ -22,6 +23,7 @@ pub struct Findings {
     results: Results,
     /// Has been told every outcome. All that the results say of the belief comes from its one fit.
     search: Search,
+    problem: Problem,
 }
 
 /// Where a study stands.
@@ -44,25 +46,32 @@ impl Findings {
     pub(crate) fn read_from(folder: Folder) -> Result<Self, Error> {
         let store = Store::open(&folder.file(STORE))?;
         let (header, records) = store.study()?;
-        let mut search =
-            Search::with_policy(Problem::new(&header.model), &header.settings, &header.policy)?;
-        let mut results = Results::new(header.model, header.settings, header.policy, records);
-        results.outcomes().for_each(|(task, outcome)| search.tell(task, outcome));
+        let (problem, mut search) = (header.problem(), header.search()?);
+        let (guide_solves, runs) = records.into_iter().partition(|record| record.id.is_guide());
+        let mut results = Results::new(header.model, header.settings, header.policy, runs);
+        (results.run_plan, results.guide_solves) = (header.run_plan, guide_solves);
+        for record in results.guide_solves.iter().chain(&results.records) {
+            record.outcome().inspect(|outcome| search.tell_job(&job(record), outcome));
+        }
         results.set_answer(search.answer(), search.posterior());
         results.prepared = search.is_prepared();
+        results.guide_failure = search.guide_failure().map(str::to_owned);
+        let measures = 0..results.model.measures.len();
+        results.noise = measures.clone().map(|measure| search.noise(measure)).collect();
+        results.guidance = measures.map(|measure| search.guidance(measure)).collect();
         results.finished = header.phase == Phase::Closed
             && results.samples() > 0
-            && results.outcomes().count() == results.records.len();
+            && (results.outcomes().count() == results.records.len() || results.is_out_of_runs());
         results.labels = header.labels;
         let origin = &mut results.provenance;
         (origin.id, origin.version, origin.text) = (header.id, header.version, header.text);
         origin.files = header.files.into_iter().map(|file| (file.path, file.sha256)).collect();
-        Ok(Self { folder, store, results, search })
+        Ok(Self { folder, store, results, problem, search })
     }
 
     /// Writes the result files into the output folder.
     pub fn write(&self) -> Result<(), Error> {
-        let Self { folder, store, results, search } = self;
+        let Self { folder, store, results, problem, search } = self;
         let flows = |task| store.flows(task).map_err(io::Error::other);
         let write = |name: &str, content: io::Result<Option<String>>| {
             let content = content.map_err(Error::file("make", &folder.file(name)))?;
@@ -73,7 +82,7 @@ impl Findings {
         write("evaluations.csv", report::evaluations_csv(results).map(Some))?;
         write("flows.geojson", report::flows_geojson(results, &flows))?;
         write("projects.geojson", Ok(report::projects_geojson(results)))?;
-        let earlier = convergence::replay(results, search)?;
+        let earlier = convergence::replay(results, problem, search)?;
         let page =
             report::page(results, search.posterior(), &earlier, search.left_to_gain(), &flows);
         write("report.html", page.map(Some))
@@ -117,6 +126,11 @@ impl Findings {
     /// How much of a choice's value was solved for, and how much is believed.
     pub fn evidence(&self, choice: &Choice) -> Evidence {
         self.results.evidence(choice)
+    }
+
+    /// How many samples of the study's own model have just this choice's projects.
+    pub fn runs(&self, choice: &Choice) -> usize {
+        self.results.runs(choice)
     }
 
     /// Whether the study is running, stopped or finished.

@@ -21,6 +21,9 @@ pub struct Progress {
     pub samples: usize,
     /// Tasks that were set aside.
     pub failed: usize,
+    /// Solves of the guide that have ended, which none of the above count.
+    #[serde(default)]
+    pub guide_solves: usize,
     /// Tasks that wait for a worker.
     pub queued: usize,
     /// At the pace so far.
@@ -81,6 +84,9 @@ impl fmt::Display for Progress {
         write!(f, "{} of {} tasks done", self.done, self.total)?;
         if self.failed > 0 {
             write!(f, ", {} set aside", self.failed)?;
+        }
+        if self.guide_solves > 0 {
+            write!(f, ", and {} of the guide", counted(self.guide_solves, "solve"))?;
         }
         match self.workers.len() {
             0 => write!(f, "; no workers")?,

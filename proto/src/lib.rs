@@ -19,6 +19,9 @@ pub const PROTOCOL_KEY: &str = "braess-protocol";
 /// The metadata key for the study's id.
 pub const STUDY_KEY: &str = "braess-study";
 
+/// The metadata key by which a worker takes only tasks of one kind: `model` or `guide`.
+pub const ONLY_KEY: &str = "braess-only";
+
 /// The largest message in either direction. Link flows are the only bulky part.
 pub const MAX_MESSAGE_BYTES: usize = 64 << 20;
 

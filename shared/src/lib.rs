@@ -14,11 +14,12 @@ mod transfer;
 mod wording;
 
 pub use braess_model::{
-    Batch, Connectivity, Evaluation, ExternalModel, Forecast, Inputs, Labels, LengthUnit, Link,
-    LinkChange, LinkId, LinkTypeId, Load, Measure, MeasureKind, Model, Network, Node, NodeId,
-    Objective, Outcome, Period, PolicyName, Portfolio, Project, ProjectId, RoadModel, Rules,
-    Sample, Scenario, ScenarioId, Settings, Source, SpeedUnit, Task, TimeUnit, TripTable, Tuning,
-    Units, VehicleClass, Zone, ZoneId, counted, figure, printable, spreadsheet_safe,
+    Batch, Connectivity, Evaluation, ExternalModel, Forecast, Guide, Inputs, Labels, LengthUnit,
+    Link, LinkChange, LinkId, LinkTypeId, Load, Measure, MeasureKind, Model, Network, Node, NodeId,
+    Objective, Outcome, Period, PolicyName, Portfolio, Project, ProjectId, Record, RoadModel,
+    Rules, RunPlan, Sample, Scenario, ScenarioId, Settings, Source, SpeedUnit, Task, TaskId,
+    TimeUnit, TripTable, Tuning, Units, VehicleClass, Zone, ZoneId, counted, figure, printable,
+    spreadsheet_safe,
 };
 pub use cluster::Cluster;
 #[expect(deprecated, reason = "released names stay at their paths")]
@@ -30,6 +31,7 @@ pub use formats::{
     options::{CapacityPer, DemandIds, InputOptions, LinkDefaults},
     registry::write_network,
     road_model::write_road_model,
+    runs::EarlierRun,
 };
 pub use study::{FileOptions, InputFile, Study, StudyReader};
 pub use summary::{Block, Section, Summary};

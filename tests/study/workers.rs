@@ -92,7 +92,8 @@ fn sigterm_gives_a_task_back_without_blame() {
 #[test]
 fn inputs_come_in_chunks_and_are_cached_unless_the_copy_is_damaged() {
     // 729 zones make more trips than one gRPC message holds by default.
-    let sandbox = Sandbox::grid(27, 2, "[model]\ncommand = [\"sh\", \"-c\", \"sleep 600\"]");
+    let sandbox =
+        Sandbox::grid(27, 2, "[model]\ncommand = [\"sh\", \"-c\", \"sleep 600\"]\nguide = false");
     let _coordinator = sandbox.coordinator("");
     let join = |expected| {
         sandbox.worker("--allow-command --scratch scratch").logs("joined the study").logs(expected);

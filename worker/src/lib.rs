@@ -13,5 +13,5 @@ mod runner;
 
 pub use client::{Error, work};
 pub use deprecated::equilibrium;
-pub use external::{GUARD_COMMAND, guard};
-pub use options::Options;
+pub use external::{GUARD_COMMAND, contract, guard};
+pub use options::{Only, Options};

@@ -14,7 +14,9 @@ pub struct Options {
     pub threads: NonZeroUsize,
     /// Whether it may start the study's external model.
     pub allow_command: bool,
-    /// Where that model starts, if not in the folder that the coordinator names.
+    /// The one kind of task that it takes, if not both.
+    pub only: Option<Only>,
+    /// Where the external model starts, if not in the folder that the coordinator names.
     pub model_dir: Option<PathBuf>,
     /// Where that model's tasks get their folders.
     pub scratch: PathBuf,
@@ -35,6 +37,7 @@ impl Options {
             name: format!("{host}:{}", std::process::id()),
             threads,
             allow_command: false,
+            only: None,
             model_dir: None,
             scratch: std::env::temp_dir(),
             cache: None,
@@ -42,4 +45,14 @@ impl Options {
             idle_limit: None,
         }
     }
+}
+
+/// A kind of task in a guided study.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Only {
+    /// Runs of the study's own model.
+    Model,
+    /// Solves of the built-in model that guides it.
+    Guide,
 }

@@ -25,6 +25,8 @@ interface Portfolio {
   projects: number[];
   cost: number;
   evidence: "confirmed" | "solved" | "predicted";
+  /** How often a noisy model was run on it; null for any other model. */
+  runs: number | null;
   /** For each measure. */
   savings: Estimate[];
   /** The total of each measure, in each scenario. */

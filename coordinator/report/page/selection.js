@@ -27,7 +27,8 @@ function againstRanking({ budget, ranked, gain }, { unit }) {
  * @param {Level} level
  */
 function describe(front, index, level) {
-  const { projects, cost, savings, evidence } = front.portfolios[index];
+  const { projects, cost, savings, evidence, runs } = front.portfolios[index];
+  const basis = runs ? `The traffic model is noisy, and was run on it ${runs === 1 ? "once" : `${runs} times`}.` : EVIDENCE[evidence];
   const role = index === front.recommended ? "The recommended portfolio" : index === level.best ? "The best portfolio for this budget" : "The chosen portfolio";
   const effects = front.measures.map(({ label, unit, baseline }, measure) => {
     const [mean, sd] = savings[measure];
@@ -39,7 +40,7 @@ function describe(front, index, level) {
   return [
     html("h3", {}, `${role}: ${projects.length} project${projects.length === 1 ? "" : "s"} for ${figure(cost)}`),
     html("ul", { class: "chips" }, ...chips),
-    html("p", {}, projects.length === 0 ? "Nothing is built, and nothing changes." : [...effects, EVIDENCE[evidence]].join(" ")),
+    html("p", {}, projects.length === 0 ? "Nothing is built, and nothing changes." : [...effects, basis].join(" ")),
     html("p", {}, againstRanking(level, front.measures[0])),
   ];
 }

@@ -16,7 +16,7 @@ pub fn result_json(results: &Results) -> Value {
     };
     let choices =
         |choices: &[Choice]| choices.iter().map(|c| choice(results, c)).collect::<Value>();
-    json!({
+    let mut result = json!({
         "format": 1,
         "finished": results.finished,
         "policy": results.policy,
@@ -30,7 +30,42 @@ pub fn result_json(results: &Results) -> Value {
         "alternatives": choices(&answer.alternatives),
         "caveats": results.caveats().collect::<Value>(),
         "failed": results.records.iter().filter_map(|record| failure(results, record)).collect::<Value>(),
-    })
+    });
+    if let Some(plan) = &results.run_plan {
+        result["runs_spent"] = json!(results.runs_spent());
+        result["max_runs"] = json!(plan.max_runs);
+        result["guide_solves"] =
+            json!(results.guide_solves.iter().filter_map(Record::sample).count());
+        result["guide_failure"] = json!(results.guide_failure);
+        result["guidance"] = by_measure(results, &results.guidance, |measure, guidance| {
+            let disputed = guidance.projects.iter().filter(|effect| effect.disagree);
+            json!({
+                "measure": plan.guide.as_ref().and_then(|guide| guide.measure_for(measure)).map(|m| &m.name),
+                "slope": {"mean": guidance.slope.mean, "sd": guidance.slope.sd},
+                "disagreements": model.names(&disputed.map(|effect| effect.project).collect()),
+            })
+        });
+        result["noise"] = by_measure(
+            results,
+            &results.noise,
+            |_, noise| json!({"sd": noise.sd, "shared": noise.shared}),
+        );
+    }
+    result
+}
+
+/// An object with a field for each measure that has one of `values`.
+fn by_measure<T>(
+    results: &Results,
+    values: &[Option<T>],
+    write: impl Fn(usize, &T) -> Value,
+) -> Value {
+    let named = results.model.measures.iter().zip(values).enumerate();
+    named
+        .filter_map(|(index, (measure, value))| {
+            Some((measure.name.clone(), write(index, value.as_ref()?)))
+        })
+        .collect()
 }
 
 fn estimates(results: &Results, values: &[Estimate]) -> Map<String, Value> {
@@ -46,6 +81,10 @@ fn choice(results: &Results, choice: &Choice) -> Value {
     fields.insert("cost".into(), json!(choice.cost));
     fields.extend(estimates(results, &choice.values));
     fields.insert("evidence".into(), json!(results.evidence(choice).name()));
+    if results.model.external.is_some() {
+        // A measure of this name keeps it.
+        fields.entry("runs").or_insert(json!(results.runs(choice)));
+    }
     fields.into()
 }
 

@@ -1,12 +1,12 @@
 //! A study and its answer, as plain values.
 
-use std::io;
+use std::{collections::BTreeSet, io};
 
 use braess_model::{
-    Labels, Measure, MeasureKind, Model, Objective, Outcome, Portfolio, Record, Scenario, Settings,
-    Task, TaskId,
+    Labels, Measure, MeasureKind, Model, Objective, Outcome, Portfolio, Record, RunPlan, Scenario,
+    Settings, Task, TaskId,
 };
-use braess_search::{Answer, Choice, Estimate, Posterior};
+use braess_search::{Answer, Choice, Estimate, Guidance, Noise, Posterior};
 
 use crate::headline::{leading_measure, recommended};
 
@@ -23,8 +23,18 @@ pub struct Results {
     pub settings: Settings,
     /// The name of its policy.
     pub policy: String,
-    /// Every task, in the order picked.
+    /// Every task of its own model, in the order picked.
     pub records: Vec<Record>,
+    /// How the runs of its external model are spent.
+    pub run_plan: Option<RunPlan>,
+    /// Every task of that model's guide.
+    pub guide_solves: Vec<Record>,
+    /// Why the guide was given up, if it was.
+    pub guide_failure: Option<String>,
+    /// For each measure, how the model compares with its guide.
+    pub guidance: Vec<Option<Guidance>>,
+    /// For each measure, how much one run varies.
+    pub noise: Vec<Option<Noise>>,
     /// The believed front, or the one best portfolio.
     pub answer: Answer,
     /// Whether the study has ended.
@@ -60,6 +70,11 @@ impl Results {
             settings,
             policy,
             records,
+            run_plan: None,
+            guide_solves: Vec::new(),
+            guide_failure: None,
+            guidance: Vec::new(),
+            noise: Vec::new(),
             answer,
             finished: false,
             prepared: false,
@@ -114,6 +129,39 @@ impl Results {
         self.outcomes().filter(|(_, outcome)| matches!(outcome, Outcome::Failed(_))).count()
     }
 
+    /// How often the model was started, retries included.
+    pub fn runs_spent(&self) -> usize {
+        self.records.iter().map(Record::runs_spent).sum()
+    }
+
+    /// Whether tasks are open that `max_runs` leaves no start for.
+    pub fn is_out_of_runs(&self) -> bool {
+        let max_runs = self.run_plan.as_ref().and_then(|plan| plan.max_runs);
+        max_runs.is_some_and(|most| self.runs_spent() >= most)
+            && self.records.iter().any(|record| record.completion.is_none())
+    }
+
+    /// Whether one task can give different samples.
+    pub(crate) fn is_noisy(&self) -> bool {
+        self.model.external.as_ref().is_some_and(|external| !external.deterministic)
+    }
+
+    /// How many samples have just this choice's projects.
+    pub fn runs(&self, choice: &Choice) -> usize {
+        self.solved(&choice.portfolio).count()
+    }
+
+    fn solved(&self, portfolio: &Portfolio) -> impl Iterator<Item = &Record> {
+        let is_own = move |record: &&Record| record.task.portfolio == *portfolio;
+        self.records.iter().filter(is_own).filter(|record| record.sample().is_some())
+    }
+
+    /// Whether no single draw of the model's random numbers stands behind all its samples.
+    fn is_replicated(&self, portfolio: &Portfolio) -> bool {
+        let draws = self.solved(portfolio).map(|record| record.common_seed.ok_or(record.id));
+        !self.is_noisy() || draws.collect::<BTreeSet<_>>().len() > 1
+    }
+
     /// Sentences on what makes the answer weaker than it looks.
     pub fn caveats(&self) -> impl Iterator<Item = &'static str> {
         let is_baseline =
@@ -124,6 +172,15 @@ impl Results {
             ),
             (!self.records.iter().any(is_baseline)).then_some(
                 "The model gave no result with nothing built, so every saving rests on a prediction of that.",
+            ),
+            self.recommended().is_some_and(|best| !self.is_replicated(&best.portfolio)).then_some(
+                "The model is noisy, and the recommended portfolio was not run with two different seeds, so its saving is not settled.",
+            ),
+            self.guide_failure.is_some().then_some(
+                "The built-in model could not solve this network, so the search had no guide.",
+            ),
+            (self.finished && self.is_out_of_runs()).then_some(
+                "Retries used up max_runs before the last tasks were run.",
             ),
             self.has_outlier().then_some(
                 "A sample is over 100 times larger or smaller than the baseline's, which distorts every prediction. If it is a penalty, have the model write `infeasible` instead.",
@@ -158,16 +215,13 @@ impl Results {
     /// How much of a choice's value was solved for, and how much is believed.
     pub fn evidence(&self, choice: &Choice) -> Evidence {
         let model = &self.model;
-        let own = |record: &&Record| {
-            record.task.portfolio == choice.portfolio && record.sample().is_some()
-        };
-        let tasks: Vec<_> = self.records.iter().filter(own).map(|record| &record.task).collect();
+        let tasks: Vec<_> = self.solved(&choice.portfolio).map(|record| &record.task).collect();
         let covers = |(index, scenario): (usize, &Scenario)| {
             tasks.iter().any(|task| {
                 task.scenario.index() == index && task.demand_scale == scenario.demand_scale
             })
         };
-        if model.scenarios.iter().enumerate().all(covers) {
+        if model.scenarios.iter().enumerate().all(covers) && self.is_replicated(&choice.portfolio) {
             Evidence::Confirmed
         } else if tasks.is_empty() {
             Evidence::Predicted
@@ -205,9 +259,9 @@ impl Results {
 /// What stands behind a portfolio's figures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Evidence {
-    /// It was solved in every scenario.
+    /// It was solved in every scenario and, by a noisy model, in two replications at least.
     Confirmed,
-    /// It was solved in some.
+    /// It was solved, but less often than that.
     Solved,
     /// Its figures are inferred from other portfolios.
     Predicted,

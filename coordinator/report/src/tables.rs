@@ -12,12 +12,15 @@ pub fn portfolios_csv(results: &Results) -> io::Result<String> {
     let mut header = vec!["projects".to_owned(), "cost".to_owned()];
     header.extend(model.measures.iter().flat_map(|m| [m.name.clone(), format!("{}_sd", m.name)]));
     header.push("evidence".to_owned());
+    let has_runs = has_extra_column(model, "runs");
+    header.extend(has_runs.then(|| "runs".to_owned()));
     let rows = answer.portfolios.iter().map(|choice| {
         let mut row = vec![projects(model, &choice.portfolio), choice.cost.to_string()];
         row.extend(
             choice.values.iter().flat_map(|value| [value.mean.to_string(), value.sd.to_string()]),
         );
         row.push(results.evidence(choice).name().to_owned());
+        row.extend(has_runs.then(|| results.runs(choice).to_string()));
         row
     });
     csv(header, rows)
@@ -29,6 +32,8 @@ pub fn evaluations_csv(results: &Results) -> io::Result<String> {
     let measures = model.measures.iter().map(|measure| measure.name.as_str());
     let header = ["task", "projects", "scenario", "demand_scale"].into_iter().chain(measures);
     let header = header.chain(["cost", "gap", "seed", "confirmation", "worker", "seconds"]);
+    let has_common_seed = has_extra_column(model, "common_seed");
+    let header = header.chain(has_common_seed.then_some("common_seed"));
     let row = |record: &Record| {
         let (task, completion, sample) =
             (&record.task, record.completion.as_ref()?, record.sample()?);
@@ -47,9 +52,16 @@ pub fn evaluations_csv(results: &Results) -> io::Result<String> {
             completion.worker.clone(),
             format!("{:.6}", completion.seconds),
         ]);
+        let common_seed = record.common_seed.map(|seed| seed.to_string());
+        row.extend(has_common_seed.then(|| common_seed.unwrap_or_default()));
         Some(row)
     };
     csv(header.map(str::to_owned).collect(), results.records.iter().filter_map(row))
+}
+
+/// Only an external model's tables have these, and a measure of the same name keeps it.
+fn has_extra_column(model: &Model, name: &str) -> bool {
+    model.external.is_some() && model.measures.iter().all(|measure| measure.name != name)
 }
 
 /// Names between spaces, or between semicolons in a study where a name holds a space. There, a

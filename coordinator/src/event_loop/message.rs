@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use braess_model::Task;
+use braess_search::{Fidelity, Job};
 use tokio::sync::mpsc;
 
 use crate::{
@@ -22,7 +22,7 @@ pub(crate) enum Message {
     /// A heartbeat, a report or a departure.
     Worker(Event<Delivery>),
     /// The search thread's tasks, and how long it took over them.
-    Picked(Vec<Task>, Duration),
+    Picked(Vec<Job>, Duration),
     Summarised(Summary, Duration),
     SearchCrashed,
     Tick,
@@ -30,7 +30,7 @@ pub(crate) enum Message {
 }
 
 pub(crate) enum Instruction {
-    Assign(Ticket, Task),
+    Assign(Ticket, Job),
     Cancel(Ticket),
     Acknowledge(Ticket),
     Finish,
@@ -41,6 +41,7 @@ pub(crate) struct Session {
     pub(crate) name: String,
     pub(crate) instance: u64,
     pub(crate) slots: usize,
+    pub(crate) only: Option<Fidelity>,
     pub(crate) finished: usize,
     pub(crate) instructions: mpsc::Sender<Instruction>,
 }

@@ -9,8 +9,8 @@
 mod circuit_breaker;
 mod message;
 mod progress_log;
-mod scheduler;
 mod search_thread;
+mod soundness;
 mod throughput;
 
 use std::{
@@ -19,23 +19,22 @@ use std::{
     time::{Duration, Instant},
 };
 
-use braess_model::{Completion, Outcome, Record, Task, TaskId};
-use braess_search::Search;
+use braess_model::{Completion, Outcome, Record, TaskId};
+use braess_search::{Fidelity, Job, Search};
 use braess_shared::Cluster;
 use tokio::sync::{mpsc, watch};
 
 pub(crate) use message::{Inbox, Instruction, Message, Session};
 
 use self::{
-    circuit_breaker::CircuitBreaker,
-    progress_log::ProgressLog,
-    scheduler::{Request, Scheduler},
+    circuit_breaker::CircuitBreaker, progress_log::ProgressLog, search_thread::Work,
     throughput::Throughput,
 };
 use crate::{
     error::Error,
     lease::{Action, Departure, Event, Leases, WorkerId},
     progress::{Progress, Summary, WorkerProgress},
+    scheduler::{self, Scheduler},
     store::{Delivery, Header, Phase, Store},
 };
 
@@ -48,7 +47,7 @@ pub(crate) struct EventLoop {
     scheduler: Scheduler,
     leases: Leases<Delivery>,
     sessions: BTreeMap<WorkerId, Session>,
-    search_thread: Sender<Request>,
+    search_thread: Sender<Work>,
     throughput: Throughput,
     progress_log: ProgressLog,
     summary: Summary,
@@ -74,7 +73,7 @@ impl EventLoop {
         let now = Instant::now();
         let done = records.iter().filter(|record| record.completion.is_some()).count();
         let mut event_loop = Self {
-            scheduler: Scheduler::new(&header.settings, header.phase),
+            scheduler: Scheduler::new(&header, header.settings.batch),
             leases: Leases::new(
                 Duration::from_secs_f64(cluster.lease_seconds),
                 cluster.attempts,
@@ -94,6 +93,11 @@ impl EventLoop {
             store,
         };
         event_loop.take_up(now, records);
+        if let Some(left) = event_loop.scheduler.starts_left() {
+            let in_doubt = event_loop.scheduler.phase() != Phase::Closed
+                && event_loop.scheduler.pending_runs().any(|run| run.starts > 0);
+            event_loop.leases.limit_starts(now, left, in_doubt);
+        }
         event_loop.publish(now);
         event_loop
     }
@@ -106,9 +110,10 @@ impl EventLoop {
     pub(crate) fn run(mut self, mut inbox: mpsc::Receiver<Message>) -> Result<(), Error> {
         let mut messages = Vec::new();
         while !self.scheduler.is_finished() {
-            let threads = self.sessions.values().map(|session| session.slots).sum();
+            let runners = self.sessions.values().filter(|s| s.only != Some(Fidelity::Guide));
+            let threads = runners.map(|session| session.slots).sum();
             let requests = self.scheduler.requests(self.throughput.target_open(threads));
-            requests.into_iter().for_each(|request| self.request(request));
+            requests.into_iter().for_each(|request| self.request(Work::Search(request)));
 
             inbox.blocking_recv_many(&mut messages, INBOX_CAPACITY);
             let now = Instant::now();
@@ -120,9 +125,22 @@ impl EventLoop {
             if self.scheduler.has_only_failures() || self.circuit_breaker.is_tripped() {
                 break;
             }
+            if self.leases.is_out_of_starts(now) {
+                progress_log::out_of_runs(self.scheduler.pending().len());
+                self.store.add(&[], Some(Phase::Closed))?;
+                break;
+            }
         }
         self.publish(Instant::now());
-        self.circuit_breaker.check(self.scheduler.counts().samples)?;
+        let samples = self.scheduler.counts().samples;
+        if samples == 0 && self.scheduler.starts_left() == Some(0) {
+            let failure = self.circuit_breaker.check(samples).err();
+            let cause = failure.map(|error| format!(". {error}")).unwrap_or_default();
+            return Err(Error::Failed(format!(
+                "max_runs is spent without a sample; raise it{cause}"
+            )));
+        }
+        self.circuit_breaker.check(samples)?;
         self.sessions
             .values()
             .for_each(|session| drop(session.instructions.try_send(Instruction::Finish)));
@@ -141,10 +159,17 @@ impl EventLoop {
                     );
                 }
                 progress_log::joined(&session.name, session.slots);
-                self.leases.handle(now, Event::Joined { worker, slots: session.slots, claims });
+                let Session { slots, only, .. } = session;
+                self.leases.handle(now, Event::Joined { worker, slots, only, claims });
                 self.sessions.insert(worker, session);
             }
-            Message::Worker(event) => {
+            Message::Worker(mut event) => {
+                if let Event::Reported { ticket, result, .. } = &mut event
+                    && let Ok(delivery) = result
+                    && let Err(reason) = soundness::check(delivery, ticket.task, &self.header)
+                {
+                    *result = Err(reason);
+                }
                 if let Event::Reported { worker, result: Ok(_), .. } = &event
                     && let Some(session) = self.sessions.get_mut(worker)
                 {
@@ -172,16 +197,14 @@ impl EventLoop {
         Ok(())
     }
 
-    fn add(&mut self, now: Instant, tasks: Vec<Task>) -> Result<(), Error> {
+    fn add(&mut self, now: Instant, tasks: Vec<Job>) -> Result<(), Error> {
         let before = self.scheduler.phase();
         let records = self.scheduler.number(tasks);
         let (phase, counts) = (self.scheduler.phase(), self.scheduler.counts());
         if before == Phase::Searching && phase != before {
-            progress_log::search_ended(&self.header, counts.picked - counts.confirmations);
+            progress_log::search_ended(&self.header, counts);
         }
-        if phase == Phase::Confirming {
-            progress_log::confirming(records.len());
-        }
+        progress_log::confirming(records.iter().filter(|record| record.confirmation).count());
         self.store.add(&records, (phase != before).then_some(phase))?;
         self.take_up(now, records);
         Ok(())
@@ -202,20 +225,26 @@ impl EventLoop {
         if settled > self.summary_settled && self.next_summary.take_if(|due| *due <= now).is_some()
         {
             self.summary_settled = settled;
-            self.request(Request::Summarise);
+            self.request(Work::Summarise);
         }
         self.publish(now);
+        let kinds = [Fidelity::Model, Fidelity::Guide];
+        let unserved = kinds.into_iter().find(|&kind| self.leases.lacks_worker_for(kind));
+        self.progress_log.unserved(now, unserved.filter(|_| !self.sessions.is_empty()));
         self.progress_log.tick(now, self.header.settings.batch, &self.progress.borrow());
     }
 
-    /// Does what the leases ask. No instruction leaves before the outcomes are on disk.
+    /// Does what the leases ask. No instruction leaves before the outcomes and starts are on disk.
     fn act(&mut self, now: Instant) -> Result<(), Error> {
-        let (mut deliveries, mut instructions) = (Vec::new(), Vec::new());
+        let (mut deliveries, mut starts, mut instructions) = (Vec::new(), Vec::new(), Vec::new());
         for action in self.leases.poll(now) {
             match action {
                 Action::Assign { worker, ticket } => {
-                    self.throughput.assigned(now);
-                    let task = self.scheduler.task(ticket.task).cloned();
+                    if !ticket.task.is_guide() {
+                        self.throughput.assigned(now);
+                        starts.extend(self.header.run_plan.as_ref().map(|_| ticket.task));
+                    }
+                    let task = self.scheduler.record(ticket.task).map(scheduler::job);
                     instructions
                         .extend(task.map(|task| (worker, Instruction::Assign(ticket, task))));
                 }
@@ -229,10 +258,10 @@ impl EventLoop {
                     deliveries.push((task, result.unwrap_or_else(set_aside)));
                 }
                 Action::Retry { worker, task: id, reason } => {
-                    if let (Some(task), Some(session)) =
-                        (self.scheduler.task(id), self.sessions.get(&worker))
+                    if let (Some(record), Some(session)) =
+                        (self.scheduler.record(id), self.sessions.get(&worker))
                     {
-                        progress_log::retry(&self.header, id, task, &session.name, &reason);
+                        progress_log::retry(&self.header, record, &session.name, &reason);
                     }
                 }
                 Action::Dismiss { worker, departure, tasks } => {
@@ -243,6 +272,10 @@ impl EventLoop {
             }
         }
         self.settle(deliveries)?;
+        if !starts.is_empty() {
+            self.store.start(&starts)?;
+            starts.into_iter().for_each(|task| self.scheduler.start(task));
+        }
         for (worker, instruction) in instructions {
             let Some(session) = self.sessions.get(&worker) else { continue };
             if let Err(mpsc::error::TrySendError::Full(_)) =
@@ -254,25 +287,30 @@ impl EventLoop {
         Ok(())
     }
 
-    fn settle(&mut self, deliveries: Vec<(TaskId, Delivery)>) -> Result<(), Error> {
+    fn settle(&mut self, mut deliveries: Vec<(TaskId, Delivery)>) -> Result<(), Error> {
         if deliveries.is_empty() {
             return Ok(());
         }
+        // Maps show the study's own model or nothing.
+        let of_guide = deliveries.iter_mut().filter(|(id, _)| id.is_guide());
+        of_guide.for_each(|(_, delivery)| delivery.flows.clear());
         self.store.settle(&deliveries)?;
         for (id, Delivery { completion, .. }) in deliveries {
-            if let Some(task) = self.scheduler.task(id) {
-                progress_log::settled(&self.header, id, task, &completion);
-                self.circuit_breaker.note(task, &completion.outcome);
+            if let Some(record) = self.scheduler.record(id) {
+                progress_log::settled(&self.header, record, &completion);
+                if !id.is_guide() {
+                    self.circuit_breaker.note(&record.task, &completion.outcome);
+                    self.throughput.settled(completion.seconds);
+                }
             }
-            self.throughput.settled(completion.seconds);
             self.scheduler.settle(id, completion.outcome);
         }
         Ok(())
     }
 
-    fn request(&self, request: Request) {
+    fn request(&self, work: Work) {
         // A search thread that has gone says so through the inbox.
-        let _ = self.search_thread.send(request);
+        let _ = self.search_thread.send(work);
     }
 
     fn publish(&self, now: Instant) {
@@ -290,7 +328,8 @@ impl EventLoop {
             total,
             samples: counts.samples,
             failed: counts.failed,
-            queued: self.scheduler.pending().saturating_sub(running),
+            guide_solves: counts.guide_solves,
+            queued: self.scheduler.pending().len().saturating_sub(running),
             seconds_left: self.throughput.seconds_left(now, total - counts.settled),
             workers,
             summary: self.summary.clone(),
@@ -299,5 +338,5 @@ impl EventLoop {
 }
 
 fn set_aside(reason: String) -> Delivery {
-    Delivery { completion: Completion::new(Outcome::Failed(reason), "", 0.0), flows: Vec::new() }
+    Completion::new(Outcome::Failed(reason), "", 0.0).into()
 }

@@ -2,10 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use braess_model::{Batch, Completion, Outcome, Task, TaskId, counted};
+use braess_model::{Batch, Completion, Outcome, Record, TaskId, counted};
+use braess_search::{Fidelity, RunBudget};
 use tracing::{debug, info, warn};
 
-use crate::{duration::in_words, lease::Departure, progress::Progress, store::Header};
+use crate::{
+    duration::in_words, lease::Departure, progress::Progress, scheduler::TaskCounts, store::Header,
+};
 
 /// A sample that took this long gets a line; quicker ones are only counted in the summary.
 const SLOW_SECONDS: f64 = 10.0;
@@ -20,11 +23,35 @@ pub(super) struct ProgressLog {
     last_done: usize,
     /// The number of threads, since when, and whether it has been remarked on.
     threads: (usize, Instant, bool),
+    /// The same for a kind of task that no worker takes.
+    unserved: (Option<Fidelity>, Instant, bool),
 }
 
 impl ProgressLog {
     pub(super) fn new(now: Instant, done: usize) -> Self {
-        Self { began: now, last_summary: now, last_done: done, threads: (0, now, false) }
+        Self {
+            began: now,
+            last_summary: now,
+            last_done: done,
+            threads: (0, now, false),
+            unserved: (None, now, false),
+        }
+    }
+
+    pub(super) fn unserved(&mut self, now: Instant, kind: Option<Fidelity>) {
+        if kind != self.unserved.0 {
+            self.unserved = (kind, now, false);
+        } else if let Some(kind) =
+            kind.filter(|_| !self.unserved.2 && now - self.unserved.1 >= DEBOUNCE)
+        {
+            self.unserved.2 = true;
+            let kind = if kind == Fidelity::Guide { "guide" } else { "model" };
+            warn!(
+                event = "no_worker_of_kind",
+                kind,
+                "no worker takes the {kind}'s tasks; start one with --only {kind}, or without --only"
+            );
+        }
     }
 
     pub(super) fn tick(&mut self, now: Instant, batch: Batch, progress: &Progress) {
@@ -36,11 +63,12 @@ impl ProgressLog {
             advise(batch, threads);
         }
         let [shortest, longest] = INTERVALS;
-        let advanced = progress.done > self.last_done;
+        let settled = progress.done + progress.guide_solves;
+        let advanced = settled > self.last_done;
         let interval =
             if advanced { ((now - self.began) / 10).clamp(shortest, longest) } else { longest };
         if now - self.last_summary >= interval {
-            (self.last_summary, self.last_done) = (now, progress.done);
+            (self.last_summary, self.last_done) = (now, settled);
             let Progress { done, total, samples, failed, seconds_left, .. } = *progress;
             let (workers, left_to_gain) = (progress.workers.len(), progress.summary.left_to_gain);
             info!(
@@ -84,22 +112,22 @@ pub(super) fn left(worker: &str, departure: Departure, tasks: usize) {
     }
 }
 
-pub(super) fn retry(header: &Header, id: TaskId, task: &Task, worker: &str, reason: &str) {
-    let name = describe(header, id, task);
+pub(super) fn retry(header: &Header, record: &Record, worker: &str, reason: &str) {
+    let name = describe(header, record);
     warn!(
         event = "task_failed",
-        task = id.0,
+        task = record.id.0,
         worker,
         "{name} failed on {worker} and will be tried again: {reason}"
     );
 }
 
-pub(super) fn settled(header: &Header, id: TaskId, task: &Task, completion: &Completion) {
+pub(super) fn settled(header: &Header, record: &Record, completion: &Completion) {
     let Completion { outcome, worker, seconds, .. } = completion;
-    let name = || describe(header, id, task);
-    let task = id.0;
+    let name = || describe(header, record);
+    let task = record.id.0;
     match outcome {
-        Outcome::Solved(_) if *seconds < SLOW_SECONDS => {
+        Outcome::Solved(_) if *seconds < SLOW_SECONDS || record.id.is_guide() => {
             debug!(
                 event = "sample",
                 task,
@@ -129,8 +157,12 @@ pub(super) fn settled(header: &Header, id: TaskId, task: &Task, completion: &Com
     }
 }
 
-pub(super) fn search_ended(header: &Header, searched: usize) {
-    if searched < header.settings.evaluations {
+pub(super) fn search_ended(header: &Header, counts: TaskCounts) {
+    let searched = counts.picked - counts.confirmations;
+    let budget = RunBudget::new(&header.settings, header.max_runs());
+    let is_spent =
+        header.max_runs().is_some_and(|most| counts.runs_spent + budget.confirmation >= most);
+    if searched < budget.search && !is_spent {
         info!(
             event = "stopped_early",
             "the search stops after {searched} tasks: more are not worth solving"
@@ -139,20 +171,28 @@ pub(super) fn search_ended(header: &Header, searched: usize) {
 }
 
 pub(super) fn confirming(confirmations: usize) {
-    info!(
-        event = "confirming",
-        confirmations, "confirming the answer with {confirmations} more solves"
-    );
+    if confirmations > 0 {
+        info!(
+            event = "confirming",
+            confirmations, "confirming the answer with {confirmations} more solves"
+        );
+    }
 }
 
-fn describe(header: &Header, id: TaskId, task: &Task) -> String {
+pub(super) fn out_of_runs(open: usize) {
+    let tasks = counted(open, "task");
+    warn!(event = "out_of_runs", open, "max_runs is spent with {tasks} open; raise it to go on");
+}
+
+fn describe(header: &Header, Record { id, task, .. }: &Record) -> String {
+    let name = match id.0.checked_sub(TaskId::GUIDE_BASE.0) {
+        Some(number) => format!("guide solve {number}"),
+        None => format!("task {id}"),
+    };
     let projects = match header.model.names(&task.portfolio).as_slice() {
         [] => "the baseline".to_owned(),
         names @ ([_] | [_, _] | [_, _, _]) => names.join(" + "),
         names => format!("{} projects", names.len()),
     };
-    format!(
-        "task {id} ({projects}; scenario {})",
-        header.model.scenarios[task.scenario.index()].name
-    )
+    format!("{name} ({projects}; scenario {})", header.model.scenarios[task.scenario.index()].name)
 }

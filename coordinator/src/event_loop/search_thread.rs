@@ -9,24 +9,21 @@ use std::{
 
 use braess_search::Search;
 
-use super::{
-    message::{Inbox, Message},
-    scheduler::Request,
-};
-use crate::{progress::Summary, store::Header};
+use super::message::{Inbox, Message};
+use crate::{progress::Summary, scheduler::Request, store::Header};
+
+pub(super) enum Work {
+    Search(Request),
+    Summarise,
+}
 
 /// Starts the search thread. Its queue holds at most one question, one call for a summary, and a
 /// `Tell` for each task. It ends when the returned sender is dropped.
-pub(super) fn spawn(
-    mut search: Search,
-    header: Arc<Header>,
-    inbox: Inbox,
-) -> mpsc::Sender<Request> {
+pub(super) fn spawn(mut search: Search, header: Arc<Header>, inbox: Inbox) -> mpsc::Sender<Work> {
     let (sender, requests) = mpsc::channel();
     thread::spawn(move || {
         let serve = AssertUnwindSafe(|| {
-            let mut replies =
-                requests.iter().filter_map(|request| reply(&mut search, &header, request));
+            let mut replies = requests.iter().filter_map(|work| reply(&mut search, &header, work));
             replies.all(|reply| inbox.blocking_send(reply).is_ok())
         });
         if panic::catch_unwind(serve).is_err() {
@@ -37,18 +34,11 @@ pub(super) fn spawn(
     sender
 }
 
-fn reply(search: &mut Search, header: &Header, request: Request) -> Option<Message> {
+fn reply(search: &mut Search, header: &Header, work: Work) -> Option<Message> {
     let start = Instant::now();
-    Some(match request {
-        Request::Tell(task, outcome) => {
-            search.tell(&task, &outcome);
-            return None;
-        }
-        Request::Ask { count, pending } => {
-            Message::Picked(search.ask(count, &pending), start.elapsed())
-        }
-        Request::Confirm { done } => Message::Picked(search.confirmations(done), start.elapsed()),
-        Request::Summarise => {
+    Some(match work {
+        Work::Search(request) => Message::Picked(request.put_to(search)?, start.elapsed()),
+        Work::Summarise => {
             let summary = Summary::new(header, &search.answer(), search.left_to_gain());
             Message::Summarised(summary, start.elapsed())
         }

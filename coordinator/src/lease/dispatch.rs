@@ -19,11 +19,12 @@ struct Vacancy {
     free: usize,
 }
 
-/// Oldest task first, each to the worker with the most free slots.
+/// Oldest task first, each to the worker with the most free slots. At most `runs` are not the guide's.
 pub(super) fn match_up(
     queue: &BTreeSet<TaskId>,
     tasks: &BTreeMap<TaskId, Open>,
     workers: &BTreeMap<WorkerId, Worker>,
+    mut runs: usize,
 ) -> Vec<(TaskId, WorkerId)> {
     let mut matches = Vec::new();
     if queue.is_empty() {
@@ -34,11 +35,17 @@ pub(super) fn match_up(
         if vacancies.is_empty() {
             break;
         }
-        let open = &tasks[&task];
+        if runs == 0 && !task.is_guide() {
+            continue;
+        }
+        let (open, before) = (&tasks[&task], matches.len());
         // A broken node fails everything fast, so a retry waits for another if there is one.
-        let untried = workers.keys().any(|worker| !open.failed_on.contains(worker));
-        let eligible = (0..vacancies.len())
-            .filter(|&index| !(untried && open.failed_on.contains(&vacancies[index].worker)));
+        let untried =
+            workers.iter().any(|(id, worker)| worker.takes(task) && !open.failed_on.contains(id));
+        let eligible = (0..vacancies.len()).filter(|&index| {
+            let id = &vacancies[index].worker;
+            workers[id].takes(task) && !(untried && open.failed_on.contains(id))
+        });
         if open.runs_alone() {
             // A worker that is not idle yet is given nothing else, so that it soon will be.
             let Some(index) = eligible.min_by_key(|&index| vacancies[index].held) else {
@@ -54,6 +61,7 @@ pub(super) fn match_up(
                 vacancies.remove(index);
             }
         }
+        runs -= usize::from(matches.len() > before && !task.is_guide());
     }
     matches
 }

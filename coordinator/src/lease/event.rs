@@ -3,6 +3,7 @@
 use std::{fmt, time::Duration};
 
 use braess_model::TaskId;
+use braess_search::Fidelity;
 
 /// One session of one worker. A worker that reconnects gets a new id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,6 +58,8 @@ pub(crate) enum Event<R> {
     Joined {
         worker: WorkerId,
         slots: usize,
+        /// The one kind of task that it takes, if not both.
+        only: Option<Fidelity>,
         claims: Vec<Claim>,
     },
     Heartbeat {

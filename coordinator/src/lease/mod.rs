@@ -17,9 +17,20 @@ use std::{
 };
 
 use braess_model::TaskId;
+use braess_search::Fidelity;
 
 pub(crate) use self::event::{Action, Claim, Departure, Event, Ticket, WorkerId};
 use self::state::{Lease, Open, Worker};
+
+/// How long a worker that was cut off may take to come back and claim its task: its longest pause
+/// between tries, and a second to connect.
+const RECONNECT_GRACE: Duration = Duration::from_secs(6);
+
+/// A limited number of starts. None is spent while a run that seems lost may still be claimed.
+struct Starts {
+    left: usize,
+    paused_until: Instant,
+}
 
 /// The leases of every open task. `R` is a result, which is passed on unread.
 pub(crate) struct Leases<R> {
@@ -30,6 +41,8 @@ pub(crate) struct Leases<R> {
     /// The open tasks that have no lease.
     queue: BTreeSet<TaskId>,
     last_tick: Instant,
+    /// `None` if the model may be started any number of times.
+    starts: Option<Starts>,
     actions: Vec<Action<R>>,
 }
 
@@ -43,8 +56,30 @@ impl<R> Leases<R> {
             tasks: BTreeMap::new(),
             queue: BTreeSet::new(),
             last_tick: now,
+            starts: None,
             actions: Vec::new(),
         }
+    }
+
+    /// Assigns tasks other than the guide's only `left` more times. Some of them may be running
+    /// already if `in_doubt`.
+    pub(crate) fn limit_starts(&mut self, now: Instant, left: usize, in_doubt: bool) {
+        let paused_until = if in_doubt { now + RECONNECT_GRACE } else { now };
+        self.starts = Some(Starts { left, paused_until });
+    }
+
+    /// Whether tasks are open, and none can end because no start is left.
+    pub(crate) fn is_out_of_starts(&self, now: Instant) -> bool {
+        self.starts.as_ref().is_some_and(|starts| starts.left == 0 && now >= starts.paused_until)
+            && !self.tasks.is_empty()
+            && self.tasks.iter().all(|(task, open)| !task.is_guide() && open.lease.is_none())
+    }
+
+    /// Whether there is a task of this kind that no connected worker takes.
+    pub(crate) fn lacks_worker_for(&self, kind: Fidelity) -> bool {
+        let task = if kind == Fidelity::Guide { self.queue.last() } else { self.queue.first() };
+        task.filter(|task| task.is_guide() == (kind == Fidelity::Guide))
+            .is_some_and(|&task| !self.workers.values().any(|worker| worker.takes(task)))
     }
 
     pub(crate) fn handle(&mut self, now: Instant, event: Event<R>) {
@@ -53,8 +88,8 @@ impl<R> Leases<R> {
                 self.tasks.insert(task, Open::default());
                 self.queue.insert(task);
             }
-            Event::Joined { worker, slots, claims } => {
-                let joined = Worker { slots, tasks: BTreeSet::new(), heard: now };
+            Event::Joined { worker, slots, only, claims } => {
+                let joined = Worker { slots, only, tasks: BTreeSet::new(), heard: now };
                 self.workers.entry(worker).or_insert(joined);
                 claims.into_iter().for_each(|claim| self.claim(now, worker, claim));
             }
@@ -66,14 +101,22 @@ impl<R> Leases<R> {
                 }
                 self.actions.push(Action::Acknowledge { worker, ticket });
             }
-            Event::Left { worker, departure } => self.remove(worker, departure),
+            Event::Left { worker, departure } => self.remove(now, worker, departure),
             Event::Tick => self.expire(now),
         }
     }
 
     /// Hands out what can be handed out, and returns all that is to be done, in order.
     pub(crate) fn poll(&mut self, now: Instant) -> Vec<Action<R>> {
-        for (task, worker) in dispatch::match_up(&self.queue, &self.tasks, &self.workers) {
+        let runs = match &self.starts {
+            Some(starts) if now < starts.paused_until => 0,
+            Some(starts) => starts.left,
+            None => usize::MAX,
+        };
+        for (task, worker) in dispatch::match_up(&self.queue, &self.tasks, &self.workers, runs) {
+            if let Some(starts) = self.starts.as_mut().filter(|_| !task.is_guide()) {
+                starts.left -= 1;
+            }
             let Some(open) = self.tasks.get_mut(&task) else { continue };
             let ticket = Ticket { task, attempt: open.last_attempt.wrapping_add(1) };
             self.grant(now, worker, Claim { ticket, worked: Duration::ZERO });
@@ -159,7 +202,10 @@ impl<R> Leases<R> {
         let Some(open) = self.tasks.get_mut(&ticket.task) else { return };
         let is_new = open.failed_attempts.insert(ticket.attempt);
         open.failed_on.insert(worker);
-        if open.failures() >= self.attempts {
+        let is_last = !ticket.task.is_guide()
+            && self.starts.as_ref().is_some_and(|starts| starts.left == 0)
+            && open.lease.is_none_or(|lease| lease.attempt == ticket.attempt);
+        if is_last || open.failures() >= self.attempts {
             return self.settle(ticket, Err(reason));
         }
         if open.lease.is_some_and(|lease| lease.attempt == ticket.attempt) {
@@ -170,9 +216,13 @@ impl<R> Leases<R> {
         }
     }
 
-    fn remove(&mut self, worker: WorkerId, departure: Departure) {
+    fn remove(&mut self, now: Instant, worker: WorkerId, departure: Departure) {
         let Some(gone) = self.workers.remove(&worker) else { return };
         self.actions.push(Action::Dismiss { worker, departure, tasks: gone.tasks.len() });
+        let in_doubt = departure.is_loss() && gone.tasks.iter().any(|task| !task.is_guide());
+        if let Some(starts) = self.starts.as_mut().filter(|_| in_doubt) {
+            starts.paused_until = now + RECONNECT_GRACE;
+        }
         for task in gone.tasks {
             self.revoke(task, None);
             let Some(open) = self.tasks.get_mut(&task) else { continue };
@@ -194,7 +244,7 @@ impl<R> Leases<R> {
         }
         let silent = self.workers.iter().filter(|(_, worker)| now - worker.heard > self.term);
         for worker in silent.map(|(&id, _)| id).collect::<Vec<_>>() {
-            self.remove(worker, Departure::Silent);
+            self.remove(now, worker, Departure::Silent);
         }
         // A worker that is heard from and does not mention a task never got it.
         let forgotten = |lease: Lease| {

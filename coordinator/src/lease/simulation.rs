@@ -173,7 +173,7 @@ impl World {
                 worked: Duration::from_secs(step - job.0),
             };
             let claims = process.jobs.iter().map(claim).collect();
-            return self.send(Message::Up(Event::Joined { worker, slots, claims }));
+            return self.send(Message::Up(Event::Joined { worker, slots, only: None, claims }));
         };
         let holding = process.jobs.keys().copied().collect();
         self.send(Message::Up(Event::Heartbeat { worker, holding }));

@@ -6,6 +6,7 @@ use std::{
 };
 
 use braess_model::TaskId;
+use braess_search::Fidelity;
 
 use super::event::WorkerId;
 
@@ -15,6 +16,7 @@ const FREE_LOSSES: u32 = 2;
 
 pub(super) struct Worker {
     pub(super) slots: usize,
+    pub(super) only: Option<Fidelity>,
     pub(super) tasks: BTreeSet<TaskId>,
     pub(super) heard: Instant,
 }
@@ -37,6 +39,12 @@ pub(super) struct Lease {
     /// Work done before `granted`, by a worker that came back with it.
     pub(super) head_start: Duration,
     pub(super) renewed: Instant,
+}
+
+impl Worker {
+    pub(super) fn takes(&self, task: TaskId) -> bool {
+        self.only.is_none_or(|only| (only == Fidelity::Guide) == task.is_guide())
+    }
 }
 
 impl Open {

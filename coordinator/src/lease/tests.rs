@@ -39,12 +39,12 @@ impl Fixture {
     }
 
     fn join(&mut self, worker: u64, slots: usize) -> Vec<Action<&'static str>> {
-        self.tell(Event::Joined { worker: WorkerId(worker), slots, claims: Vec::new() })
+        self.tell(Event::Joined { worker: WorkerId(worker), slots, only: None, claims: Vec::new() })
     }
 
     fn rejoin(&mut self, worker: u64, ticket: Ticket, seconds: u64) -> Vec<Action<&'static str>> {
         let claims = vec![Claim { ticket, worked: Duration::from_secs(seconds) }];
-        self.tell(Event::Joined { worker: WorkerId(worker), slots: 1, claims })
+        self.tell(Event::Joined { worker: WorkerId(worker), slots: 1, only: None, claims })
     }
 
     fn leave(&mut self, worker: u64, departure: Departure) -> Vec<Action<&'static str>> {
@@ -161,4 +161,32 @@ fn tasks_given_back_or_brought_back_are_never_blamed() {
         assert_eq!(fixture.rejoin(worker, ticket(1, 20), worker), []);
         assert_eq!(fixture.leave(worker, Departure::Disconnected).len(), 1);
     }
+}
+
+#[test]
+fn a_worker_of_one_kind_gets_no_task_of_the_other() {
+    let mut fixture = Fixture::with_tasks(1);
+    let solve = TaskId::GUIDE_BASE.0 + 1;
+    fixture.tell(Event::Added(TaskId(solve)));
+    for (worker, kind, task) in [(1, Fidelity::Guide, solve), (2, Fidelity::Model, 1)] {
+        assert!(fixture.leases.lacks_worker_for(kind));
+        let joined =
+            Event::Joined { worker: WorkerId(worker), slots: 8, only: Some(kind), claims: vec![] };
+        assert_eq!(fixture.tell(joined), [assign(worker, task, 1)]);
+    }
+    assert!(fixture.report(2, ticket(1, 1), false).contains(&assign(2, 1, 2)), "it has no peer");
+}
+
+#[test]
+fn limited_starts_wait_for_a_lost_run_and_are_never_exceeded() {
+    let mut fixture = Fixture::with_tasks(2);
+    fixture.leases.limit_starts(fixture.now, 2, false);
+    assert_eq!(fixture.join(1, 1), [assign(1, 1, 1)]);
+    fixture.leave(1, Departure::Disconnected);
+    assert_eq!(fixture.join(2, 2), []);
+    assert_eq!(fixture.wait(RECONNECT_GRACE.as_secs(), 2, &[]), [assign(2, 1, 2)]);
+    assert!(!fixture.leases.is_out_of_starts(fixture.now));
+    let set_aside = Action::Settle { task: TaskId(1), result: Err("broken".to_owned()) };
+    assert_eq!(fixture.report(2, ticket(1, 2), false), [set_aside, acknowledge(2, 1, 2)]);
+    assert!(fixture.leases.is_out_of_starts(fixture.now));
 }

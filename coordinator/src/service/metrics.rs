@@ -26,6 +26,7 @@ fn exposition(progress: &Progress) -> String {
         ("samples_total", "Samples in the store.", count(progress.samples)),
         ("tasks_done_total", "Tasks that have ended.", count(progress.done)),
         ("tasks_set_aside_total", "Tasks given up on.", count(progress.failed)),
+        ("guide_solves_total", "Solves of the guide.", count(progress.guide_solves)),
         ("tasks_planned", "Tasks in all, as far as is known.", count(progress.total)),
         ("tasks_running", "Tasks that workers hold.", count(progress.running())),
         ("tasks_queued", "Tasks that wait for a worker.", count(progress.queued)),

@@ -16,13 +16,15 @@ use std::{
 };
 
 use braess_proto::{
-    MAX_MESSAGE_BYTES, MAX_SLOTS,
+    MAX_MESSAGE_BYTES, MAX_SLOTS, ONLY_KEY,
     v1::{
         self,
         coordinator_server::{Coordinator, CoordinatorServer},
+        dispatcher_server::{Dispatcher, DispatcherServer},
         worker_message::Kind,
     },
 };
+use braess_search::Fidelity;
 use braess_shared::Study;
 use prost::bytes::Bytes;
 use sha2::{Digest, Sha256};
@@ -54,7 +56,7 @@ const PEER_TIMEOUT: Duration = Duration::from_secs(30);
 type Outgoing<T> = Pin<Box<dyn Stream<Item = Result<T, Status>> + Send>>;
 
 pub(crate) struct Service {
-    header: Arc<Header>,
+    study: String,
     description: v1::Description,
     inputs: Bytes,
     downloads: Arc<Semaphore>,
@@ -64,8 +66,8 @@ pub(crate) struct Service {
 }
 
 impl Service {
-    pub(crate) fn new(study: &Study, header: Arc<Header>, inbox: Inbox) -> Result<Self, Error> {
-        let inputs = braess_shared::encode_inputs(&study.inputs, &study.road_model)
+    pub(crate) fn new(study: &Study, header: &Header, inbox: Inbox) -> Result<Self, Error> {
+        let inputs = braess_shared::encode_inputs(&study.inputs, &study.road_model, header.guide())
             .map_err(|error| Error::Failed(format!("cannot encode the inputs: {error}")))?;
         let description = v1::Description {
             version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -76,7 +78,7 @@ impl Service {
         };
         let downloads = Arc::new(Semaphore::new(DOWNLOADS));
         Ok(Self {
-            header,
+            study: header.id.clone(),
             description,
             inputs: inputs.into(),
             downloads,
@@ -100,8 +102,12 @@ impl Service {
     ) -> Result<(), transport::Error> {
         let (reporter, health) = tonic_health::server::health_reporter();
         reporter.set_serving::<CoordinatorServer<Self>>().await;
-        let auth = AuthInterceptor::new(&identity.token, &self.header.id);
-        let service = CoordinatorServer::new(self).max_decoding_message_size(MAX_MESSAGE_BYTES);
+        let auth = AuthInterceptor::new(&identity.token, &self.study);
+        let shared = Arc::new(self);
+        let service = CoordinatorServer::from_arc(Arc::clone(&shared))
+            .max_decoding_message_size(MAX_MESSAGE_BYTES);
+        let dispatcher =
+            DispatcherServer::from_arc(shared).max_decoding_message_size(MAX_MESSAGE_BYTES);
         let keys = transport::Identity::from_pem(&identity.certificate, &identity.key);
         Server::builder()
             .tls_config(ServerTlsConfig::new().identity(keys).timeout(PEER_TIMEOUT))?
@@ -109,7 +115,8 @@ impl Service {
             .http2_keepalive_interval(Some(PEER_TIMEOUT))
             .http2_keepalive_timeout(Some(PEER_TIMEOUT))
             .add_service(health)
-            .add_service(InterceptedService::new(service, auth))
+            .add_service(InterceptedService::new(service, auth.clone()))
+            .add_service(InterceptedService::new(dispatcher, auth))
             .serve_with_incoming_shutdown(listener::connections(listener), shutdown)
             .await
     }
@@ -145,7 +152,38 @@ impl Coordinator for Service {
         &self,
         request: Request<Streaming<v1::WorkerMessage>>,
     ) -> Result<Response<Self::WorkStream>, Status> {
-        let mut incoming = request.into_inner();
+        let session = self.session(request.into_inner(), Some(Fidelity::Model)).await?;
+        let messages = session.map(|dispatch| Ok(dispatch?.message.unwrap_or_default()));
+        Ok(Response::new(Box::pin(messages)))
+    }
+}
+
+#[tonic::async_trait]
+impl Dispatcher for Service {
+    type WorkStream = Outgoing<v1::Dispatch>;
+
+    async fn work(
+        &self,
+        request: Request<Streaming<v1::WorkerMessage>>,
+    ) -> Result<Response<Self::WorkStream>, Status> {
+        let only = match request.metadata().get(ONLY_KEY).map(|kind| kind.as_bytes()) {
+            None => None,
+            Some(b"model") => Some(Fidelity::Model),
+            Some(b"guide") => Some(Fidelity::Guide),
+            Some(_) => {
+                return Err(Status::invalid_argument(format!("{ONLY_KEY} is model or guide")));
+            }
+        };
+        self.session(request.into_inner(), only).await.map(Response::new)
+    }
+}
+
+impl Service {
+    async fn session(
+        &self,
+        mut incoming: Streaming<v1::WorkerMessage>,
+        only: Option<Fidelity>,
+    ) -> Result<Outgoing<v1::Dispatch>, Status> {
         let Ok(Ok(Some(v1::WorkerMessage { kind: Some(Kind::Hello(hello)) }))) =
             tokio::time::timeout(PEER_TIMEOUT, incoming.message()).await
         else {
@@ -153,7 +191,7 @@ impl Coordinator for Service {
         };
         if self.has_ended.load(Ordering::Relaxed) {
             let finish = tokio_stream::once(Ok(wire::instruction(Instruction::Finish)));
-            return Ok(Response::new(Box::pin(finish)));
+            return Ok(Box::pin(finish));
         }
         let slots = hello.slots as usize;
         if !(1..=MAX_SLOTS).contains(&slots) || hello.claims.len() > 4 * MAX_SLOTS {
@@ -169,6 +207,7 @@ impl Coordinator for Service {
             name: name.clone(),
             instance: hello.instance,
             slots,
+            only,
             finished: 0,
             instructions,
         };
@@ -177,10 +216,8 @@ impl Coordinator for Service {
             .send(Message::Joined { worker, session, claims })
             .await
             .map_err(|_| stopping())?;
-        tokio::spawn(relay(incoming, worker, name, Arc::clone(&self.header), self.inbox.clone()));
-        Ok(Response::new(Box::pin(
-            ReceiverStream::new(outgoing).map(|instruction| Ok(wire::instruction(instruction))),
-        )))
+        tokio::spawn(relay(incoming, worker, name, self.inbox.clone()));
+        Ok(Box::pin(ReceiverStream::new(outgoing).map(wire::instruction).map(Ok)))
     }
 }
 
@@ -189,7 +226,6 @@ async fn relay(
     mut incoming: Streaming<v1::WorkerMessage>,
     worker: WorkerId,
     name: String,
-    header: Arc<Header>,
     inbox: Inbox,
 ) {
     let departure = loop {
@@ -201,11 +237,7 @@ async fn relay(
             }
             Some(Kind::Report(report)) => {
                 let Some(ticket) = report.ticket.map(wire::ticket) else { continue };
-                Event::Reported {
-                    worker,
-                    ticket,
-                    result: wire::delivery(report, &name, &header.model),
-                }
+                Event::Reported { worker, ticket, result: wire::delivery(report, &name) }
             }
             Some(Kind::Goodbye(_)) => break Departure::Goodbye,
             Some(Kind::Hello(_)) | None => continue,

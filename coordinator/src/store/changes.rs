@@ -13,17 +13,20 @@ use super::header::Header;
 use crate::error::Error;
 
 /// Keys that change no stored sample and no belief, and so may differ when a study resumes.
-const FREE_KEYS: [&str; 9] = [
+const FREE_KEYS: [&str; 10] = [
     "search.evaluations",
     "search.confirm",
     "search.batch",
     "search.tolerance",
     "model.time_limit",
+    "model.max_runs",
     "cluster.lease_seconds",
     "cluster.attempts",
     "report.title",
     "report.cost_unit",
 ];
+
+const BRING_RUNS: &str = "bring its runs along with braess tell --runs";
 
 /// Refuses a study whose samples could not stand beside those stored in `out`.
 pub(crate) fn check_same_study(now: &Header, stored: &Header, out: &Path) -> Result<(), Error> {
@@ -37,16 +40,30 @@ pub(crate) fn check_same_study(now: &Header, stored: &Header, out: &Path) -> Res
     let is_same = now.trips_sha256 == stored.trips_sha256
         && now.policy == stored.policy
         && comparable_settings(now, stored) == stored.settings
+        && is_same_plan(now, stored)
         && model == stored.model;
     if is_same && changes.is_empty() {
+        if stored.run_plan.is_none() && now.max_runs().is_some() {
+            return Err(Error::Refused(format!(
+                "{} holds a study whose runs were not counted, so max_runs cannot cap them. Leave \
+                 it out, or choose another --out and {BRING_RUNS}",
+                out.display()
+            )));
+        }
         return Ok(());
     }
     changes.extend(changed_keys(now, stored));
     let out = out.display();
     if !changes.is_empty() {
+        let advice = stored
+            .model
+            .external
+            .as_ref()
+            .map(|_| format!(" and, if they still hold, {BRING_RUNS}"));
         return Err(Error::Refused(format!(
-            "{out} holds a study with other inputs: {}. Undo the change, or choose another --out",
-            changes.join("; ")
+            "{out} holds a study with other inputs: {}. Undo the change, or choose another --out{}",
+            changes.join("; "),
+            advice.unwrap_or_default()
         )));
     }
     let mut differences = model_differences(&model, &stored.model);
@@ -56,6 +73,7 @@ pub(crate) fn check_same_study(now: &Header, stored: &Header, out: &Path) -> Res
     } else if now.trips_sha256 != stored.trips_sha256 {
         differences.push("the delay functions, preloads or turns differ".into());
     }
+    differences.extend((!is_same_plan(now, stored)).then(|| "the guide's measures differ".into()));
     Err(Error::Refused(format!(
         "{out} holds a study whose files are now read differently: {}. Its samples answer another \
          question, so it cannot resume: choose another --out, or finish it with the braess that \
@@ -63,6 +81,17 @@ pub(crate) fn check_same_study(now: &Header, stored: &Header, out: &Path) -> Res
         differences.join("; "),
         stored.version
     )))
+}
+
+/// A study that was begun without a plan goes on without a guide, whatever the default now is.
+fn is_same_plan(now: &Header, stored: &Header) -> bool {
+    let noise = |header: &Header| header.run_plan.as_ref().and_then(|plan| plan.noise);
+    let is_guided_alike = |measure| {
+        now.guide().and_then(|guide| guide.measure_for(measure))
+            == stored.guide().and_then(|guide| guide.measure_for(measure))
+    };
+    noise(now) == noise(stored)
+        && (stored.run_plan.is_none() || (0..stored.model.measures.len()).all(is_guided_alike))
 }
 
 fn comparable_settings(now: &Header, stored: &Header) -> Settings {

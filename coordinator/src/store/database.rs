@@ -75,7 +75,7 @@ impl Store {
         let (header, records) = self.read(|db| {
             Ok((db.query_row(&STUDY.select(self.format), [], rows::header)?, self.records(db)?))
         })?;
-        match records.iter().find(|record| !rows::fits(record, &header.model)) {
+        match records.iter().find(|record| !rows::fits(record, &header)) {
             Some(odd) => Err(damaged(&self.path, format!("task {} is not this study's", odd.id))),
             None => Ok(Some((header, records))),
         }
@@ -91,7 +91,9 @@ impl Store {
             .prepare(&OUTCOMES.select(self.format))?
             .query_map([], |row| Ok((rows::id(row)?, rows::completion(row)?)))?
             .collect::<Result<_, _>>()?;
+        let starts = if self.format < 2 { BTreeMap::new() } else { rows::starts(db)? };
         let settled = |mut record: Record| {
+            record.starts = starts.get(&record.id).copied().unwrap_or(0);
             record.completion = completions.remove(&record.id);
             record
         };
@@ -147,6 +149,38 @@ impl Store {
     pub(crate) fn settle(&mut self, deliveries: &[(TaskId, Delivery)]) -> Result<(), Error> {
         self.write(|db| {
             deliveries.iter().try_for_each(|(id, delivery)| rows::insert_outcome(db, *id, delivery))
+        })
+    }
+
+    /// Stores tasks together with their outcomes, for runs that were made elsewhere.
+    pub(crate) fn import(&mut self, records: &[Record]) -> Result<(), Error> {
+        self.write(|db| {
+            for record in records {
+                rows::insert_task(db, record)?;
+                if let Some(completion) = record.completion.clone() {
+                    rows::insert_outcome(db, record.id, &completion.into())?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Takes an outcome back, and keeps a copy. Its task is open again, unless it goes as well.
+    pub(crate) fn withdraw(&mut self, task: TaskId, with_task: bool) -> Result<(), Error> {
+        let copy =
+            "INSERT INTO withdrawn SELECT task, task_copy, outcome FROM outcomes WHERE task = ?";
+        let steps = [copy, "DELETE FROM outcomes WHERE task = ?"].into_iter();
+        let mut steps = steps.chain(with_task.then_some("DELETE FROM tasks WHERE id = ?"));
+        self.write(|db| {
+            steps.try_for_each(|step| db.execute(step, [task.0.cast_signed()]).map(drop))
+        })
+    }
+
+    /// Records that the external model is about to be started on each of `tasks`.
+    pub(crate) fn start(&mut self, tasks: &[TaskId]) -> Result<(), Error> {
+        self.write(|db| {
+            let mut insert = db.prepare("INSERT INTO starts VALUES (?)")?;
+            tasks.iter().try_for_each(|task| insert.execute([task.0.cast_signed()]).map(drop))
         })
     }
 

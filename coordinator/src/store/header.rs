@@ -1,8 +1,11 @@
 //! What a study is.
 
-use braess_shared::{
-    InputFile, Labels, Model, PolicyName, RoadModel, Settings, Study, TripTable, ZoneId,
+use braess_model::{
+    Guide, Labels, Measure, Model, PolicyName, RoadModel, RunPlan, Settings, TaskId, TripTable,
+    ZoneId,
 };
+use braess_search::{Problem, Refusal, Search};
+use braess_shared::{InputFile, Study};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
@@ -20,6 +23,8 @@ pub(crate) struct Header {
     pub(crate) files: Vec<InputFile>,
     pub(crate) trips_sha256: String,
     pub(crate) phase: Phase,
+    /// `None` for the built-in model, and for an external one in a study begun in format 1.
+    pub(crate) run_plan: Option<RunPlan>,
 }
 
 /// The `settings` column: the JSON of [`Settings`], with any policy's name in its `policy`.
@@ -66,7 +71,34 @@ impl Header {
             files: study.files.clone(),
             trips_sha256: digest(&study.inputs.trips) + &road_model_digest(&study.road_model),
             phase: Phase::Searching,
+            run_plan: study.run_plan.clone(),
         }
+    }
+
+    pub(crate) fn guide(&self) -> Option<&Guide> {
+        self.run_plan.as_ref()?.guide.as_ref()
+    }
+
+    pub(crate) fn max_runs(&self) -> Option<usize> {
+        self.run_plan.as_ref()?.max_runs
+    }
+
+    /// What the sample of this task holds.
+    pub(crate) fn measures_of(&self, task: TaskId) -> &[Measure] {
+        self.guide().filter(|_| task.is_guide()).map_or(&self.model.measures, Guide::measures)
+    }
+
+    pub(crate) fn problem(&self) -> Problem {
+        let problem = Problem::new(&self.model);
+        let Some(plan) = &self.run_plan else { return problem };
+        let problem = plan.noise.into_iter().fold(problem.costly(), Problem::with_noise_sd);
+        let Some(guide) = &plan.guide else { return problem };
+        problem.with_guide(Problem::new(&guide.model(self.model.clone())), guide.guided_by().into())
+    }
+
+    /// The study's search, before it is told anything.
+    pub(crate) fn search(&self) -> Result<Search, Refusal> {
+        Search::with_policy(self.problem(), &self.settings, &self.policy)
     }
 
     /// Makes this the continuation of `stored`, which is the same study.
@@ -74,11 +106,17 @@ impl Header {
         let (now, then) = (&self.settings, &stored.settings);
         let wants_more = now.evaluations > then.evaluations
             || now.confirm > then.confirm
-            || now.tolerance < then.tolerance;
+            || now.tolerance < then.tolerance
+            || stored.max_runs().is_some_and(|then| self.max_runs().is_none_or(|now| now > then));
+        // The stored guide's samples hold the stored guide's measures.
+        let run_plan = stored.run_plan.map(|mut plan| {
+            plan.max_runs = self.max_runs();
+            plan
+        });
         let phase = if wants_more { Phase::Searching } else { stored.phase };
         // A study that stays closed was run with the settings that it has.
         let settings = if phase == Phase::Closed { stored.settings } else { self.settings };
-        Self { id: stored.id, version: stored.version, phase, settings, ..self }
+        Self { id: stored.id, version: stored.version, phase, settings, run_plan, ..self }
     }
 }
 

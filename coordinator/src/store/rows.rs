@@ -1,9 +1,11 @@
 //! Between the store's rows and our types.
 
-use braess_model::{Completion, Model, Record, Task, TaskId};
+use std::collections::BTreeMap;
+
+use braess_model::{Completion, Record, Task, TaskId};
 use rusqlite::{
     Connection, Row,
-    types::{FromSqlError, Type, Value},
+    types::{FromSqlError, Type, Value, ValueRef},
 };
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
@@ -18,10 +20,17 @@ pub(crate) struct Delivery {
     pub(crate) flows: Vec<f32>,
 }
 
+impl From<Completion> for Delivery {
+    fn from(completion: Completion) -> Self {
+        Self { completion, flows: Vec::new() }
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 struct TaskCopy {
     confirmation: bool,
     task: Task,
+    common_seed: Option<u64>,
 }
 
 pub(super) fn replace_header(db: &Connection, header: &Header) -> rusqlite::Result<()> {
@@ -36,6 +45,7 @@ pub(super) fn replace_header(db: &Connection, header: &Header) -> rusqlite::Resu
         to_json(&header.files)?,
         header.trips_sha256.clone().into(),
         to_json(&header.phase)?,
+        header.run_plan.as_ref().map(to_json).transpose()?.unwrap_or(Value::Null),
     ];
     STUDY.insert(db, values)
 }
@@ -53,18 +63,25 @@ pub(super) fn header(row: &Row) -> rusqlite::Result<Header> {
         files: from_json(row, 6)?,
         trips_sha256: row.get(7)?,
         phase: from_json(row, 8)?,
+        run_plan: (row.get_ref(9)? != ValueRef::Null).then(|| from_json(row, 9)).transpose()?,
     })
 }
 
 pub(super) fn insert_task(db: &Connection, record: &Record) -> rusqlite::Result<()> {
-    let values =
-        vec![record.id.0.cast_signed().into(), record.confirmation.into(), to_json(&record.task)?];
+    let values = vec![
+        record.id.0.cast_signed().into(),
+        record.confirmation.into(),
+        to_json(&record.task)?,
+        record.common_seed.map(u64::cast_signed).into(),
+    ];
     TASKS.insert(db, values)
 }
 
 /// A row of the tasks, as an open one.
 pub(super) fn task(row: &Row) -> rusqlite::Result<Record> {
-    Ok(Record::new(id(row)?, from_json(row, 2)?, row.get(1)?))
+    let mut record = Record::new(id(row)?, from_json(row, 2)?, row.get(1)?);
+    record.common_seed = row.get::<_, Option<i64>>(3)?.map(i64::cast_unsigned);
+    Ok(record)
 }
 
 pub(super) fn insert_outcome(
@@ -73,7 +90,8 @@ pub(super) fn insert_outcome(
     Delivery { completion, flows }: &Delivery,
 ) -> rusqlite::Result<()> {
     let own = format!("{} WHERE id = ?", TASKS.select(FORMAT));
-    let Record { task, confirmation, .. } = db.query_row(&own, [id.0.cast_signed()], task)?;
+    let Record { task, confirmation, common_seed, .. } =
+        db.query_row(&own, [id.0.cast_signed()], task)?;
     let flows: Vec<u8> = flows.iter().flat_map(|flow| flow.to_le_bytes()).collect();
     let values = vec![
         id.0.cast_signed().into(),
@@ -81,15 +99,17 @@ pub(super) fn insert_outcome(
         completion.worker.clone().into(),
         completion.seconds.into(),
         (!flows.is_empty()).then_some(flows).into(),
-        to_json(&TaskCopy { confirmation, task })?,
+        to_json(&TaskCopy { confirmation, task, common_seed })?,
     ];
     OUTCOMES.insert(db, values)
 }
 
 /// The open task that a row of the outcomes has a copy of.
 pub(super) fn copied_task(row: &Row) -> rusqlite::Result<Record> {
-    let TaskCopy { confirmation, task } = from_json(row, 5)?;
-    Ok(Record::new(id(row)?, task, confirmation))
+    let TaskCopy { confirmation, task, common_seed } = from_json(row, 5)?;
+    let mut record = Record::new(id(row)?, task, confirmation);
+    record.common_seed = common_seed;
+    Ok(record)
 }
 
 /// From a row of the outcomes.
@@ -103,17 +123,24 @@ pub(super) fn flows(row: &Row) -> rusqlite::Result<Vec<f32>> {
     Ok(bytes.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect())
 }
 
+/// How often the external model was started on each task.
+pub(super) fn starts(db: &Connection) -> rusqlite::Result<BTreeMap<TaskId, usize>> {
+    let mut query = db.prepare("SELECT task, count(*) FROM starts GROUP BY task")?;
+    query.query_map([], |row| Ok((id(row)?, row.get::<_, u32>(1)? as usize)))?.collect()
+}
+
 /// The task that a row of the tasks or of the outcomes is about.
 pub(super) fn id(row: &Row) -> rusqlite::Result<TaskId> {
     Ok(TaskId(row.get::<_, i64>(0)?.cast_unsigned()))
 }
 
-/// Whether `record` has the shape of one of this model's.
-pub(super) fn fits(record: &Record, model: &Model) -> bool {
+/// Whether `record` has the shape of one of this study's.
+pub(super) fn fits(record: &Record, header: &Header) -> bool {
+    let model = &header.model;
     record.task.portfolio.iter().all(|project| project.index() < model.projects.len())
         && record.task.scenario.index() < model.scenarios.len()
         && record.sample().is_none_or(|sample| {
-            sample.values.len() == model.measures.len()
+            sample.values.len() == header.measures_of(record.id).len()
                 && sample.guesses.iter().all(|guesses| guesses.len() == model.projects.len())
         })
 }

@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use braess_model::{Model, Record, TaskId};
+use braess_model::{Record, TaskId};
 use braess_shared::Study;
 use rusqlite::{Connection, Row};
 
@@ -59,14 +59,22 @@ pub fn salvage(study: &Study, out: &Path) -> Result<Option<Salvage>, Error> {
     let stored = old.sound_row(&STUDY, "", rows::header);
     let study_confirmed = stored.is_some();
     // Lost tasks' numbers will be given out again, so no worker of the old study may join.
-    let given = Header::new(study);
+    let mut given = Header::new(study);
+    given.run_plan.take_if(|_| old.format < 2);
     let header =
         Header { id: given.id.clone(), phase: Phase::Searching, ..stored.unwrap_or(given) };
-    let (records, deliveries) = old.sound_tasks(&header.model);
+    let (mut records, mut deliveries) = (Vec::new(), Vec::new());
+    for base in [TaskId(0), TaskId::GUIDE_BASE] {
+        old.sound_tasks(&header, base, &mut records, &mut deliveries);
+    }
+    let starts = rows::starts(&old.db).unwrap_or_default().into_iter();
+    let starts: Vec<_> =
+        starts.flat_map(|(task, count)| std::iter::repeat_n(task, count)).collect();
     let mut store = Store::create(&fresh)?;
     store.begin(&header)?;
     store.add(&records, None)?;
     store.settle(&deliveries)?;
+    store.start(&starts)?;
     drop(store);
 
     let names = (1..).map(|copy| folder.file(&format!("{STORE}.damaged-{copy}")));
@@ -75,7 +83,7 @@ pub fn salvage(study: &Study, out: &Path) -> Result<Option<Salvage>, Error> {
     keep().map_err(Error::file("write", &damaged))?;
     fs::rename(&fresh, &path).map_err(Error::file("replace", &path))?;
     Ok(Some(Salvage {
-        samples: records.iter().filter_map(Record::sample).count(),
+        samples: records.iter().filter(|run| !run.id.is_guide()).filter_map(Record::sample).count(),
         open: records.len() - deliveries.len(),
         study_confirmed,
         damaged,
@@ -85,7 +93,7 @@ pub fn salvage(study: &Study, out: &Path) -> Result<Option<Salvage>, Error> {
 fn hopeless(path: &Path) -> Error {
     Error::Refused(format!(
         "nothing can be saved from {}: its first page is not that of a store that this braess \
-         reads. Restore a copy, or bring an evaluations.csv into a new --out",
+         reads. Restore a copy, or bring an evaluations.csv into a new --out with braess tell --runs",
         path.display()
     ))
 }
@@ -109,28 +117,33 @@ struct Damaged {
 }
 
 impl Damaged {
-    /// Each task is looked up by itself, since a scan ends at the first bad page.
-    fn sound_tasks(&self, model: &Model) -> (Vec<Record>, Vec<(TaskId, Delivery)>) {
-        let (mut records, mut deliveries) = (Vec::<Record>::new(), Vec::new());
-        for id in 1.. {
-            if id > records.last().map_or(0, |last| last.id.0) + LONGEST_GAP {
+    /// Adds the tasks numbered from just above `base`. Each is looked up by itself, since a scan
+    /// ends at the first bad page.
+    fn sound_tasks(
+        &self,
+        header: &Header,
+        base: TaskId,
+        records: &mut Vec<Record>,
+        deliveries: &mut Vec<(TaskId, Delivery)>,
+    ) {
+        for id in base.0 + 1.. {
+            if id > records.last().map_or(base, |last| last.id.max(base)).0 + LONGEST_GAP {
                 break;
             }
             let filter = format!("WHERE rowid = {id}");
             let task = self.sound_row(&TASKS, &filter, rows::task);
             let task = task.or_else(|| self.sound_row(&OUTCOMES, &filter, rows::copied_task));
-            let Some(open) = task.filter(|task| rows::fits(task, model)) else { continue };
+            let Some(open) = task.filter(|task| rows::fits(task, header)) else { continue };
             let delivery = self.sound_row(&OUTCOMES, &filter, delivery);
             let mut settled = open.clone();
             settled.completion = delivery.as_ref().map(|delivery| delivery.completion.clone());
-            if rows::fits(&settled, model) {
+            if rows::fits(&settled, header) {
                 deliveries.extend(delivery.map(|delivery| (settled.id, delivery)));
                 records.push(settled);
             } else {
                 records.push(open);
             }
         }
-        (records, deliveries)
     }
 
     fn sound_row<T>(

@@ -12,14 +12,16 @@ CREATE TABLE study (
     files        TEXT NOT NULL, -- JSON: the path and SHA-256 of each input file
     trips_sha256 TEXT NOT NULL, -- of the trip tables as read; then a space and that of a road model, if there is one
     phase        TEXT NOT NULL, -- JSON: Searching, Confirming, or Closed once every task is picked
+    run_plan     TEXT,          -- JSON: guide, max_runs, noise and manual; null if begun in format 1
     checksum     INTEGER
 ) STRICT;
 
--- A task is stored before any worker hears of it.
+-- A task is stored before any worker hears of it. Solves of the guide have ids above 1,000,000,000.
 CREATE TABLE tasks (
     id           INTEGER PRIMARY KEY,
     confirmation INTEGER NOT NULL,
     task         TEXT NOT NULL, -- JSON: portfolio, scenario, demand_scale, seed, screen
+    common_seed  INTEGER,       -- names its replication
     checksum     INTEGER
 ) STRICT;
 
@@ -33,3 +35,9 @@ CREATE TABLE outcomes (
     task_copy TEXT,          -- JSON: its row of tasks, so that damage there costs no sample
     checksum  INTEGER
 ) STRICT;
+
+-- A row for each time that a worker was told to start an external model, stored before it is told.
+CREATE TABLE starts (task INTEGER NOT NULL) STRICT;
+
+-- Outcomes that were taken back. Nothing reads them.
+CREATE TABLE withdrawn (task INTEGER NOT NULL, task_copy TEXT, outcome TEXT NOT NULL) STRICT;

@@ -23,11 +23,14 @@ pub(super) struct Table {
 pub(super) const STUDY: Table = Table {
     name: "study",
     first_columns: "id, version, text, settings, labels, model, files, trips_sha256, phase",
-    later_columns: &["checksum"],
+    later_columns: &["run_plan", "checksum"],
 };
 
-pub(super) const TASKS: Table =
-    Table { name: "tasks", first_columns: "id, confirmation, task", later_columns: &["checksum"] };
+pub(super) const TASKS: Table = Table {
+    name: "tasks",
+    first_columns: "id, confirmation, task",
+    later_columns: &["common_seed", "checksum"],
+};
 
 pub(super) const OUTCOMES: Table = Table {
     name: "outcomes",

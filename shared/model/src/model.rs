@@ -90,7 +90,7 @@ impl Model {
 /// A program that turns a `task.json` into a `result.json`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ExternalModel {
-    /// The program and its arguments; never empty, and never given to a shell.
+    /// The program and its arguments, never given to a shell. Empty only if people run the model.
     pub command: Vec<String>,
     /// Seconds after which its whole process group is ended.
     pub time_limit: Option<f64>,

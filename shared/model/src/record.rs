@@ -4,9 +4,20 @@ use std::fmt;
 
 use crate::task::{Outcome, Sample, Task};
 
-/// A task's number in its study, from 1 in the order picked.
+/// A task's number in its study, from 1 in the order picked. Solves of the guide are numbered
+/// apart, so that they leave no gaps among the runs that people and their programs see.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct TaskId(pub u64);
+
+impl TaskId {
+    /// Solves of the guide are numbered upwards from just above this, which no run reaches.
+    pub const GUIDE_BASE: Self = Self(1_000_000_000);
+
+    /// Whether it is a solve of the guide.
+    pub fn is_guide(self) -> bool {
+        self > Self::GUIDE_BASE
+    }
+}
 
 impl fmt::Display for TaskId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -24,6 +35,10 @@ pub struct Record {
     pub task: Task,
     /// Whether it was picked to confirm an answer, and so is counted apart from the search.
     pub confirmation: bool,
+    /// The seed that the runs of its replication share, if it belongs to one.
+    pub common_seed: Option<u64>,
+    /// How often an external model was started on it by a worker.
+    pub starts: usize,
     /// `None` while it is open.
     pub completion: Option<Completion>,
 }
@@ -31,7 +46,12 @@ pub struct Record {
 impl Record {
     /// An open task.
     pub fn new(id: TaskId, task: Task, confirmation: bool) -> Self {
-        Self { id, task, confirmation, completion: None }
+        Self { id, task, confirmation, common_seed: None, starts: 0, completion: None }
+    }
+
+    /// How many runs it has taken. One that people made has no start on record.
+    pub fn runs_spent(&self) -> usize {
+        if self.id.is_guide() { 0 } else { self.starts.max(self.completion.is_some().into()) }
     }
 
     /// How it ended, if it has.

@@ -21,6 +21,7 @@ pub(crate) mod rates;
 pub(crate) mod registry;
 pub(crate) mod road_model;
 mod row_count;
+pub(crate) mod runs;
 mod table;
 pub(crate) mod text;
 mod tntp;

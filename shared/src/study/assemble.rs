@@ -157,9 +157,11 @@ impl Description {
             .zip(network)
             .map(|(list, network)| self.projects.rules(list, network, diagnostics));
         let mut measures = self.emissions.measures(network, &self.travel, diagnostics);
-        if self.search.external.is_some() {
-            measures = measures::external(&self.search.objectives, diagnostics);
-        }
+        let run_plan = self.search.external.as_ref().map(|keys| {
+            let own = measures::external(&self.search.objectives, diagnostics);
+            let built_in = std::mem::replace(&mut measures, own);
+            keys.plan(&measures, built_in, diagnostics)
+        });
         let objectives = match &self.road_model.elasticity {
             Some(elasticity) if self.search.external.is_none() => {
                 measures::elastic(&self.search.objectives, elasticity, &mut measures, diagnostics)
@@ -181,7 +183,7 @@ impl Description {
             cost_cv: self.cost_cv,
             measures,
             gap: self.search.gap,
-            external: self.search.external,
+            external: self.search.external.map(|keys| keys.external),
         };
         if !are_tolls_priced && model.external.is_none() {
             tolls::warn_if_any(&model, &roads.file, diagnostics);
@@ -209,6 +211,7 @@ impl Description {
             settings: braess_model::Settings { objectives, ..self.search.settings },
             added_policy: None,
             parts: Vec::new(),
+            run_plan,
             cluster: self.search.cluster,
             labels: self.labels,
             opened: diagnostics.files(),

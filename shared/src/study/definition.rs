@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use braess_model::{Inputs, Labels, PolicyName, RoadModel, Settings};
+use braess_model::{Inputs, Labels, PolicyName, RoadModel, RunPlan, Settings};
 use serde::{Deserialize, Serialize};
 
 use crate::{cluster::Cluster, diagnostics::Part};
@@ -17,6 +17,8 @@ pub struct Study {
     pub road_model: RoadModel,
     /// How the coordinator searches.
     pub settings: Settings,
+    /// How the runs of its external model are spent, if it has one.
+    pub run_plan: Option<RunPlan>,
     /// How it treats workers.
     pub cluster: Cluster,
     /// What its report calls things.

@@ -1,12 +1,15 @@
-//! The `[search]`, `[tuning]`, `[cluster]` and `[model]` tables.
+//! The `[search]`, `[tuning]` and `[cluster]` tables.
 
 use std::num::NonZeroUsize;
 
-use braess_model::{Batch, ExternalModel, PolicyName, Settings, Tuning};
+use braess_model::{Batch, PolicyName, Settings, Tuning};
 use serde::Deserialize;
 use toml::de::ValueDeserializer;
 
-use super::keys::{Given, Keys};
+use super::{
+    keys::{Given, Keys},
+    model::ModelKeys,
+};
 use crate::{cluster::Cluster, formats::number::Range, limits};
 
 const DEFAULT_GAP: f64 = 1e-6;
@@ -19,7 +22,7 @@ pub(super) struct SearchKeys {
     pub(super) objectives: Vec<Given<String>>,
     pub(super) gap: f64,
     pub(super) cluster: Cluster,
-    pub(super) external: Option<ExternalModel>,
+    pub(super) external: Option<ModelKeys>,
 }
 
 impl Default for SearchKeys {
@@ -61,7 +64,8 @@ impl SearchKeys {
             tuning: tuning(root).unwrap_or(usual.tuning),
         };
         let gap = keys.number("gap", Range::Between(1e-14, 1.0)).unwrap_or(DEFAULT_GAP);
-        let (cluster, external) = (cluster(&root.table("cluster")), external(&root.table("model")));
+        let (cluster, external) =
+            (cluster(&root.table("cluster")), ModelKeys::read(&root.table("model")));
         Self { settings, objectives, gap, cluster, external }
     }
 }
@@ -155,18 +159,4 @@ fn cluster(keys: &Keys) -> Cluster {
             .unwrap_or(usual.lease_seconds),
         attempts: keys.count("attempts", 1, 1000).map_or(usual.attempts, |count| count as u32),
     }
-}
-
-fn external(keys: &Keys) -> Option<ExternalModel> {
-    let expected = "the program and its arguments as a list, such as [\"python3\", \"model.py\"]";
-    let command: Option<Vec<String>> = keys.get("command", expected);
-    let time_limit = keys.number("time_limit", Range::Between(0.001, 1e9));
-    let deterministic = keys.flag("deterministic").unwrap_or(false);
-    if keys.exists() {
-        keys.require("command");
-    }
-    if command.as_ref()?.first().is_none_or(String::is_empty) {
-        return keys.refuse("command", format!("Write {expected}"));
-    }
-    Some(ExternalModel { command: command?, time_limit, deterministic })
 }

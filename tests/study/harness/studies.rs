@@ -13,6 +13,13 @@ result=$2
 answer() { echo "{\"travel_time\": $((1000 - saving)), \"pm10\": $((500 + saving % 7))}" > "$result"; }
 "#;
 
+/// Answers with the equilibrium of the task's network.
+const ASSIGN: &str = r#"
+network=$(sed -n 's/.*"network": "\(.*\)".*/\1/p' "$1")
+"$BRAESS" assign --network "$network" --demand trips.tntp --demand-scale 1.1 --threads 1 --json |
+  awk -F '[:,]' '/"total_travel_time"/ && !done++ {printf "{\"travel_time\": %.9f}", $2 / 60}' > "$2"
+"#;
+
 impl Sandbox {
     /// A congested grid of streets, `side` junctions each way, all of them zones. Each project
     /// widens a street. `tables` are added to the study file.
@@ -83,12 +90,25 @@ impl Sandbox {
         )
     }
 
-    /// Six projects and a shell script for a model. `keys` are added to `[model]`, and may go on
+    /// Six projects and a shell script for a model, with no guide. `keys` are added to `[model]`, and may go on
     /// with other tables.
     pub(crate) fn scripted(script: &str, keys: &str) -> Self {
-        let sandbox =
-            Self::grid(3, 6, &format!("[model]\ncommand = [\"sh\", \"model.sh\"]\n{keys}"));
+        let sandbox = Self::grid(
+            3,
+            6,
+            &format!("[model]\ncommand = [\"sh\", \"model.sh\"]\nguide = false\n{keys}"),
+        );
         sandbox.write("model.sh", &format!("{PREAMBLE}{script}\n"));
+        sandbox
+    }
+
+    /// Eight projects and a guided model, which is the built-in one with a tenth more trips. It lists
+    /// its starts in `started`, and runs `script` before it solves.
+    pub(crate) fn guided(script: &str, keys: &str, search: &str) -> Self {
+        let model = format!("[model]\ncommand = [\"sh\", \"model.sh\"]\n{keys}");
+        let search = format!("[search]\nobjectives = [\"travel_time\"]\n{search}");
+        let sandbox = Self::grid(4, 8, &format!("budget_share = 0.4\n{model}\n{search}"));
+        sandbox.write("model.sh", &format!("{PREAMBLE}echo $task >> started\n{script}\n{ASSIGN}"));
         sandbox
     }
 }

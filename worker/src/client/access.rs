@@ -4,7 +4,7 @@ use std::{fs, io::ErrorKind, path::Path, time::Duration};
 
 use braess_proto::{
     Access, Credentials, FINISHED_FILE, FINISHED_KEY, MAX_MESSAGE_BYTES,
-    v1::coordinator_client::CoordinatorClient,
+    v1::{coordinator_client::CoordinatorClient, dispatcher_client::DispatcherClient},
 };
 use tokio::time;
 use tonic::{service::interceptor::InterceptedService, transport::Channel};
@@ -14,7 +14,11 @@ use super::error::{ConnectionError, refused};
 /// For a connection, or the answer to a ping.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
-pub(super) type Client = CoordinatorClient<InterceptedService<Channel, Credentials>>;
+/// The coordinator's two services, on one connection.
+pub(super) struct Client {
+    pub(super) inputs: CoordinatorClient<InterceptedService<Channel, Credentials>>,
+    pub(super) sessions: DispatcherClient<InterceptedService<Channel, Credentials>>,
+}
 
 pub(super) fn read_access(path: &Path) -> Result<Access, ConnectionError> {
     let name = path.display();
@@ -69,8 +73,11 @@ pub(super) async fn dial(access: &Access, path: &Path) -> Result<Client, Connect
             )),
             cause => ConnectionError::Transient(format!("cannot reach {address}: {cause}")),
         })?;
-    let client = CoordinatorClient::with_interceptor(channel, credentials);
-    Ok(client.max_decoding_message_size(MAX_MESSAGE_BYTES))
+    let inputs = CoordinatorClient::with_interceptor(channel.clone(), credentials.clone());
+    Ok(Client {
+        inputs: inputs.max_decoding_message_size(MAX_MESSAGE_BYTES),
+        sessions: DispatcherClient::with_interceptor(channel, credentials),
+    })
 }
 
 fn root_cause(error: &dyn std::error::Error) -> String {

@@ -1,19 +1,16 @@
 //! Keeps a worker connected: finds the coordinator, gets the inputs, and tries again with backoff.
 
-use std::{path::Path, sync::Arc, time::Duration};
+use std::time::Duration;
 
-use braess_proto::{
-    Access,
-    v1::{self, coordinator_message::Kind},
-};
-use braess_shared::{Inputs, RoadModel, decode_inputs};
+use braess_proto::{Access, ONLY_KEY, v1};
+use braess_shared::{Guide, Inputs, RoadModel, decode_inputs};
 use tokio::{
     sync::mpsc,
     task::block_in_place,
     time::{self, Instant},
 };
 use tokio_stream::wrappers::ReceiverStream;
-use tonic::Status;
+use tonic::{Request, Status, metadata::MetadataValue};
 use tracing::info;
 
 use super::{
@@ -21,7 +18,10 @@ use super::{
     cache,
     error::{ConnectionError, Error, refused},
 };
-use crate::{options::Options, runner::JoinedStudy};
+use crate::{
+    options::{Only, Options},
+    runner::JoinedStudy,
+};
 
 const BACKOFF: [Duration; 2] = [Duration::from_millis(50), Duration::from_secs(5)];
 /// How long a new worker waits at a finished study, in case it is about to be carried on.
@@ -31,7 +31,7 @@ const RESUME_GRACE: Duration = Duration::from_secs(15);
 pub(super) enum Event {
     Downloading,
     Connected(Connection),
-    Message(Kind),
+    Message(v1::Dispatch),
     Disconnected,
     Ended(Result<(), Error>),
 }
@@ -42,13 +42,11 @@ pub(super) struct Connection {
     pub(super) study: JoinedStudy,
 }
 
-type Downloaded = (Arc<Inputs>, Arc<RoadModel>);
-
 struct Connector {
     options: Options,
     events: mpsc::Sender<Event>,
     /// The study first joined, which is the only one that this worker's results belong to.
-    joined: Option<(String, Downloaded)>,
+    joined: Option<JoinedStudy>,
     /// A download so far, and the hash that it will have.
     partial: (Vec<u8>, String),
     backoff: Duration,
@@ -109,8 +107,13 @@ impl Connector {
             Err(failure) => return failure,
         };
         self.emit(Event::Connected(connection)).await;
+        let mut request = Request::new(outgoing);
+        if let Some(only) = self.options.only {
+            let kind = if only == Only::Guide { "guide" } else { "model" };
+            request.metadata_mut().insert(ONLY_KEY, MetadataValue::from_static(kind));
+        }
         let session = async {
-            let mut incoming = client.work(outgoing).await?.into_inner();
+            let mut incoming = client.sessions.work(request).await?.into_inner();
             info!(
                 event = "joined",
                 address = access.address,
@@ -119,9 +122,7 @@ impl Connector {
             );
             (self.backoff, self.last_reason) = (BACKOFF[0], String::new());
             while let Some(message) = incoming.message().await? {
-                if let Some(kind) = message.kind {
-                    self.emit(Event::Message(kind)).await;
-                }
+                self.emit(Event::Message(message)).await;
             }
             Ok(())
         };
@@ -137,7 +138,7 @@ impl Connector {
         access: &Access,
     ) -> Result<(Client, Connection, ReceiverStream<v1::WorkerMessage>), ConnectionError> {
         let mut client = dial(access, &self.options.access).await?;
-        let description = client.describe(v1::DescribeRequest {}).await?.into_inner();
+        let description = client.inputs.describe(v1::DescribeRequest {}).await?.into_inner();
         let ours = env!("CARGO_PKG_VERSION");
         if description.version != ours {
             let theirs = &description.version;
@@ -145,24 +146,26 @@ impl Connector {
                 "the coordinator is braess {theirs} and this is {ours}; run one release everywhere"
             )));
         }
-        let (inputs, road_model) = match &self.joined {
-            Some((study, inputs)) if *study == access.study => inputs.clone(),
+        let study = match &self.joined {
+            Some(study) if study.id == access.study => study.clone(),
             Some(_) => {
                 return Err(refused(
                     "the access file now names another study; start a new worker for it".into(),
                 ));
             }
-            None => self.inputs(&mut client, &description).await?,
+            None => {
+                let (inputs, road_model, guide) = self.inputs(&mut client, &description).await?;
+                let folder = self.options.model_dir.clone().unwrap_or(description.folder.into());
+                JoinedStudy::new(&access.study, inputs, road_model, guide.as_ref(), folder)
+            }
         };
-        let folder = self.options.model_dir.clone().unwrap_or_else(|| description.folder.into());
-        check_permission(&inputs, &folder, &self.options)?;
-        self.joined = Some((access.study.clone(), (Arc::clone(&inputs), Arc::clone(&road_model))));
+        check_permission(&study, &self.options)?;
+        self.joined = Some(study.clone());
 
         let (outbox, outgoing) = mpsc::channel(64 + 4 * self.options.threads.get());
         let heartbeat =
             Duration::try_from_secs_f64(description.heartbeat_seconds).unwrap_or_default();
         let heartbeat = heartbeat.clamp(Duration::from_millis(50), Duration::from_secs(5));
-        let study = JoinedStudy { id: access.study.clone(), inputs, road_model, folder };
         Ok((client, Connection { outbox, heartbeat, study }, ReceiverStream::new(outgoing)))
     }
 
@@ -171,7 +174,7 @@ impl Connector {
         &mut self,
         client: &mut Client,
         description: &v1::Description,
-    ) -> Result<Downloaded, ConnectionError> {
+    ) -> Result<(Inputs, RoadModel, Option<Guide>), ConnectionError> {
         let (hash, size) = (&description.inputs_sha256, description.inputs_bytes);
         let folder = self.options.cache.clone();
         let bytes = if let Some(bytes) = block_in_place(|| cache::load(folder.as_deref()?, hash)) {
@@ -186,11 +189,9 @@ impl Connector {
             block_in_place(|| folder.inspect(|folder| cache::keep(folder, hash, &bytes)));
             bytes
         };
-        block_in_place(|| decode_inputs(&bytes).map(|(i, r)| (Arc::new(i), Arc::new(r)))).map_err(
-            |error| {
-                refused(format!("cannot decode the inputs ({error}); run one build everywhere"))
-            },
-        )
+        block_in_place(|| decode_inputs(&bytes)).map_err(|error| {
+            refused(format!("cannot decode the inputs ({error}); run one build everywhere"))
+        })
     }
 
     /// Carries on from where an earlier connection broke off.
@@ -210,7 +211,7 @@ impl Connector {
             self.partial = (bytes, hash.to_owned());
         }
         let request = v1::DownloadRequest { offset: self.partial.0.len() as u64 };
-        let mut chunks = client.download(request).await?.into_inner();
+        let mut chunks = client.inputs.download(request).await?.into_inner();
         while (self.partial.0.len() as u64) < size {
             let chunk = chunks
                 .message()
@@ -223,12 +224,13 @@ impl Connector {
     }
 }
 
-fn check_permission(
-    inputs: &Inputs,
-    folder: &Path,
-    options: &Options,
-) -> Result<(), ConnectionError> {
-    match &inputs.model.external {
+fn check_permission(study: &JoinedStudy, options: &Options) -> Result<(), ConnectionError> {
+    let folder = &study.folder;
+    match &study.model.external {
+        _ if options.only == Some(Only::Guide) && study.is_guided => Ok(()),
+        _ if options.only == Some(Only::Guide) => {
+            Err(refused("this study has no guide to solve; leave out --only guide".into()))
+        }
         Some(model) if !options.allow_command => Err(refused(format!(
             "this study runs the command {:?}; add --allow-command if you trust it",
             model.command

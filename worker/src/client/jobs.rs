@@ -3,7 +3,7 @@
 use std::{collections::HashMap, sync::Arc, time::Instant};
 
 use braess_proto::v1::{Assignment, Claim, Report, Ticket, report};
-use braess_shared::{Evaluation, Inputs, Outcome};
+use braess_shared::{Evaluation, Model, Outcome, Record};
 use tokio::{
     sync::Semaphore,
     task::{AbortHandle, JoinSet},
@@ -13,12 +13,13 @@ use tracing::{debug, warn};
 use super::wire;
 use crate::{
     options::Options,
-    runner::{self, JoinedStudy, Order, Runner},
+    runner::{self, JoinedStudy, Runner},
 };
 
 pub(super) struct Jobs {
-    inputs: Arc<Inputs>,
+    model: Arc<Model>,
     runner: Arc<dyn Runner>,
+    guide: Option<Arc<dyn Runner>>,
     /// A permit for each thread.
     slots: Arc<Semaphore>,
     running: JoinSet<(Evaluation, f64)>,
@@ -27,7 +28,7 @@ pub(super) struct Jobs {
 
 struct Job {
     /// `None` for an assignment that made no sense.
-    order: Option<Order>,
+    work: Option<(Arc<dyn Runner>, Record)>,
     started: Instant,
     task: AbortHandle,
     report: Option<Report>,
@@ -36,7 +37,8 @@ struct Job {
 impl Jobs {
     pub(super) fn new(study: &JoinedStudy, options: &Options) -> Self {
         Self {
-            inputs: Arc::clone(&study.inputs),
+            model: Arc::clone(&study.model),
+            guide: runner::for_guide(study, options),
             runner: runner::for_study(study, options),
             slots: Arc::new(Semaphore::new(options.threads.get())),
             running: JoinSet::new(),
@@ -44,26 +46,27 @@ impl Jobs {
         }
     }
 
-    pub(super) fn start(&mut self, assignment: Assignment) {
+    pub(super) fn start(&mut self, assignment: Assignment, guide: bool, common_seed: Option<u64>) {
         let Some(ticket) = assignment.ticket.filter(|ticket| !self.held.contains_key(ticket))
         else {
             return;
         };
-        let asked = wire::task(assignment, &self.inputs.model);
-        let asked = asked.map(|task| Order { number: ticket.task, task });
-        let order = asked.clone().ok();
-        let (runner, slots) = (Arc::clone(&self.runner), Arc::clone(&self.slots));
+        let runner = if guide { self.guide.as_ref() } else { Some(&self.runner) };
+        let runner = runner.cloned().ok_or_else(|| "the study has no guide".to_owned());
+        let record = wire::record(ticket, assignment, common_seed, &self.model);
+        let asked = runner.and_then(|runner| Ok((runner, record?)));
+        let (work, slots) = (asked.clone().ok(), Arc::clone(&self.slots));
         let task = self.running.spawn(async move {
             let slot = slots.acquire_owned().await;
             let start = Instant::now();
             let evaluation = match (asked, slot) {
-                (Ok(order), Ok(slot)) => runner.run(order, slot).await,
+                (Ok((runner, record)), Ok(slot)) => runner.run(record, slot).await,
                 (Err(reason), _) => Outcome::Failed(reason).into(),
                 (_, Err(closed)) => Outcome::Failed(closed.to_string()).into(),
             };
             (evaluation, start.elapsed().as_secs_f64())
         });
-        self.held.insert(ticket, Job { order, started: Instant::now(), task, report: None });
+        self.held.insert(ticket, Job { work, started: Instant::now(), task, report: None });
     }
 
     /// Stops a running task. A finished one is kept: its sample may still be the first to arrive.
@@ -77,7 +80,7 @@ impl Jobs {
     pub(super) fn forget(&mut self, ticket: Ticket) {
         let Some(job) = self.held.remove(&ticket) else { return };
         job.task.abort();
-        job.order.inspect(|order| self.runner.acknowledged(order));
+        job.work.inspect(|(runner, record)| runner.acknowledged(record));
     }
 
     /// The next task to finish; `None` at once if none is running. Safe to cancel.

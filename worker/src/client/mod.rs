@@ -105,20 +105,21 @@ impl Worker {
             Event::Connected(connection) => self.open_session(connection),
             Event::Disconnected => self.outbox = None,
             Event::Ended(ended) => return Some(ended),
-            Event::Message(coordinator_message::Kind::Finished(_)) => return Some(Ok(())),
-            Event::Message(coordinator_message::Kind::Assign(assignment)) => {
-                self.jobs.as_mut()?.start(assignment);
+            Event::Message(dispatch) => return self.obey(dispatch),
+        }
+        None
+    }
+
+    fn obey(&mut self, dispatch: v1::Dispatch) -> Option<Result<(), Error>> {
+        match dispatch.message?.kind? {
+            coordinator_message::Kind::Finished(_) => return Some(Ok(())),
+            coordinator_message::Kind::Assign(assignment) => {
+                self.jobs.as_mut()?.start(assignment, dispatch.guide, dispatch.common_seed);
             }
-            Event::Message(coordinator_message::Kind::Cancel(ticket)) => {
-                self.jobs.as_mut()?.cancel(ticket)
-            }
-            Event::Message(coordinator_message::Kind::Acknowledge(ticket)) => {
-                debug!(
-                    event = "acknowledged",
-                    task = ticket.task,
-                    "task {} is acknowledged",
-                    ticket.task
-                );
+            coordinator_message::Kind::Cancel(ticket) => self.jobs.as_mut()?.cancel(ticket),
+            coordinator_message::Kind::Acknowledge(ticket) => {
+                let task = ticket.task;
+                debug!(event = "acknowledged", task, "task {task} is acknowledged");
                 self.last_busy = self.last_contact;
                 self.jobs.as_mut()?.forget(ticket);
             }

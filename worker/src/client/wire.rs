@@ -1,9 +1,16 @@
 //! Between wire types and ours.
 
 use braess_proto::v1::{self, report};
-use braess_shared::{Evaluation, Model, Outcome, ProjectId, Sample, ScenarioId, Task};
+use braess_shared::{
+    Evaluation, Model, Outcome, ProjectId, Record, Sample, ScenarioId, Task, TaskId,
+};
 
-pub(super) fn task(assignment: v1::Assignment, model: &Model) -> Result<Task, String> {
+pub(super) fn record(
+    ticket: v1::Ticket,
+    assignment: v1::Assignment,
+    common_seed: Option<u64>,
+    model: &Model,
+) -> Result<Record, String> {
     let v1::Assignment { projects, scenario, demand_scale, seed, screen, .. } = assignment;
     let fits = projects.iter().all(|&project| (project as usize) < model.projects.len())
         && (scenario as usize) < model.scenarios.len()
@@ -12,7 +19,10 @@ pub(super) fn task(assignment: v1::Assignment, model: &Model) -> Result<Task, St
         return Err("the task does not belong to this study".to_owned());
     }
     let portfolio = projects.into_iter().map(ProjectId).collect();
-    Ok(Task { portfolio, scenario: ScenarioId(scenario), demand_scale, seed, screen })
+    let task = Task { portfolio, scenario: ScenarioId(scenario), demand_scale, seed, screen };
+    let mut record = Record::new(TaskId(ticket.task), task, false);
+    record.common_seed = common_seed;
+    Ok(record)
 }
 
 pub(super) fn report(ticket: v1::Ticket, evaluation: Evaluation, seconds: f64) -> v1::Report {

@@ -6,9 +6,10 @@ use std::{
     path::Path,
 };
 
-use braess_shared::{Model, Outcome, RoadModel, Sample, Task, write_network, write_road_model};
+use braess_shared::{Model, Outcome, Record, RoadModel, Sample, write_network, write_road_model};
 use serde_json::{Map, Value, json};
 
+use super::scratch::TASK;
 use crate::builtin::sampled_cost;
 
 /// The largest `result.json` that is read.
@@ -19,24 +20,25 @@ const PENALTY: f64 = 1e19;
 /// Text that a program writes for "no", and so is no reason.
 const DENIALS: [&str; 7] = ["", "0", "false", "nan", "no", "none", "null"];
 
-/// Writes `task.json`, and the network with the portfolio built.
-pub(crate) fn write_task(
-    path: &Path,
+/// Writes `task.json` into `scratch`, with the network that has the portfolio built. Returns the
+/// content of `task.json`.
+pub fn write_task(
     scratch: &Path,
     model: &Model,
     road_model: &RoadModel,
-    number: u64,
-    task: &Task,
-) -> io::Result<()> {
+    record: &Record,
+) -> io::Result<Value> {
+    let task = &record.task;
     let network = write_network(&model.network, &model.links_with(&task.portfolio), scratch)?;
     let scenario = &model.scenarios[task.scenario.index()];
     let mut content = json!({
-        "task": number,
+        "task": record.id.0,
         "projects": model.names(&task.portfolio),
         "scenario": scenario.name,
         "forecast": model.forecasts[scenario.forecast].name,
         "demand_scale": task.demand_scale,
         "seed": task.seed,
+    "common_seed": record.common_seed.unwrap_or(task.seed),
         "objectives": model.measures.iter().map(|measure| &measure.name).collect::<Vec<_>>(),
         "gap": model.gap,
         "toll_factor": model.classes[0].toll_factor,
@@ -48,11 +50,11 @@ pub(crate) fn write_task(
         let study = write_road_model(model, road_model, &task.portfolio, &network, scratch)?;
         content["road_model"] = study.to_string_lossy().into();
     }
-    fs::write(path, format!("{content:#}\n"))
+    fs::write(scratch.join(TASK), format!("{content:#}\n")).map(|()| content)
 }
 
 /// The outcome in `result.json`, or what is wrong with that file.
-pub(crate) fn read_result(path: &Path, model: &Model, task: &Task) -> Result<Outcome, String> {
+pub fn read_result(path: &Path, model: &Model, record: &Record) -> Result<Outcome, String> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(RESULT_BYTES + 1).read_to_end(&mut bytes))
@@ -60,12 +62,16 @@ pub(crate) fn read_result(path: &Path, model: &Model, task: &Task) -> Result<Out
     if bytes.len() as u64 > RESULT_BYTES {
         return Err(format!("result.json is over {} MiB", RESULT_BYTES >> 20));
     }
-    outcome(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes), model, task)
+    outcome(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes), model, record)
 }
 
-fn outcome(json: &[u8], model: &Model, task: &Task) -> Result<Outcome, String> {
+fn outcome(json: &[u8], model: &Model, record: &Record) -> Result<Outcome, String> {
     let result: Map<String, Value> = serde_json::from_slice(json)
         .map_err(|error| format!("result.json is not a JSON object of finite numbers: {error}"))?;
+    if let Some(other) = result.get("task").and_then(Value::as_u64).filter(|&id| id != record.id.0)
+    {
+        return Err(format!("result.json says that it is task {other}'s"));
+    }
     if let Some(reason) = infeasibility(&result)? {
         return Ok(Outcome::Infeasible(reason));
     }
@@ -76,7 +82,7 @@ fn outcome(json: &[u8], model: &Model, task: &Task) -> Result<Outcome, String> {
     let names = model.measures.iter().map(|measure| measure.name.as_str());
     let values: Vec<_> = names.clone().map(number).collect::<Result<_, _>>()?;
     let cost = match result.get("cost") {
-        None | Some(Value::Null) => sampled_cost(model, task),
+        None | Some(Value::Null) => sampled_cost(model, &record.task),
         Some(_) => number("cost")?,
     };
     if cost < 0.0 {

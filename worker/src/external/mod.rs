@@ -1,6 +1,6 @@
 //! What an external model is given: a task's files, a folder and a process group.
 
-pub(crate) mod contract;
+pub mod contract;
 pub(crate) mod group;
 pub(crate) mod output;
 pub(crate) mod scratch;

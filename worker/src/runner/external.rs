@@ -10,12 +10,12 @@ use std::{
     time::Duration,
 };
 
-use braess_shared::{ExternalModel, Inputs, Outcome, RoadModel};
+use braess_shared::{ExternalModel, Model, Outcome, Record, RoadModel};
 use sha2::{Digest, Sha256};
 use tokio::{process::Command, sync::OwnedSemaphorePermit, task::block_in_place, time};
 use tracing::{info, warn};
 
-use super::interface::{JoinedStudy, Order, Runner, Running};
+use super::interface::{JoinedStudy, Runner, Running};
 use crate::{
     external::{
         contract,
@@ -30,9 +30,9 @@ const TERM: i32 = rustix::process::Signal::TERM.as_raw();
 
 struct Program {
     study: String,
-    inputs: Arc<Inputs>,
+    model: Arc<Model>,
     road_model: Arc<RoadModel>,
-    model: ExternalModel,
+    external: ExternalModel,
     /// Where the program starts.
     folder: PathBuf,
     /// Where each task gets a folder of its own.
@@ -43,9 +43,9 @@ struct Program {
 
 pub(super) fn offer(study: &JoinedStudy, options: &Options) -> Option<Arc<dyn Runner>> {
     Some(Arc::new(Program {
-        model: study.inputs.model.external.clone()?,
+        external: study.model.external.clone()?,
         study: study.id.clone(),
-        inputs: Arc::clone(&study.inputs),
+        model: Arc::clone(&study.model),
         road_model: Arc::clone(&study.road_model),
         folder: study.folder.clone(),
         scratch: options.scratch.clone(),
@@ -54,15 +54,15 @@ pub(super) fn offer(study: &JoinedStudy, options: &Options) -> Option<Arc<dyn Ru
 }
 
 impl Runner for Program {
-    fn run(self: Arc<Self>, order: Order, thread: OwnedSemaphorePermit) -> Running {
+    fn run(self: Arc<Self>, record: Record, thread: OwnedSemaphorePermit) -> Running {
         Box::pin(async move {
             let _thread = thread;
-            self.attempt(&order).await.unwrap_or_else(Outcome::Failed).into()
+            self.attempt(&record).await.unwrap_or_else(Outcome::Failed).into()
         })
     }
 
-    fn acknowledged(&self, order: &Order) {
-        let folder = self.scratch.join(self.folder_name(order));
+    fn acknowledged(&self, record: &Record) {
+        let folder = self.scratch.join(self.folder_name(record));
         if folder.join(UNDELIVERED).exists() {
             // What stays behind is one small file.
             let _ = Scratch::lock(folder).and_then(Scratch::remove);
@@ -72,18 +72,18 @@ impl Runner for Program {
 
 impl Program {
     /// Runs the program once. Dropping the future ends it, with all its children.
-    async fn attempt(&self, order: &Order) -> Result<Outcome, String> {
-        let (model, number) = (&self.inputs.model, order.number);
+    async fn attempt(&self, record: &Record) -> Result<Outcome, String> {
+        let (model, number) = (&self.model, record.id.0);
         let unwritable =
             |error| format!("cannot write its files in {}: {error}", self.scratch.display());
-        let scratch = block_in_place(|| Scratch::enter(&self.scratch, &self.folder_name(order)))
+        let scratch = block_in_place(|| Scratch::enter(&self.scratch, &self.folder_name(record)))
             .map_err(unwritable)?;
-        let read = |name| contract::read_result(&scratch.path().join(name), model, &order.task);
+        let read = |name| contract::read_result(&scratch.path().join(name), model, record);
         if let Ok(outcome) = read(UNDELIVERED) {
             info!(event = "result_found", task = number, "task {number} was solved here before");
             return Ok(outcome);
         }
-        block_in_place(|| self.prepare(&scratch, order)).map_err(unwritable)?;
+        block_in_place(|| self.prepare(&scratch, record)).map_err(unwritable)?;
         match self.execute(&scratch).await.and_then(|()| read(RESULT)) {
             Ok(outcome) => {
                 if let Err(error) = block_in_place(|| scratch.keep_only_result()) {
@@ -102,28 +102,23 @@ impl Program {
 
     /// The same for every attempt. The number alone could be another task's, in another study or
     /// after a store was restored from a copy.
-    fn folder_name(&self, order: &Order) -> String {
-        let identity = Sha256::digest(serde_json::json!([self.study, order.task]).to_string());
-        format!("task-{}-{}", order.number, hex::encode(&identity[..6]))
+    fn folder_name(&self, record: &Record) -> String {
+        let identity = Sha256::digest(
+            serde_json::json!([self.study, record.task, record.common_seed]).to_string(),
+        );
+        format!("task-{}-{}", record.id, hex::encode(&identity[..6]))
     }
 
-    fn prepare(&self, scratch: &Scratch, order: &Order) -> io::Result<()> {
+    fn prepare(&self, scratch: &Scratch, record: &Record) -> io::Result<()> {
         let folder = scratch.path();
         if folder.join(RESULT).exists() {
             fs::remove_file(folder.join(RESULT))?;
         }
-        contract::write_task(
-            &folder.join(TASK),
-            folder,
-            &self.inputs.model,
-            &self.road_model,
-            order.number,
-            &order.task,
-        )
+        contract::write_task(folder, &self.model, &self.road_model, record).map(drop)
     }
 
     async fn execute(&self, scratch: &Scratch) -> Result<(), String> {
-        let [program, arguments @ ..] = self.model.command.as_slice() else {
+        let [program, arguments @ ..] = self.external.command.as_slice() else {
             return Err("the command is empty".to_owned());
         };
         let start = || {
@@ -150,7 +145,7 @@ impl Program {
         let (group, mut child) =
             start().map_err(|error| format!("cannot start {program}: {error}"))?;
         let limit =
-            self.model.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+            self.external.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let limit = limit.unwrap_or(Duration::MAX);
         let ended = time::timeout(limit, child.wait()).await;
         group.end().await;

@@ -7,7 +7,7 @@ mod interface;
 
 use std::sync::Arc;
 
-pub(crate) use self::interface::{JoinedStudy, Order, Runner};
+pub(crate) use self::interface::{JoinedStudy, Runner};
 use crate::options::Options;
 
 /// Gives a model's runner if `study` asks for that model.
@@ -20,4 +20,9 @@ const RUNNERS: [Offer; 1] = [external::offer];
 pub(crate) fn for_study(study: &JoinedStudy, options: &Options) -> Arc<dyn Runner> {
     let asked = RUNNERS.iter().find_map(|offer| offer(study, options));
     asked.unwrap_or_else(|| builtin::runner(study, options))
+}
+
+/// What solves its guide, if it has one.
+pub(crate) fn for_guide(study: &JoinedStudy, options: &Options) -> Option<Arc<dyn Runner>> {
+    study.is_guided.then(|| builtin::runner(study, options))
 }

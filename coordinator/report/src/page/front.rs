@@ -82,6 +82,7 @@ impl Front {
             json!({
                 "projects": choice.portfolio,
                 "cost": choice.cost,
+                "runs": analysis.results.is_noisy().then(|| analysis.results.runs(choice)),
                 "evidence": analysis.results.evidence(choice).name(),
                 "savings": analysis.shown.iter().map(|&m| pair(analysis.saving_of(choice, m))).collect::<Vec<_>>(),
                 "scenarios": scenarios().map(|s| in_scenario(&choice.portfolio, s)).collect::<Vec<_>>(),

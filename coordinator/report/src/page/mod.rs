@@ -5,6 +5,7 @@
 
 mod analysis;
 mod front;
+mod guidance;
 mod map;
 mod projects;
 mod ranking;
@@ -21,6 +22,7 @@ use serde_json::{Value, json};
 use self::{
     analysis::Analysis,
     front::Front,
+    guidance::Comparison,
     projects::{Pair, Row},
     record::Record,
 };
@@ -65,6 +67,9 @@ struct Sections {
     helping: Vec<Pair>,
     undercutting: Vec<Pair>,
     harmful: Vec<String>,
+    is_noisy: bool,
+    noise: Vec<String>,
+    comparisons: Vec<Comparison>,
 }
 
 /// The answer for a meeting. `earlier` holds the answers after some numbers of tasks, and
@@ -105,6 +110,9 @@ pub fn page(
             helping,
             undercutting,
             harmful: projects::harmful(&analysis),
+            is_noisy: results.is_noisy(),
+            noise: guidance::noise(&analysis),
+            comparisons: guidance::comparisons(&analysis),
             data: embed(
                 &json!({"front": front.data(&analysis), "map": map, "convergence": convergence}),
             ),

@@ -35,9 +35,11 @@ impl<'a> Record<'a> {
         let network = &model.network;
         let links = network.links.iter().filter(|link| link.open).count();
         let engine = match &model.external {
+            Some(external) if external.command.is_empty() => "run by hand".to_owned(),
             Some(external) => external.command.join(" "),
             None => format!("built-in user equilibrium, to a relative gap of {:e}", model.gap),
         };
+        let manual = results.run_plan.as_ref().is_some_and(|plan| plan.manual);
         Self {
             external: model.external.is_some(),
             elastic: results.cost_and_benefit().is_some(),
@@ -58,12 +60,13 @@ impl<'a> Record<'a> {
                 ("Study id", origin.id.clone()),
             ],
             command: format!(
-                "braess run study.toml --policy {} --seed {} --evaluations {} --batch {}{}",
+                "braess {} study.toml --policy {} --seed {} --evaluations {} --batch {}{}",
+                if manual { "ask" } else { "run" },
                 results.policy,
                 settings.seed,
                 settings.evaluations,
                 settings.batch,
-                if model.external.is_some() { " --allow-command" } else { "" }
+                if model.external.is_some() && !manual { " --allow-command" } else { "" }
             ),
             files: &origin.files,
             text: &origin.text,

@@ -1,0 +1,405 @@
+//! When to ask the search for what, and in which order to tell it. There is no I/O.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use braess_model::{Batch, Outcome, Portfolio, Record, TaskId};
+use braess_search::{Fidelity, Job, RunBudget, Search};
+use tracing::warn;
+
+use crate::store::{Header, Phase};
+
+/// The most tasks picked at once for `batch = "auto"`, so that the first do not wait for the last.
+const LARGEST_PICK: usize = 32;
+
+/// A study with no sample gives up once this many of its first tasks have all been set aside.
+const FIRST_FAILURES: u64 = 8;
+
+/// Work for the search.
+#[derive(Debug, PartialEq)]
+pub(crate) enum Request {
+    Tell(Job, Outcome),
+    Ask {
+        count: usize,
+        pending: Vec<Job>,
+    },
+    /// As for [`Search::confirmation_jobs`].
+    Confirm {
+        done: usize,
+        runs: usize,
+    },
+}
+
+impl Request {
+    /// What `search` picks, if this is a question.
+    pub(crate) fn put_to(self, search: &mut Search) -> Option<Vec<Job>> {
+        match self {
+            Self::Tell(job, outcome) => {
+                let had_failed = search.guide_failure().is_some();
+                search.tell_job(&job, &outcome);
+                if let Some(reason) = search.guide_failure().filter(|_| !had_failed) {
+                    warn!(
+                        event = "guide_failed",
+                        "the built-in model cannot solve this network, so the search goes on \
+                         without a guide: {reason}"
+                    );
+                }
+                None
+            }
+            Self::Ask { count, pending } => Some(search.ask_jobs(count, &pending)),
+            Self::Confirm { done, runs } => Some(search.confirmation_jobs(done, runs)),
+        }
+    }
+}
+
+/// A record as the search knows it.
+pub(crate) fn job(record: &Record) -> Job {
+    let task = record.task.clone();
+    if record.id.is_guide() { Job::guide(task) } else { Job::run(task, record.common_seed) }
+}
+
+/// How many tasks of the study's own model are in each state.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct TaskCounts {
+    pub(crate) picked: usize,
+    pub(crate) confirmations: usize,
+    pub(crate) settled: usize,
+    pub(crate) samples: usize,
+    pub(crate) failed: usize,
+    /// Starts of the model, retries included.
+    pub(crate) runs_spent: usize,
+    /// The guide's settled tasks, which none of the others count.
+    pub(crate) guide_solves: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Stage {
+    Searching,
+    /// The search thread is picking; `informed` if no outcome that it has not seen can still come.
+    Asking {
+        informed: bool,
+        settled: usize,
+    },
+    /// The search had nothing to offer when this many tasks were settled.
+    Waiting {
+        settled: usize,
+    },
+    /// The search has ended, and confirmations may be asked for.
+    Exhausted,
+    /// The search thread is picking them.
+    Confirming,
+    Closed,
+}
+
+pub(crate) struct Scheduler {
+    batch: Batch,
+    /// The most tasks of the search.
+    evaluations: usize,
+    /// The most runs that confirm an answer, where that is limited in runs and not in portfolios.
+    confirmation_runs: Option<usize>,
+    max_runs: Option<usize>,
+    stage: Stage,
+    /// As the store has it.
+    phase: Phase,
+    /// The portfolio of each run that was picked for confirmation since the last of the search.
+    confirming: Vec<Portfolio>,
+    counts: TaskCounts,
+    /// The highest numbers given to a run and to a solve of the guide. There may be gaps below.
+    last_ids: [TaskId; 2],
+    pending: BTreeMap<TaskId, Record>,
+    untold: BTreeMap<TaskId, (Job, Outcome)>,
+}
+
+impl Scheduler {
+    pub(crate) fn new(header: &Header, batch: Batch) -> Self {
+        let settings = &header.settings;
+        let budget = header.run_plan.as_ref().map(|plan| RunBudget::new(settings, plan.max_runs));
+        Self {
+            confirmation_runs: budget.map(|budget| budget.confirmation),
+            max_runs: header.max_runs(),
+            ..Self::unlimited(batch, settings.evaluations, header.phase)
+        }
+    }
+
+    fn unlimited(batch: Batch, evaluations: usize, phase: Phase) -> Self {
+        Self {
+            batch,
+            evaluations,
+            confirmation_runs: None,
+            max_runs: None,
+            stage: match phase {
+                Phase::Searching => Stage::Searching,
+                Phase::Confirming => Stage::Exhausted,
+                Phase::Closed => Stage::Closed,
+            },
+            phase,
+            confirming: Vec::new(),
+            counts: TaskCounts::default(),
+            last_ids: [TaskId(0), TaskId::GUIDE_BASE],
+            pending: BTreeMap::new(),
+            untold: BTreeMap::new(),
+        }
+    }
+
+    pub(crate) fn counts(&self) -> TaskCounts {
+        self.counts
+    }
+
+    /// How many tasks the study will have had in all, as far as is known.
+    pub(crate) fn total(&self) -> usize {
+        match self.stage {
+            Stage::Exhausted | Stage::Confirming | Stage::Closed => self.counts.picked,
+            _ => self.counts.picked + self.evaluations_left(),
+        }
+    }
+
+    /// An open task.
+    pub(crate) fn record(&self, id: TaskId) -> Option<&Record> {
+        self.pending.get(&id)
+    }
+
+    /// The open tasks, the guide's last.
+    pub(crate) fn pending(&self) -> impl ExactSizeIterator<Item = &Record> {
+        self.pending.values()
+    }
+
+    pub(crate) fn pending_runs(&self) -> impl Iterator<Item = &Record> {
+        self.pending.range(..=TaskId::GUIDE_BASE).map(|(_, record)| record)
+    }
+
+    pub(crate) fn is_finished(&self) -> bool {
+        self.stage == Stage::Closed && self.pending.is_empty()
+    }
+
+    /// Whether the model seems unable to solve anything at all.
+    pub(crate) fn has_only_failures(&self) -> bool {
+        let first_open = self.pending_runs().next().map_or(self.last_ids[0].0 + 1, |run| run.id.0);
+        self.counts.samples == 0 && first_open > FIRST_FAILURES
+    }
+
+    /// How many more times the model may be started, if that is limited.
+    pub(crate) fn starts_left(&self) -> Option<usize> {
+        self.max_runs.map(|most| most.saturating_sub(self.counts.runs_spent))
+    }
+
+    /// Numbers what the search picked. The records are to be stored and then added.
+    pub(crate) fn number(&mut self, jobs: Vec<Job>) -> Vec<Record> {
+        let confirmation = self.stage == Stage::Confirming;
+        if confirmation {
+            self.phase = if jobs.is_empty() { Phase::Closed } else { Phase::Confirming };
+        }
+        self.stage = match self.stage {
+            Stage::Confirming if jobs.is_empty() => Stage::Closed,
+            Stage::Confirming => Stage::Exhausted,
+            Stage::Asking { informed: true, .. } if jobs.is_empty() => Stage::Exhausted,
+            Stage::Asking { settled, .. } if jobs.is_empty() => Stage::Waiting { settled },
+            _ => Stage::Searching,
+        };
+        let mut ids = self.last_ids;
+        let record = |job: Job| {
+            let id = &mut ids[usize::from(job.fidelity == Fidelity::Guide)];
+            id.0 += 1;
+            let mut record = Record::new(*id, job.task, confirmation && !id.is_guide());
+            record.common_seed = job.common_seed;
+            record
+        };
+        jobs.into_iter().map(record).collect()
+    }
+
+    pub(crate) fn phase(&self) -> Phase {
+        self.phase
+    }
+
+    /// Takes up a task, newly picked or read from the store.
+    pub(crate) fn add(&mut self, mut record: Record) {
+        let (id, completion) = (record.id, record.completion.take());
+        self.last_ids[usize::from(id.is_guide())] = id;
+        if !id.is_guide() {
+            self.counts.picked += 1;
+            self.counts.confirmations += usize::from(record.confirmation);
+            self.counts.runs_spent += record.starts;
+            if record.confirmation {
+                self.confirming.push(record.task.portfolio.clone());
+            } else {
+                self.confirming.clear();
+            }
+        }
+        self.pending.insert(id, record);
+        if let Some(completion) = completion {
+            self.settle(id, completion.outcome);
+        }
+    }
+
+    /// Counts a start of the external model.
+    pub(crate) fn start(&mut self, id: TaskId) {
+        self.counts.runs_spent += 1;
+        self.pending.entry(id).and_modify(|record| record.starts += 1);
+    }
+
+    /// The one way in which an outcome is applied, live or replayed.
+    pub(crate) fn settle(&mut self, id: TaskId, outcome: Outcome) {
+        let Some(record) = self.pending.remove(&id) else { return };
+        if id.is_guide() {
+            self.counts.guide_solves += 1;
+        } else {
+            self.counts.settled += 1;
+            self.counts.samples += usize::from(matches!(outcome, Outcome::Solved(_)));
+            self.counts.failed += usize::from(matches!(outcome, Outcome::Failed(_)));
+            self.counts.runs_spent += usize::from(record.starts == 0);
+        }
+        self.untold.insert(id, (job(&record), outcome));
+    }
+
+    /// What the search should do now. `target_open` is how many open runs keep the workers busy.
+    pub(crate) fn requests(&mut self, target_open: usize) -> Vec<Request> {
+        // Telling in the order picked is what makes a fixed batch blind to the order of replies.
+        let held_back = match (self.batch, self.pending.keys().next()) {
+            (Batch::Fixed(_), Some(first_open)) => self.untold.split_off(first_open),
+            _ => BTreeMap::new(),
+        };
+        let told = std::mem::replace(&mut self.untold, held_back).into_values();
+        let mut requests: Vec<_> = told.map(|(job, outcome)| Request::Tell(job, outcome)).collect();
+        requests.extend(self.question(target_open));
+        requests
+    }
+
+    fn question(&mut self, target_open: usize) -> Option<Request> {
+        let informed = self.pending.is_empty();
+        let settled = self.counts.settled + self.counts.guide_solves;
+        match self.stage {
+            Stage::Searching => {}
+            Stage::Exhausted if informed => {}
+            Stage::Waiting { settled: then } if settled > then => {}
+            _ => return None,
+        }
+        if informed && (self.stage == Stage::Exhausted || self.evaluations_left() == 0) {
+            self.stage = Stage::Confirming;
+            return Some(self.confirmation());
+        }
+        let wanted = match self.batch {
+            Batch::Fixed(size) if informed => size.get(),
+            Batch::Fixed(_) => 0,
+            Batch::Auto => {
+                target_open.max(1).saturating_sub(self.pending_runs().count()).min(LARGEST_PICK)
+            }
+        };
+        let count = wanted.min(self.evaluations_left());
+        (count > 0).then(|| {
+            self.stage = Stage::Asking { informed, settled };
+            Request::Ask { count, pending: self.pending().map(job).collect() }
+        })
+    }
+
+    fn confirmation(&self) -> Request {
+        let Some(most) = self.confirmation_runs else {
+            let answers = self.confirming.iter().filter(|portfolio| !portfolio.is_empty());
+            return Request::Confirm { done: answers.collect::<BTreeSet<_>>().len(), runs: 0 };
+        };
+        let done = self.confirming.len();
+        Request::Confirm { done, runs: most.saturating_sub(done).min(self.runs_left()) }
+    }
+
+    /// How many more tasks the search may pick. Retries come out of its share, not confirmation's.
+    fn evaluations_left(&self) -> usize {
+        let left = self.evaluations.saturating_sub(self.counts.picked - self.counts.confirmations);
+        left.min(self.runs_left().saturating_sub(self.confirmation_runs.unwrap_or(0)))
+    }
+
+    /// The starts that are neither spent nor due to an open task.
+    fn runs_left(&self) -> usize {
+        let due = || self.pending_runs().filter(|run| run.starts == 0).count();
+        self.starts_left().map_or(usize::MAX, |left| left.saturating_sub(due()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use braess_model::{ScenarioId, Task};
+
+    use super::*;
+
+    fn scheduler(batch: &str, evaluations: usize) -> Scheduler {
+        Scheduler::unlimited(batch.parse().unwrap(), evaluations, Phase::Searching)
+    }
+
+    fn task(seed: u64) -> Job {
+        let portfolio = Portfolio::baseline();
+        Job::run(
+            Task { portfolio, scenario: ScenarioId(0), demand_scale: 1.0, seed, screen: false },
+            None,
+        )
+    }
+
+    fn outcome() -> Outcome {
+        Outcome::Failed(String::new())
+    }
+
+    fn pick(scheduler: &mut Scheduler, seeds: &[u64]) {
+        for record in scheduler.number(seeds.iter().copied().map(task).collect()) {
+            scheduler.add(record);
+        }
+    }
+
+    fn ask(count: usize, pending: &[u64]) -> Request {
+        Request::Ask { count, pending: pending.iter().copied().map(task).collect() }
+    }
+
+    fn tell(seed: u64) -> Request {
+        Request::Tell(task(seed), outcome())
+    }
+
+    #[test]
+    fn a_fixed_batch_is_told_in_the_order_picked_before_the_next_is_asked_for() {
+        let mut scheduler = scheduler("3", 4);
+        assert_eq!(scheduler.requests(100), [ask(3, &[])]);
+        pick(&mut scheduler, &[1, 2, 3]);
+        for id in [3, 2] {
+            scheduler.settle(TaskId(id), outcome());
+            assert_eq!(scheduler.requests(100), []);
+        }
+        scheduler.settle(TaskId(1), outcome());
+        assert_eq!(scheduler.requests(100), [tell(1), tell(2), tell(3), ask(1, &[])]);
+        pick(&mut scheduler, &[4]);
+        scheduler.settle(TaskId(4), outcome());
+        assert_eq!(scheduler.requests(100), [tell(4), Request::Confirm { done: 0, runs: 0 }]);
+        pick(&mut scheduler, &[5]);
+        assert_eq!((scheduler.requests(100), scheduler.phase()), (vec![], Phase::Confirming));
+        scheduler.settle(TaskId(5), outcome());
+        assert_eq!(scheduler.requests(100), [tell(5), Request::Confirm { done: 0, runs: 0 }]);
+        pick(&mut scheduler, &[]);
+        assert!(scheduler.is_finished());
+    }
+
+    #[test]
+    fn auto_refills_at_once_and_stops_only_when_an_informed_search_offers_nothing() {
+        let mut scheduler = scheduler("auto", 100);
+        assert_eq!(scheduler.requests(2), [ask(2, &[])]);
+        pick(&mut scheduler, &[1, 2]);
+        scheduler.settle(TaskId(2), outcome());
+        assert_eq!(scheduler.requests(2), [tell(2), ask(1, &[1])]);
+        scheduler.settle(TaskId(1), outcome());
+        pick(&mut scheduler, &[]);
+        assert_eq!(scheduler.requests(2), [tell(1), ask(2, &[])]);
+        pick(&mut scheduler, &[]);
+        assert_eq!(scheduler.requests(2), [Request::Confirm { done: 0, runs: 0 }]);
+    }
+
+    #[test]
+    fn retries_shorten_the_search_and_solves_of_the_guide_do_not() {
+        let mut scheduler =
+            Scheduler { max_runs: Some(6), confirmation_runs: Some(1), ..scheduler("3", 100) };
+        assert_eq!(scheduler.requests(1), [ask(3, &[])]);
+        let guide = Job::guide(task(9).task);
+        let solve = scheduler.number(vec![guide.clone()]).remove(0);
+        let id = solve.id;
+        scheduler.add(solve);
+        scheduler.settle(id, outcome());
+        assert_eq!(scheduler.requests(1), [Request::Tell(guide, outcome()), ask(3, &[])]);
+        pick(&mut scheduler, &[1, 2, 3]);
+        [1, 2, 3, 3].into_iter().for_each(|id| scheduler.start(TaskId(id)));
+        (1..=3).for_each(|id| scheduler.settle(TaskId(id), outcome()));
+        assert_eq!(scheduler.requests(1).pop(), Some(ask(1, &[])));
+        pick(&mut scheduler, &[4]);
+        scheduler.settle(TaskId(4), outcome());
+        assert_eq!(scheduler.requests(1).pop(), Some(Request::Confirm { done: 0, runs: 1 }));
+    }
+}
