@@ -1,4 +1,4 @@
-//! `braess init`: writes the example town.
+//! `braess init`: writes an example.
 
 use std::{
     fs::{self, File},
@@ -10,19 +10,21 @@ use braess_shared::printable;
 
 use crate::{output, usage::Usage};
 
-macro_rules! town {
-    ($($name:literal),*) => {
-        [$(($name, include_str!(concat!("../examples/town/", $name)))),*]
+macro_rules! example {
+    ($folder:literal: $($name:literal),*) => {
+        &[$(($name, include_bytes!(concat!("../examples/", $folder, "/", $name)))),*]
     };
 }
 
-const FILES: [(&str, &str); 6] = town!(
-    "study.toml",
-    "projects.csv",
-    "trips.csv",
-    "network/config.csv",
-    "network/node.csv",
+/// Each file's name and content.
+type Example = &'static [(&'static str, &'static [u8])];
+
+const TOWN: Example = example!("town":
+    "study.toml", "projects.csv", "trips.csv", "network/config.csv", "network/node.csv",
     "network/link.csv"
+);
+const AGENCY: Example = example!("agency":
+    "links.shp", "links.shx", "links.dbf", "classes.csv", "trips.csv", "counts.csv"
 );
 
 /// Writes an example town, with a commented study file to start your own from.
@@ -31,18 +33,23 @@ const FILES: [(&str, &str); 6] = town!(
 pub(crate) struct Args {
     /// The folder to write into. It is made if need be, and no file in it is overwritten.
     dir: PathBuf,
+    /// Write the walk-through's files instead: a shapefile, trips and counts, as an agency keeps them.
+    #[arg(long)]
+    walkthrough: bool,
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let shown = |path: &Path| printable(&path.display().to_string()).into_owned();
-    let mut files = FILES.map(|(name, text)| (args.dir.join(name), text)).to_vec();
-    files.retain(|(path, text)| !fs::read(path).is_ok_and(|held| held == text.as_bytes()));
+    let example = if args.walkthrough { AGENCY } else { TOWN };
+    let mut files: Vec<_> =
+        example.iter().map(|&(name, bytes)| (args.dir.join(name), bytes)).collect();
+    files.retain(|(path, bytes)| !fs::read(path).is_ok_and(|held| held == *bytes));
     if let Some((taken, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
         let cause = format!("{} already exists, so nothing was written", shown(taken));
         return Err(Usage(format!("{cause}. Choose another folder.")).into());
     }
-    for (path, text) in &files {
-        create(path, text).map_err(|error| {
+    for (path, bytes) in &files {
+        create(path, bytes).map_err(|error| {
             let message = format!("{} cannot be written: {error}", shown(path));
             match error.kind() {
                 io::ErrorKind::NotADirectory | io::ErrorKind::AlreadyExists => {
@@ -53,12 +60,15 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         })?;
     }
     let (folder, study) = (shown(&args.dir), shown(&args.dir.join("study.toml")));
+    if args.walkthrough {
+        return Ok(output::print(&format!("The folder {folder} has the walk-through's files."))?);
+    }
     Ok(output::print(&format!(
         "The example town is in {folder}. Next:\n  braess check {study}\n  braess run {study}"
     ))?)
 }
 
-fn create(path: &Path, text: &str) -> io::Result<()> {
+fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
     fs::create_dir_all(path.parent().unwrap_or(path))?;
-    File::create_new(path)?.write_all(text.as_bytes())
+    File::create_new(path)?.write_all(bytes)
 }

@@ -36,11 +36,18 @@ impl Faults {
 pub(crate) struct Location {
     file: Rc<Path>,
     line: Option<usize>,
+    /// What the file has in place of lines, if it is not text.
+    unit: &'static str,
 }
 
 impl Location {
     pub(crate) fn file(path: &Path) -> Self {
-        Self { file: path.into(), line: None }
+        Self { file: path.into(), line: None, unit: "line" }
+    }
+
+    /// A file of records, whose header counts as record 0.
+    pub(crate) fn records(path: &Path) -> Self {
+        Self { unit: "record", ..Self::file(path) }
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -57,14 +64,14 @@ impl Location {
 
     /// Line `line` of the same file, counted from one.
     pub(crate) fn line(&self, line: usize) -> Self {
-        Self { file: Rc::clone(&self.file), line: Some(line) }
+        Self { line: Some(line).filter(|&line| line > 0), ..self.clone() }
     }
 }
 
 impl Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.file.display().fmt(f)?;
-        self.line.map_or(Ok(()), |line| write!(f, ", line {line}"))
+        self.line.map_or(Ok(()), |line| write!(f, ", {} {line}", self.unit))
     }
 }
 

@@ -26,6 +26,7 @@ pub use cluster::Cluster;
 pub use deprecated::Lifelines;
 pub use diagnostics::Faults;
 pub use formats::{
+    agency_table::column_keys,
     gmns::dialects,
     omx::write_omx,
     options::{CapacityPer, DemandIds, InputOptions, LinkDefaults},

@@ -57,6 +57,9 @@ pub(crate) struct Args {
     /// Write the time, distance, toll and cost between all zones: OMX if FILE ends in .omx, else CSV
     #[arg(long, value_name = "FILE")]
     pub(super) skims: Option<PathBuf>,
+    /// Write the comparison with counts: scatter plots if FILE ends in .svg, else each station as CSV; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub(super) validation: Vec<PathBuf>,
     /// Print the totals as JSON
     #[arg(long)]
     pub(super) json: bool,

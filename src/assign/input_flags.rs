@@ -23,6 +23,12 @@ pub(super) struct InputFlags {
     /// Time units that one unit of length is worth, to every class
     #[arg(long, value_name = "X", value_parser = not_negative, allow_negative_numbers = true)]
     distance_factor: Option<f64>,
+    /// A table of traffic counts to compare the flows with
+    #[arg(long, value_name = "FILE")]
+    counts: Option<PathBuf>,
+    /// Its column of counts
+    #[arg(long, value_name = "NAME")]
+    count_column: Option<String>,
 
     /// The unit of its times: seconds, minutes or hours
     #[arg(long, value_name = "UNIT", help_heading = NETWORK)]
@@ -52,6 +58,15 @@ pub(super) struct InputFlags {
     /// The same for the lanes
     #[arg(long, value_name = "[TYPE=]N", value_parser = by_type, help_heading = NETWORK)]
     default_lanes: Vec<ByType>,
+    /// The column of a table of links that holds a value, or one for each direction; may be repeated
+    #[arg(long, value_name = "KEY=NAME[,NAME]", value_parser = column, help_heading = NETWORK)]
+    column: Vec<(String, Vec<String>)>,
+    /// The layer of a GeoPackage that holds the links
+    #[arg(long, value_name = "NAME", help_heading = NETWORK)]
+    layer: Option<String>,
+    /// In a table of links, the nodes up to this number are the zones' centroids
+    #[arg(long, value_name = "N", help_heading = NETWORK)]
+    zones: Option<usize>,
     /// Let routes pass through zones and centroids; with =false, through none
     #[arg(long, value_name = "BOOL", help_heading = NETWORK)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "true")]
@@ -94,6 +109,13 @@ fn by_type(text: &str) -> Result<ByType, String> {
     Ok((name.map(str::to_owned), positive(value)?))
 }
 
+fn column(text: &str) -> Result<(String, Vec<String>), String> {
+    let (key, names) =
+        text.split_once('=').ok_or("write KEY=NAME, such as capacity=AB_CAP,BA_CAP")?;
+    let names = names.split(',').filter(|&name| (key, name) != ("two_way", "true"));
+    Ok((key.to_owned(), names.map(String::from).collect()))
+}
+
 fn occupancy(text: &str) -> Result<(String, f64), String> {
     let (mode, people) = text.rsplit_once('=').ok_or("write MODE=N, such as SHARED3=3.5")?;
     Ok((mode.to_owned(), not_negative(people)?))
@@ -117,6 +139,9 @@ impl InputFlags {
         (options.ids, options.drop_unroutable) = (self.ids, self.drop_unroutable.then_some(true));
         (options.sample_rate, options.households) = (self.sample_rate, self.households.clone());
         (options.tours, options.microzones) = (self.tours.clone(), self.microzones.clone());
+        (options.columns, options.layer, options.zones) =
+            (self.column.clone(), self.layer.clone(), self.zones);
+        (options.counts, options.count_column) = (self.counts.clone(), self.count_column.clone());
         options.occupancy = self.occupancy.clone();
         options
     }

@@ -9,6 +9,7 @@ mod outputs;
 mod period;
 mod skims;
 mod totals;
+mod validation;
 
 use std::{
     cell::Cell,
@@ -31,12 +32,14 @@ use crate::{log, output, usage::Usage, worker};
 const LOG_EVERY: Duration = Duration::from_secs(1);
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let paths: Vec<_> = [&args.flows, &args.skims].into_iter().flatten().collect();
+    let paths: Vec<_> =
+        [&args.flows, &args.skims].into_iter().flatten().chain(&args.validation).collect();
     outputs::check_writable(&paths)?;
     let study = args.load()?;
     outputs::check_not_inputs(&paths, &study.opened)?;
     study.notes.iter().for_each(|note| info!(event = "input_note", "{note}"));
     study.warnings.iter().for_each(|warning| warn!(event = "input_warning", "{warning}"));
+    validation::check(&study, !args.validation.is_empty())?;
     let model = &study.inputs.model;
     if let Some(path) = &args.skims {
         skims::check_size(path, model)?;
@@ -74,7 +77,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
             .map_err(|error| Usage(format!("with what is built, {}", describe(model, error))))?;
         day.push(SolvedPeriod { period, equilibrium });
     }
-    let totals = Totals::new(model, &day, gap, started.elapsed());
+    let mut totals = Totals::new(model, &day, gap, started.elapsed());
     ensure!(
         totals.relative_gap.is_finite(),
         "a link's time grew too large to compute: check the capacities, powers and demand scale"
@@ -87,7 +90,21 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     if let Some(path) = &args.skims {
         skims::write(path, model, &day, &threads).with_context(|| failed(path))?;
     }
-    let text = if args.json { serde_json::to_string_pretty(&totals)? } else { totals.to_string() };
+    let mut compared = String::new();
+    // Counts are of the roads as they are.
+    let is_compared = portfolio.is_empty() || !args.validation.is_empty();
+    if let Some(validation) = validation::of(&study, &day).filter(|_| is_compared) {
+        for path in &args.validation {
+            validation::write(path, &validation, &model.network).with_context(|| failed(path))?;
+        }
+        (compared, totals.validation) =
+            (validation::text(&validation), validation.comparisons().to_vec());
+    }
+    let text = if args.json {
+        serde_json::to_string_pretty(&totals)?
+    } else {
+        format!("{totals}{compared}")
+    };
     output::print(&text)?;
     ensure!(
         totals.converged,

@@ -2,6 +2,7 @@
 
 use std::{fmt, time::Duration};
 
+use braess_report::VolumeComparison;
 use braess_shared::{Model, printable};
 use serde::Serialize;
 
@@ -24,6 +25,8 @@ pub(super) struct Totals {
     /// Spent solving, without reading and writing.
     seconds: f64,
     periods: Vec<PeriodTotals>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) validation: Vec<VolumeComparison>,
 }
 
 /// The same for one period, before its weight.
@@ -89,6 +92,7 @@ impl Totals {
             iterations: periods.iter().map(|period| period.iterations).sum(),
             seconds: spent.as_secs_f64(),
             periods,
+            validation: Vec::new(),
         }
     }
 }

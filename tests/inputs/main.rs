@@ -3,6 +3,7 @@
 #![expect(clippy::unwrap_used, reason = "a test's helpers fail by panicking, as tests do")]
 
 mod cases;
+mod counts;
 mod public_data;
 mod town;
 

@@ -3,8 +3,8 @@
 /** A mean and its standard deviation. */
 type Estimate = [number, number];
 
-/** From x, y to x, y, in the drawing's units, with north up. */
-type Segment = [number, number, number, number];
+/** The x and y of each of two or more points, in the drawing's units, with north up. */
+type Segment = number[];
 
 interface Measure {
   label: string;

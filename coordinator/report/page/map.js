@@ -10,7 +10,7 @@ const WIDTHS = 7;
  * @param {Attributes} attributes
  */
 function lines(segments, attributes) {
-  return svg("path", { ...attributes, d: segments.map(([a, b, c, d]) => `M${a} ${b}L${c} ${d}`).join("") });
+  return svg("path", { ...attributes, d: segments.map((points) => `M${points.join(" ")}`).join("") });
 }
 
 /**
@@ -20,7 +20,7 @@ function lines(segments, attributes) {
 function extent(segments) {
   const [[left, right], [top, bottom]] = [0, 1].map((axis) =>
     segments.reduce(
-      ([low, high], ends) => [Math.min(low, ends[axis], ends[axis + 2]), Math.max(high, ends[axis], ends[axis + 2])],
+      (range, points) => points.reduce(([low, high], value, at) => (at % 2 === axis ? [Math.min(low, value), Math.max(high, value)] : [low, high]), range),
       [Infinity, -Infinity],
     ),
   );
@@ -96,7 +96,8 @@ function roadMap(map, front) {
     const taken = [];
     const badge = (/** @type {number} */ project) => {
       const segments = map.projects[project];
-      const [a, b, c, d] = segments[Math.floor((segments.length - 1) / 2)];
+      const points = segments[Math.floor((segments.length - 1) / 2)];
+      const [a, b, c, d] = points.slice(2 * Math.floor((points.length - 4) / 4));
       const isBuilt = built.includes(project);
       const radius = (isBuilt ? 10 : 8) * view.pixel;
       // Beside the road, so as not to hide it, and clear of earlier badges where there is room.

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use braess_model::{Link, Network, Portfolio};
+use braess_model::Portfolio;
 use serde_json::{Value, json};
 
 use crate::{
@@ -28,7 +28,7 @@ pub fn flows_geojson(results: &Results, flows: Flows) -> io::Result<Option<Strin
             "flow": after,
             "change": before.zip(after).map(|(before, after)| ((after - before) * 100.0).round() / 100.0),
         });
-        Some(feature("LineString", &json!(line(network, link)?), &properties))
+        Some(feature("LineString", &json!(results.line(index)?), &properties))
     });
     let projects = built.map(|portfolio| results.model.names(portfolio));
     Ok(collection(projects, features.collect()))
@@ -53,8 +53,8 @@ fn best_with_flows<'a>(
 pub fn projects_geojson(results: &Results) -> Option<String> {
     let (model, best) = (&results.model, results.recommended());
     let features = model.rules.projects().zip(&model.projects).filter_map(|(id, project)| {
-        let links = project.changes.iter().map(|change| &model.network.links[change.link.index()]);
-        let lines: Vec<_> = links.filter_map(|link| line(&model.network, link)).collect();
+        let lines: Vec<_> =
+            project.changes.iter().filter_map(|change| results.line(change.link.index())).collect();
         let properties = json!({
             "project": project.name,
             "cost": model.rules.costs[id.index()],
@@ -63,10 +63,6 @@ pub fn projects_geojson(results: &Results) -> Option<String> {
         (!lines.is_empty()).then(|| feature("MultiLineString", &json!(lines), &properties))
     });
     collection(best.map(|best| model.names(&best.portfolio)), features.collect())
-}
-
-fn line(network: &Network, link: &Link) -> Option<[[f64; 2]; 2]> {
-    Some([network.nodes[link.from.index()].position?, network.nodes[link.to.index()].position?])
 }
 
 /// As text at once: a region's features would take far more memory as values.

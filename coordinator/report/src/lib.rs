@@ -9,6 +9,7 @@ mod json;
 mod page;
 mod results;
 mod tables;
+mod validation;
 
 pub use geojson::{flows_geojson, projects_geojson};
 pub use headline::{leading_measure, recommended};
@@ -16,3 +17,4 @@ pub use json::result_json;
 pub use page::page;
 pub use results::{Evidence, Flows, Provenance, Results};
 pub use tables::{evaluations_csv, portfolios_csv};
+pub use validation::{Validation, VolumeComparison};

@@ -245,6 +245,15 @@ impl Results {
         Ok(flows.filter(|flows| flows.len() == self.model.network.links.len()))
     }
 
+    /// The points of the link at position `link`, from tail to head, if its nodes have positions.
+    pub(crate) fn line(&self, link: usize) -> Option<Vec<[f64; 2]>> {
+        let network = &self.model.network;
+        let [tail, head] = [network.links[link].from, network.links[link].to]
+            .map(|node| network.nodes[node.index()].position);
+        let bends = self.labels.bends.get(link).into_iter().flatten().copied();
+        Some([tail?].into_iter().chain(bends).chain([head?]).collect())
+    }
+
     pub(crate) fn objective_names(&self) -> Vec<&str> {
         let name = |objective: &Objective| match objective {
             Objective::Measure(measure) => {

@@ -1,8 +1,10 @@
-//! What the report calls things: the `[report]` table.
+//! What the report shows besides the study's own results: names, shapes and counts.
 
 use serde::{Deserialize, Serialize};
 
-/// None of these changes a figure, so they may differ each time a study is resumed.
+use crate::Counts;
+
+/// None of these changes a sample, so they may differ each time a study is resumed.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -11,4 +13,10 @@ pub struct Labels {
     pub title: Option<String>,
     /// What costs are counted in, such as `$ million`.
     pub cost_unit: Option<String>,
+    /// The points that each link passes between its tail and its head. Links beyond these are straight.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub bends: Vec<Vec<[f64; 2]>>,
+    /// What the baseline is compared with.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub counts: Option<Counts>,
 }

@@ -3,6 +3,7 @@
 
 mod connectivity;
 mod constructors;
+mod counts;
 mod delay;
 mod delay_rule;
 mod demand;
@@ -29,6 +30,7 @@ mod turns;
 mod units;
 
 pub use connectivity::Connectivity;
+pub use counts::{Counts, Station};
 pub use delay::{
     bpr::Bpr,
     definition::DelayDefinition,

@@ -1,16 +1,16 @@
-//! Node coordinates from a file of their own: a TNTP node file, a CSV table, or GeoJSON points.
+//! Node coordinates from a file of their own: a TNTP node file, a table, or GeoJSON points.
 
 use std::path::Path;
 
 use braess_model::Node;
 
 use super::{
-    geojson,
+    agency_table, geojson,
     names::Names,
     number::Range,
     point::{IDS, Point},
     table::{self, Table},
-    text::Text,
+    text::{self, Text},
     tntp,
 };
 use crate::{
@@ -23,13 +23,13 @@ const NORTH: [&str; 4] = ["y_coord", "y", "latitude", "lat"];
 
 /// Gives `nodes` the positions in the file at `path`.
 pub(crate) fn read(path: &Path, nodes: &mut [Node], diagnostics: &Diagnostics) -> Option<()> {
-    let text = Text::open(path, diagnostics)?;
-    let points = if text.peek().trim_start().starts_with('{') {
-        geojson::points(text)
-    } else if tntp::nodes::is_node_file(text.peek()) {
-        Some(tntp::nodes::read(text))
+    let start = text::start(path);
+    let points = if start.trim_start().starts_with('{') {
+        geojson::points(Text::open(path, diagnostics)?)
+    } else if tntp::nodes::is_node_file(&start) {
+        Some(tntp::nodes::read(Text::open(path, diagnostics)?))
     } else {
-        from_table(text)
+        from_table(path, diagnostics)
     };
     let (file, names): (_, Names) =
         (Location::file(path), nodes.iter().map(|node| &node.name).collect());
@@ -53,16 +53,23 @@ pub(crate) fn read(path: &Path, nodes: &mut [Node], diagnostics: &Diagnostics) -
     Some(())
 }
 
-fn from_table(text: Text) -> Option<Vec<Point>> {
-    let is_header =
-        |cells: &[String]| table::matches(cells, &EAST) > 0 && table::matches(cells, &NORTH) > 0;
-    let mut table = Table::find(text, is_header, "Name the columns node_id, x and y")?;
+fn from_table(path: &Path, diagnostics: &Diagnostics) -> Option<Vec<Point>> {
+    let has_shapes = table::has_shapes(path);
+    let is_header = |cells: &[String]| match has_shapes {
+        // The links' layer may have an id too.
+        true => table::matches(cells, &IDS) > 0 && !agency_table::has_ends(cells),
+        false => table::matches(cells, &EAST) > 0 && table::matches(cells, &NORTH) > 0,
+    };
+    let mut table = Table::find(path, is_header, "Name the columns node_id, x and y", diagnostics)?;
     let (id, x, y) = (Some(table.require(&IDS)?), table.column(&EAST), table.column(&NORTH));
     let mut points = Vec::new();
     while table.advance() {
-        if let [Some(x), Some(y)] = [x, y].map(|column| table.optional(column, Range::Any)) {
-            points.push((table.text(id).to_owned(), [x, y]));
-        }
+        let [x, y] = [x, y].map(|column| table.optional(column, Range::Any));
+        let position = match *table.shape() {
+            [point] => Some(point),
+            _ => x.zip(y).map(Into::into),
+        };
+        points.extend(position.map(|position| (table.text(id).to_owned(), position)));
     }
     table.account(|_, _| false);
     Some(points)

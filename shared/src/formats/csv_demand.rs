@@ -10,7 +10,6 @@ use super::{
     pair_columns,
     row_count::RowCount,
     table::{self, Column, Table},
-    text::Text,
     trip_list,
 };
 use crate::{
@@ -41,14 +40,14 @@ const NO_HEADER: &str = "Name the columns origin, destination and trips, or put 
 /// Whether the file at `path` is a table whose header says that its trips run between nodes.
 pub(crate) fn names_nodes(path: &Path) -> bool {
     let unheard = Diagnostics::default();
-    let table = Text::open(path, &unheard).and_then(|t| Table::find(t, pair_columns::are_in, ""));
+    let table = Table::find(path, pair_columns::are_in, "", &unheard);
     table.is_some_and(|table| pair_columns::are_nodes(&table.header))
 }
 
 pub(super) fn read(demand: &DemandFile) -> Option<Vec<Cells>> {
     let DemandFile { path, selections, ends, diagnostics, .. } = *demand;
     let is_header = |cells: &[String]| is_long(cells, ends) || is_square(cells, ends);
-    let mut table = Table::find(Text::open(path, diagnostics)?, is_header, NO_HEADER)?;
+    let mut table = Table::find(path, is_header, NO_HEADER, diagnostics)?;
     if trip_list::recognises(&table) {
         return trip_list::read(table, demand);
     }

@@ -3,6 +3,7 @@
 use braess_model::{LinkId, Network, NodeId};
 
 use super::{
+    link_ids,
     names::{self, Names},
     table::{Column, Table},
 };
@@ -28,18 +29,12 @@ impl<'a> LinkIndex<'a> {
         Self { network, nodes, entering, leaving }
     }
 
-    /// A TNTP link's id is the number of its row.
-    pub(super) fn id(&self, link: LinkId) -> String {
-        let name = self.network.link_names.get(link.index());
-        name.cloned().unwrap_or_else(|| (link.index() + 1).to_string())
-    }
-
     pub(super) fn ids(&self, links: &[LinkId]) -> String {
-        listed(links.iter().map(|&link| self.id(link)))
+        listed(links.iter().map(|&link| link_ids::id(self.network, link)))
     }
 
     pub(super) fn has_id(&self, link: LinkId, id: &str) -> bool {
-        names::bare(&self.id(link)) == names::bare(id)
+        names::bare(&link_ids::id(self.network, link)) == names::bare(id)
     }
 
     /// The node in a cell of the current row.

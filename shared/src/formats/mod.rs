@@ -1,13 +1,17 @@
 //! A reader for each input format, and the choice among them.
 
+pub(crate) mod agency_table;
+pub(crate) mod cards;
 pub(crate) mod cells;
 pub(crate) mod coordinates;
+pub(crate) mod counts;
 pub(crate) mod csv_demand;
-mod decimal;
 pub(crate) mod demand_file;
 mod geojson;
+pub(crate) mod geometry;
 pub(crate) mod gmns;
 pub(crate) mod link_columns;
+mod link_ids;
 mod link_index;
 pub(crate) mod names;
 pub(crate) mod network_file;
@@ -22,7 +26,7 @@ pub(crate) mod registry;
 pub(crate) mod road_model;
 mod row_count;
 pub(crate) mod runs;
-mod table;
+pub(crate) mod table;
 pub(crate) mod text;
 mod tntp;
 mod trip_list;

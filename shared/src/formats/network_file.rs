@@ -1,10 +1,13 @@
 //! What every reader of networks gives.
 
-use std::collections::{BTreeMap, HashSet};
+use std::{
+    collections::{BTreeMap, HashSet},
+    rc::Rc,
+};
 
 use braess_model::{LengthUnit, LinkId, Network, NodeId, SpeedUnit};
 
-use super::link_columns::LinkColumns;
+use super::{geometry::Shape, link_columns::LinkColumns};
 use crate::diagnostics::Location;
 
 /// The type of a link that is given none.
@@ -21,6 +24,10 @@ pub(crate) struct NetworkFile {
     /// Links that are projects of their own, with their costs.
     pub(crate) candidates: Vec<(LinkId, f64)>,
     pub(crate) zoning: Zoning,
+    /// For each link of a table; none for TNTP.
+    pub(crate) details: Vec<LinkDetails>,
+    /// That table's columns.
+    pub(crate) header: Vec<String>,
     /// The length unit that the files state or imply, and what does so.
     pub(crate) length_unit: Option<(LengthUnit, &'static str)>,
     /// The unit of its speeds, if any time was worked out from a length and a speed.
@@ -40,6 +47,8 @@ impl NetworkFile {
             factors: Factors::default(),
             candidates: Vec::new(),
             zoning: Zoning::default(),
+            details: Vec::new(),
+            header: Vec::new(),
             length_unit: None,
             speed_unit: None,
             hours: None,
@@ -47,6 +56,18 @@ impl NetworkFile {
             left_out: HashSet::new(),
         }
     }
+}
+
+/// What a table says of a link that the solver has no use for.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct LinkDetails {
+    pub(crate) lanes: Option<f64>,
+    /// Whether its type calls it a connector.
+    pub(crate) is_connector: bool,
+    /// As it is drawn, which may be against the traffic. Kept only for a map.
+    pub(crate) shape: Option<Rc<Shape>>,
+    /// Its row. Kept only for projects that choose links by it.
+    pub(crate) cells: Option<Rc<[String]>>,
 }
 
 /// What a file says of zones that cannot be settled until the trips are read.

@@ -22,6 +22,15 @@ pub struct InputOptions {
     pub capacity_per: Option<CapacityPer>,
     /// Values for the cells that a GMNS network leaves blank.
     pub defaults: Vec<LinkDefaults>,
+    /// For a table of links with its own names: by each of [`column_keys`](crate::column_keys), a
+    /// column, or one for each direction. `two_way` without any holds for every row.
+    pub columns: Vec<(String, Vec<String>)>,
+    /// Its layer, in a GeoPackage.
+    pub layer: Option<String>,
+    /// Its nodes up to this number are the zones' centroids.
+    pub zones: Option<usize>,
+    /// A table of values by class of road, and the columns that give the class.
+    pub link_lookup: Option<(PathBuf, Vec<String>)>,
     /// Whether routes may pass through the nodes of zones.
     pub through_zones: Option<bool>,
     /// Time units that one unit of toll is worth.
@@ -50,6 +59,14 @@ pub struct InputOptions {
     pub microzones: Option<PathBuf>,
     /// People in a vehicle, by the name of a trip list's mode.
     pub occupancy: Vec<(String, f64)>,
+    /// A table of traffic counts.
+    pub counts: Option<PathBuf>,
+    /// Its column of counts.
+    pub count_column: Option<String>,
+    /// Whether a map is to be drawn.
+    pub(crate) keeps_shapes: bool,
+    /// Whether projects may choose links by any of their columns.
+    pub(crate) keeps_cells: bool,
     /// Further columns of the links that the study names.
     pub(crate) link_columns: Vec<String>,
 }
@@ -64,6 +81,14 @@ impl InputOptions {
             dialect: self.dialect.or(other.dialect),
             capacity_per: self.capacity_per.or(other.capacity_per),
             defaults: [self.defaults, other.defaults].concat(),
+            columns: [self.columns, other.columns].concat(),
+            layer: self.layer.or(other.layer),
+            zones: self.zones.or(other.zones),
+            link_lookup: self.link_lookup.or(other.link_lookup),
+            counts: self.counts.or(other.counts),
+            count_column: self.count_column.or(other.count_column),
+            keeps_shapes: self.keeps_shapes || other.keeps_shapes,
+            keeps_cells: self.keeps_cells || other.keeps_cells,
             through_zones: self.through_zones.or(other.through_zones),
             toll_factor: self.toll_factor.or(other.toll_factor),
             distance_factor: self.distance_factor.or(other.distance_factor),

@@ -11,7 +11,6 @@ use super::{
     names::bare,
     number::Range,
     table::{self, Column, Table},
-    text::Text,
 };
 use crate::{
     diagnostics::Diagnostics,
@@ -71,7 +70,7 @@ impl RateTable {
     pub(crate) fn read(&self, diagnostics: &Diagnostics) -> Option<Curve> {
         let is_header = |cells: &[String]| cells.len() > 1 && table::matches(cells, &SPEEDS) > 0;
         let remedy = "Name the columns speed and rate";
-        let mut table = Table::find(Text::open(&self.file, diagnostics)?, is_header, remedy)?;
+        let mut table = Table::find(&self.file, is_header, remedy, diagnostics)?;
         let emfac = format!("{}_runex", self.pollutant);
         let rate = match &self.column {
             Some(name) => table.require(&[name]),

@@ -8,8 +8,8 @@ use std::{
 use braess_model::{Link, Network, Units};
 
 use super::{
-    cells::Cells, csv_demand, demand_file::DemandFile, gmns, network_file::NetworkFile, omx,
-    options::InputOptions, text, tntp,
+    agency_table, cells::Cells, csv_demand, demand_file::DemandFile, gmns,
+    network_file::NetworkFile, omx, options::InputOptions, text, tntp,
 };
 use crate::diagnostics::Diagnostics;
 
@@ -20,6 +20,7 @@ type ReadDemand = fn(&DemandFile) -> Option<Vec<Cells>>;
 
 const NETWORKS: &[(Recognise, ReadNetwork)] = &[
     (gmns::recognises, gmns::read),
+    (agency_table::recognises, agency_table::read),
     // Last, so that it says what any other file lacks.
     (|_, _| true, tntp::network::read),
 ];
@@ -41,7 +42,12 @@ pub(crate) fn network(
     options: &InputOptions,
     diagnostics: &Diagnostics,
 ) -> Option<NetworkFile> {
-    let mut roads = reader(NETWORKS, path)?(path, options, diagnostics)?;
+    let read = if agency_table::is_described(options) {
+        agency_table::read
+    } else {
+        reader(NETWORKS, path)?
+    };
+    let mut roads = read(path, options, diagnostics)?;
     let length = options.length_unit.or(roads.length_unit.map(|(unit, _)| unit));
     roads.network.units =
         Units { time: options.time_unit.unwrap_or_default(), length: length.unwrap_or_default() };

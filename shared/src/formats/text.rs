@@ -55,7 +55,7 @@ pub(crate) fn open(path: &Path, diagnostics: &Diagnostics) -> Option<File> {
 }
 
 /// How the file at `path` starts, for telling formats apart; empty if it is not text.
-pub(super) fn start(path: &Path) -> String {
+pub(crate) fn start(path: &Path) -> String {
     Text::open(path, &Diagnostics::default()).map(|text| text.decoded).unwrap_or_default()
 }
 

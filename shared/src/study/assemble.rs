@@ -6,6 +6,7 @@ use braess_model::{Forecast, Inputs, Labels, Model, Scenario, VehicleClass};
 
 use super::{
     candidates::ProjectKeys,
+    counts::CountKeys,
     definition::Study,
     keys::{Given, Keys},
     lengths,
@@ -14,7 +15,7 @@ use super::{
     road_model::{self, RoadModelKeys},
     routes,
     search::SearchKeys,
-    tolls,
+    shapes, tolls,
     travel::{self, Layer, TravelKeys},
     trips, zones,
 };
@@ -50,6 +51,7 @@ pub(super) struct Description {
     projects: ProjectKeys,
     emissions: EmissionKeys,
     search: SearchKeys,
+    counts: CountKeys,
     labels: Labels,
 }
 
@@ -64,7 +66,7 @@ impl Description {
             file: root.location.clone(),
             folder: folder.to_owned(),
             network: NetworkKeys::read(&network, folder),
-            options: network::options(&network).or(travel::options(&demand, folder)),
+            options: network::options(&network, folder).or(travel::options(&demand, folder)),
             road_model: RoadModelKeys::read(root, &network, &demand, folder),
             travel: TravelKeys::read(root, &demand),
             demand_cv: spread("demand_cv"),
@@ -72,6 +74,7 @@ impl Description {
             projects: ProjectKeys::read(&root.table("projects"), folder),
             emissions: EmissionKeys::read(&root.table("emissions"), folder),
             search: SearchKeys::read(root),
+            counts: CountKeys::read(&root.table("counts"), folder),
             labels,
         }
     }
@@ -96,6 +99,7 @@ impl Description {
             projects: ProjectKeys::default(),
             emissions: EmissionKeys::default(),
             search: SearchKeys::default(),
+            counts: CountKeys::default(),
             labels: Labels::default(),
         }
     }
@@ -118,12 +122,18 @@ impl Description {
     }
 
     /// Reads all that can be read, whatever faults come first.
-    pub(super) fn assemble(self, purpose: Purpose, diagnostics: &Diagnostics) -> Option<Study> {
-        let ignore = self.options.ignore.clone();
-        let study = self.read_files(purpose, diagnostics);
-        // A reader that met a fault may have stopped before it used all that it would have.
-        let parts = if study.is_some() { diagnostics.settle_parts(&ignore) } else { Vec::new() };
-        Some(Study { parts, ..study? })
+    pub(super) fn assemble(mut self, purpose: Purpose, diagnostics: &Diagnostics) -> Option<Study> {
+        self.options.keeps_shapes = purpose == Purpose::Search;
+        self.options.keeps_cells = self.projects.has_cards();
+        let (options, counts) = (self.options.clone(), std::mem::take(&mut self.counts));
+        let mut study = self.read_files(purpose, diagnostics)?;
+        // Counts change no sample, so a study resumes with new ones.
+        study.decisive = diagnostics.files();
+        study.labels.counts = counts.counts(&options, &study.inputs.model, diagnostics);
+        study.opened = diagnostics.files();
+        // Only now: a reader that gave up has not used all that it would have.
+        study.parts = diagnostics.settle_parts(&options.ignore);
+        Some(study)
     }
 
     fn read_files(mut self, purpose: Purpose, diagnostics: &Diagnostics) -> Option<Study> {
@@ -142,7 +152,10 @@ impl Description {
                 None
             }
         });
-        let projects = self.projects.list(roads.as_mut(), diagnostics);
+        if let Some((file, roads)) = self.network.coordinates.as_ref().zip(roads.as_mut()) {
+            coordinates::read(file, &mut roads.network.nodes, diagnostics);
+        }
+        let projects = self.projects.list(roads.as_mut(), &self.options, diagnostics);
         if purpose == Purpose::Search && projects.as_ref().is_some_and(Vec::is_empty) {
             let remedy = "List some in a file, and add file = \"projects.csv\" under [projects]";
             diagnostics.fault(&self.file, "the study has no projects", remedy);
@@ -214,7 +227,8 @@ impl Description {
             run_plan,
             cluster: self.search.cluster,
             labels: self.labels,
-            opened: diagnostics.files(),
+            opened: Vec::new(),
+            decisive: Vec::new(),
             trip_sources: sources.iter().map(|source| source.describe(&self.folder)).collect(),
             folder: self.folder,
             text: String::new(),
@@ -233,9 +247,7 @@ impl Description {
         if let Some(through) = self.options.through_zones {
             zones::set_through(roads, through);
         }
-        if let Some(file) = &self.network.coordinates {
-            coordinates::read(file, &mut roads.network.nodes, diagnostics);
-        }
+        self.labels.bends = shapes::bends(roads);
         zones::connect_areas(roads, diagnostics);
         if let Some((hours, location)) = &roads.hours {
             self.travel.take_hours(*hours, location, diagnostics);

@@ -1,29 +1,30 @@
 //! The `[projects]` table: the candidates, the budget, and rules that must not contradict.
 
-use std::{
-    collections::{BTreeMap, BTreeSet},
-    path::{Path, PathBuf},
+use std::path::{Path, PathBuf};
+
+use braess_model::{Model, Network, Portfolio, ProjectId, Rules};
+
+use super::{
+    keys::{Given, Keys},
+    rules::{Checker, NameList},
 };
-
-use braess_model::{LinkChange, Model, Network, Portfolio, Project, ProjectId, Rules};
-
-use super::keys::{Given, Keys};
 use crate::{
-    diagnostics::{Diagnostics, Location},
+    diagnostics::Diagnostics,
     formats::{
+        cards::{self, Dependency},
         names::folded,
         network_file::NetworkFile,
         number::Range,
-        projects::{self, Listed},
+        options::InputOptions,
+        projects::{self, Links, Listed},
     },
-    wording::{choose, listed, quoted, rounded},
+    wording::{choose, listed, quoted},
 };
-
-type NameList = Given<Vec<Given<String>>>;
 
 #[derive(Default)]
 pub(super) struct ProjectKeys {
     file: Option<PathBuf>,
+    cards: Vec<PathBuf>,
     budget: Option<f64>,
     budget_share: Option<f64>,
     committed: Vec<Given<String>>,
@@ -35,12 +36,21 @@ impl ProjectKeys {
     pub(super) fn read(keys: &Keys, folder: &Path) -> Self {
         let read = Self {
             file: keys.file("file", folder),
+            cards: keys
+                .names("cards")
+                .iter()
+                .map(|name| name.locate(folder, keys.diagnostics))
+                .collect(),
             budget: keys.number("budget", Range::FromZero),
             budget_share: keys.number("budget_share", Range::Between(0.0, 1.0)),
             committed: keys.names("committed"),
             requires: keys.name_lists("requires"),
             exclusive: keys.name_lists("exclusive"),
         };
+        if read.has_cards() && read.file.is_none() {
+            let remedy = "Add file under [projects], a table with the columns project and cost";
+            keys.diagnostics.fault(&keys.location_of("cards"), "cards have no costs", remedy);
+        }
         if read.budget.is_some() && read.budget_share.is_some() {
             let cause = "both budget and budget_share are given";
             keys.diagnostics.fault(&keys.location_of("budget_share"), cause, "Keep one");
@@ -52,15 +62,28 @@ impl ProjectKeys {
         read
     }
 
-    /// The projects of the network's cost column and of the file. New links join the network.
+    pub(super) fn has_cards(&self) -> bool {
+        !self.cards.is_empty()
+    }
+
+    /// The projects of the network's cost column, the file and the cards. New nodes and links join
+    /// the network, and the cards' dependencies the rules.
     pub(super) fn list(
-        &self,
+        &mut self,
         roads: Option<&mut NetworkFile>,
+        options: &InputOptions,
         diagnostics: &Diagnostics,
     ) -> Option<Vec<Listed>> {
         let mut all = roads.as_deref().map(projects::from_cost_column);
         let Some(file) = &self.file else { return all };
-        let from_file = projects::read(file, roads.map(|roads| &mut roads.network), diagnostics)?;
+        let mut links = roads.map(|roads| Links::new(roads, options));
+        let mut from_file = projects::read(file, links.as_mut(), diagnostics)?;
+        for dependency in cards::read(&self.cards, &mut from_file, links.as_mut()?, diagnostics) {
+            let Dependency { location, projects, is_conflict } = dependency;
+            let value = projects.map(|value| Given { value, location: location.clone() }).into();
+            let list = if is_conflict { &mut self.exclusive } else { &mut self.requires };
+            list.push(Given { value, location });
+        }
         for twin in from_file
             .iter()
             .filter(|new| all.iter().flatten().any(|old| old.project.name == new.project.name))
@@ -108,7 +131,13 @@ impl ProjectKeys {
             exclusive: self.exclusive.iter().map(|list| set(&list.value)).collect(),
             ..Rules::default()
         };
-        let checker = Checker { keys: self, rules: &rules, projects, diagnostics };
+        let checker = Checker {
+            committed: &self.committed,
+            exclusive: &self.exclusive,
+            rules: &rules,
+            projects,
+            diagnostics,
+        };
         checker.contradictions();
         checker.clashes(network);
         rules
@@ -138,129 +167,4 @@ impl ProjectKeys {
             );
         }
     }
-}
-
-struct Checker<'a> {
-    keys: &'a ProjectKeys,
-    rules: &'a Rules,
-    projects: &'a [Listed],
-    diagnostics: &'a Diagnostics,
-}
-
-impl Checker<'_> {
-    fn name(&self, project: ProjectId) -> String {
-        quoted(&self.projects[project.index()].project.name)
-    }
-
-    /// An exclusive list that `portfolio` breaks, and the projects that do so.
-    fn broken(&self, portfolio: &Portfolio) -> Option<(&Location, String)> {
-        self.rules.exclusive.iter().zip(&self.keys.exclusive).find_map(|(list, given)| {
-            let built = list.iter().filter(|&&project| portfolio.contains(project));
-            (built.clone().count() > 1)
-                .then(|| (&given.location, listed(built.map(|&p| self.name(p)))))
-        })
-    }
-
-    fn contradictions(&self) {
-        let (rules, diagnostics) = (self.rules, self.diagnostics);
-        let least = rules.completed([]);
-        let budget = rounded(rules.budget.unwrap_or(0.0));
-        if let Some((location, names)) = self.broken(&least) {
-            let cause =
-                format!("{names} are exclusive, but committed or required by what is committed");
-            return diagnostics.fault(location, cause, "Drop one of these rules");
-        }
-        if let Some(first) =
-            self.keys.committed.first().filter(|_| !rules.affords(rules.cost(&least)))
-        {
-            let (names, cost) =
-                (listed(least.iter().map(|p| self.name(p))), rounded(rules.cost(&least)));
-            let cause = format!(
-                "the committed projects, with what they require ({names}), cost {cost}, over the budget of {budget}"
-            );
-            return diagnostics.fault(&first.location, cause, "Raise the budget, or commit less");
-        }
-        let mut too_dear = Vec::new();
-        for project in rules.projects() {
-            let (name, with_it) = (self.name(project), rules.completed([project]));
-            if let Some((location, names)) = self.broken(&rules.with_required([project])) {
-                let cause = format!(
-                    "{name} can never be built: by requires it takes {names}, which are exclusive"
-                );
-                diagnostics.fault(location, cause, "Drop one of these rules");
-            } else if let Some((location, _)) = self.broken(&with_it) {
-                diagnostics
-                    .warn(location, format!("{name} can never be built beside what is committed"));
-            } else if !rules.affords(rules.cost(&with_it)) {
-                too_dear.push(project);
-            }
-        }
-        if let Some(first) = too_dear.first() {
-            let names = listed(too_dear.iter().map(|&project| self.name(project)));
-            let text = format!("no portfolio within the budget of {budget} can hold {names}");
-            diagnostics.warn(&self.projects[first.index()].location, text);
-        }
-    }
-
-    /// Finds projects that set one value of a link differently, yet could be built together.
-    fn clashes(&self, network: &Network) {
-        let mut setters: BTreeMap<_, Vec<(ProjectId, f64)>> = BTreeMap::new();
-        for (project, listed) in self.rules.projects().zip(self.projects) {
-            self.warn_of_repeated_factors(&listed.project, &listed.location, network);
-            for change in &listed.project.changes {
-                for (field, value) in values(change) {
-                    setters.entry((change.link, field)).or_default().push((project, value));
-                }
-            }
-        }
-        let mut seen = BTreeSet::new();
-        for ((link, field), setters) in &setters {
-            for (index, &(second, value)) in setters.iter().enumerate() {
-                for &(first, _) in setters[..index].iter().filter(|other| other.1 != value) {
-                    if !seen.insert((first, second))
-                        || self.broken(&self.rules.completed([first, second])).is_some()
-                    {
-                        continue;
-                    }
-                    let (link, a, b) =
-                        (network.describe(*link), self.name(first), self.name(second));
-                    let (cause, remedy) = if first == second {
-                        (
-                            format!("{a} sets the {field} of link {link} twice, differently"),
-                            "Keep one row".into(),
-                        )
-                    } else {
-                        let remedy = format!("Add [{a}, {b}] to exclusive under [projects]");
-                        (format!("{a} and {b} set the {field} of link {link} differently"), remedy)
-                    };
-                    self.diagnostics.fault(&self.projects[second.index()].location, cause, remedy);
-                }
-            }
-        }
-    }
-
-    fn warn_of_repeated_factors(&self, project: &Project, location: &Location, network: &Network) {
-        let mut seen = BTreeSet::new();
-        let mut factors = project.changes.iter().filter(|change| change.capacity_factor.is_some());
-        if let Some(again) = factors.find(|change| !seen.insert(change.link)) {
-            let (name, link) = (quoted(&project.name), network.describe(again.link));
-            self.diagnostics
-                .warn(location, format!("{name} multiplies the capacity of link {link} twice"));
-        }
-    }
-}
-
-/// The values that `change` sets, by name.
-fn values(change: &LinkChange) -> impl Iterator<Item = (&'static str, f64)> {
-    let values = [
-        ("presence", change.open.map(f64::from)),
-        ("capacity", change.capacity),
-        ("length", change.length),
-        ("free_flow_time", change.free_flow_time),
-        ("b", change.b),
-        ("power", change.power),
-        ("toll", change.toll),
-        ("link_type", change.link_type.map(|link_type| f64::from(link_type.0))),
-    ];
-    values.into_iter().filter_map(|(name, value)| Some((name, value?)))
 }

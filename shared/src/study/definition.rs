@@ -39,6 +39,8 @@ pub struct Study {
     pub warnings: Vec<String>,
     /// A policy that `settings` cannot name.
     pub(super) added_policy: Option<String>,
+    /// Those of `opened` that decide a sample.
+    pub(super) decisive: Vec<PathBuf>,
     /// The columns, tags and tables that were met, and what became of each.
     pub(crate) parts: Vec<Part>,
 }

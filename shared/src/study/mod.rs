@@ -2,6 +2,7 @@
 
 mod assemble;
 mod candidates;
+mod counts;
 mod definition;
 mod delay;
 mod keys;
@@ -12,8 +13,10 @@ mod network;
 mod reader;
 mod road_model;
 mod routes;
+mod rules;
 mod runs;
 mod search;
+mod shapes;
 mod tolls;
 mod travel;
 mod trips;

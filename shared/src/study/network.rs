@@ -8,6 +8,7 @@ use super::keys::{Given, Keys};
 use crate::{
     diagnostics::Diagnostics,
     formats::{
+        agency_table::column_keys,
         gmns::dialects,
         names,
         network_file::Factors,
@@ -32,7 +33,12 @@ impl NetworkKeys {
 }
 
 /// The keys that say how the network is read.
-pub(super) fn options(keys: &Keys) -> InputOptions {
+pub(super) fn options(keys: &Keys, folder: &Path) -> InputOptions {
+    let lookup = keys.table("lookup");
+    let (file, by) = (lookup.file("file", folder), lookup.values("by"));
+    if lookup.exists() {
+        ["file", "by"].into_iter().for_each(|key| lookup.require(key));
+    }
     let Factors { toll, distance } = factors(keys);
     let dialect = keys.text("dialect").and_then(|name| {
         match dialects().any(|known| known.eq_ignore_ascii_case(&name)) {
@@ -47,12 +53,25 @@ pub(super) fn options(keys: &Keys) -> InputOptions {
         dialect,
         capacity_per: keys.get("capacity_per", "\"lane\" or \"link\""),
         defaults: keys.tables("defaults", limits::DEFAULTS).iter().map(defaults).collect(),
+        columns: columns(&keys.table("columns")),
+        layer: keys.text("layer"),
+        zones: keys.count("zones", 1, limits::ZONES.most),
+        link_lookup: file.map(|file| (file, by)),
         through_zones: keys.flag("through_zones"),
         toll_factor: toll,
         distance_factor: distance,
         ignore: keys.values("ignore"),
         ..InputOptions::default()
     }
+}
+
+fn columns(keys: &Keys) -> Vec<(String, Vec<String>)> {
+    let entry = |key: &str| match keys.raw(key)?.get_ref().as_bool() {
+        Some(true) if key == "two_way" => Some((key.to_owned(), Vec::new())),
+        Some(false) if key == "two_way" => None,
+        _ => Some((key.to_owned(), keys.values(key))),
+    };
+    column_keys().filter_map(entry).collect()
 }
 
 fn defaults(keys: &Keys) -> LinkDefaults {

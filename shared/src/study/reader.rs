@@ -81,7 +81,7 @@ impl StudyReader {
         }
         let mut files = Vec::new();
         if purpose == Purpose::Search && diagnostics.count() == 0 {
-            for file in study.opened.iter().filter(|&file| file != path) {
+            for file in study.decisive.iter().filter(|&file| file != path) {
                 let path = file.strip_prefix(folder).unwrap_or(file).display().to_string();
                 match sha256(file) {
                     Ok(sha256) => files.push(InputFile { path, sha256 }),

@@ -45,7 +45,7 @@ fn dir_flag_is_the_direction_only_without_directed() {
     let drawn = format!("{header},directed\na,1,2,-1,1,9,60,1\n");
     assert_eq!(ends(&of_links(&drawn, "")), [(1, 2)]);
     let wrong = links.replace(",-1,", ",7,");
-    assert_refused(study(&[("link.csv", &wrong)], ""), &["line 2: dir_flag is 7"]);
+    assert_refused(study(&[("link.csv", &wrong)], ""), &["line 2: dir_flag is \"7\""]);
     assert_refused(
         study(&[("link.csv", &links)], "network.dialect = 'dtalight'"),
         &["\"dtalite\""],

@@ -2,6 +2,8 @@
 
 #![expect(clippy::unwrap_used, reason = "a test's helpers fail by panicking, as tests do")]
 
+mod agency;
+mod cards;
 mod damage;
 mod demand;
 mod gmns;

@@ -17,28 +17,31 @@ const CHANGES: usize = 500_000;
 pub(super) fn data(results: &Results, front: &Front, flows: Flows) -> io::Result<Value> {
     let model = &results.model;
     let network = &model.network;
-    let points = project(network);
+    let place = projection(network);
     // Both directions of a road are drawn, and counted, as one.
     let mut roads: BTreeMap<[NodeId; 2], Vec<usize>> = BTreeMap::new();
     for (index, link) in network.links.iter().enumerate() {
         let ends = [link.from.min(link.to), link.from.max(link.to)];
-        if ends.iter().all(|end| points[end.index()].is_some()) {
+        if ends.iter().all(|end| network.nodes[end.index()].position.is_some()) {
             roads.entry(ends).or_default().push(index);
         }
     }
     if roads.is_empty() {
         return Ok(Value::Null);
     }
-    let segment =
-        |[from, to]: [NodeId; 2]| Some([points[from.index()]?, points[to.index()]?].concat());
+    let line = |link: usize| {
+        let mut points: Vec<_> = results.line(link)?.into_iter().map(&place).collect();
+        let last = points.pop()?;
+        points.dedup();
+        Some([points.concat(), last.into()].concat())
+    };
     let kind = |(ends, links): (&[NodeId; 2], &Vec<usize>)| match () {
         () if links.iter().all(|&link| !network.links[link].open) => 2,
         () if ends.iter().any(|end| !network.nodes[end.index()].through) => 1,
         () => 0,
     };
     let projects = model.projects.iter().map(|project| {
-        let links = project.changes.iter().map(|change| network.links[change.link.index()]);
-        links.filter_map(|link| segment([link.from, link.to])).collect::<Vec<_>>()
+        project.changes.iter().filter_map(|change| line(change.link.index())).collect::<Vec<_>>()
     });
 
     let mut changes = Map::new();
@@ -58,15 +61,15 @@ pub(super) fn data(results: &Results, front: &Front, flows: Flows) -> io::Result
         }
     }
     Ok(json!({
-        "roads": roads.keys().filter_map(|&ends| segment(ends)).collect::<Vec<_>>(),
+        "roads": roads.values().filter_map(|links| line(links[0])).collect::<Vec<_>>(),
         "kinds": roads.iter().map(kind).collect::<Vec<u8>>(),
         "projects": projects.collect::<Vec<_>>(),
         "changes": changes,
     }))
 }
 
-/// Each node's place in the drawing, with north up.
-fn project(network: &Network) -> Vec<Option<[i32; 2]>> {
+/// From the network's coordinates to the drawing's, with north up.
+fn projection(network: &Network) -> impl Fn([f64; 2]) -> [i32; 2] {
     let range = |axis: usize| {
         let values = network.nodes.iter().filter_map(|node| Some(node.position?[axis]));
         values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
@@ -82,8 +85,5 @@ fn project(network: &Network) -> Vec<Option<[i32; 2]>> {
         && (east - west).max(north - south) < 5.0;
     let narrowing = if degrees { south.midpoint(north).to_radians().cos() } else { 1.0 };
     let scale = SIZE / ((east - west) * narrowing).max(north - south).max(f64::MIN_POSITIVE.sqrt());
-    let place = |[x, y]: [f64; 2]| {
-        [(x - west) * narrowing, north - y].map(|offset| (offset * scale).round() as i32)
-    };
-    network.nodes.iter().map(|node| node.position.map(place)).collect()
+    move |[x, y]| [(x - west) * narrowing, north - y].map(|offset| (offset * scale).round() as i32)
 }

@@ -15,7 +15,7 @@ mod summary;
 use std::io;
 
 use askama::Template;
-use braess_model::figure;
+use braess_model::{Portfolio, figure};
 use braess_search::{Answer, Posterior};
 use serde_json::{Value, json};
 
@@ -29,6 +29,7 @@ use self::{
 use crate::{
     headline::recommended,
     results::{Flows, Results},
+    validation::{Validation, VolumeComparison},
 };
 
 const STYLE: &str = include_str!("../../page/report.css");
@@ -50,6 +51,8 @@ struct Page<'a> {
     summary: Vec<String>,
     /// `None` until there is an answer.
     answer: Option<Sections>,
+    /// The baseline against counts, each comparison with its plot. `None` without counts.
+    validation: Option<Vec<(VolumeComparison, String)>>,
     record: Record<'a>,
 }
 
@@ -91,6 +94,7 @@ pub fn page(
             "There is no answer yet: too little has been solved.".into(),
         ],
         answer: None,
+        validation: validation(results, flows)?,
         record: Record::new(results),
     };
     if let Some(analysis) = posterior.and_then(|belief| Analysis::new(results, belief)) {
@@ -119,6 +123,15 @@ pub fn page(
         });
     }
     page.render().map_err(io::Error::other)
+}
+
+fn validation(
+    results: &Results,
+    flows: Flows,
+) -> io::Result<Option<Vec<(VolumeComparison, String)>>> {
+    let Some(counts) = &results.labels.counts else { return Ok(None) };
+    let plotted = |flows: Vec<f32>| Validation::new(counts, |link| flows[link].into()).plotted();
+    Ok(Some(results.flows(&Portfolio::baseline(), flows)?.map(plotted).unwrap_or_default()))
 }
 
 /// Tasks done; the saving that the best portfolio then was believed to bring, and its standard

@@ -4,7 +4,7 @@ use super::dialect::Dialect;
 use crate::formats::table::{self, Column, Contents, Table};
 
 /// A header has two of these.
-pub(super) const HEADER: [&str; 5] =
+pub(crate) const HEADER: [&str; 5] =
     ["link_id", "from_node_id", "to_node_id", "length", "capacity"];
 
 /// Words in the names of columns that describe a link, or hold counts or results.
@@ -68,36 +68,62 @@ const FACTORS: [&str; 4] = ["phf", "phf1", "factor", "pce"];
 const TOLLS: [&str; 7] =
     ["toll", "vdf_toll1", "vdf_toll", "vdf_toll_auto", "toll_auto", "vdf_toll_sov", "toll_sov"];
 
-pub(super) struct Columns {
-    pub(super) id: Column,
-    pub(super) ends: [Column; 2],
-    pub(super) directed: Column,
-    pub(super) dir_flag: Column,
-    pub(super) uses: Column,
+/// In the name of a further column, this stands for AB and for BA.
+pub(crate) const DIRECTION: &str = "{direction}";
+
+/// What says which way the traffic on a row runs.
+#[derive(Clone, Copy, Default)]
+pub(crate) enum Direction {
+    #[default]
+    Forward,
+    Both,
+    /// One way unless the first column says no. The second is `dir_flag`, about the drawing.
+    Directed(Column, Column),
+    TwoWay(Column),
+    /// 1 is forward, -1 back and 0 both; a blank is forward if this says so.
+    Coded(Column, bool),
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Columns {
+    pub(crate) id: Column,
+    pub(crate) ends: [Column; 2],
+    pub(crate) direction: Direction,
+    pub(crate) uses: Column,
+    /// Yes or no for cars, in place of `uses`.
+    pub(crate) access: Column,
     /// The first that is filled names the link's type. Defaults go by any.
-    pub(super) types: [Column; 3],
-    pub(super) miles: Column,
-    pub(super) length: Column,
-    pub(super) mph: Column,
-    pub(super) speed: Column,
-    pub(super) signed_speed: Column,
-    pub(super) lanes: Column,
-    pub(super) capacity: Column,
-    pub(super) link_capacity: Column,
-    pub(super) peak_load_factor: Column,
-    pub(super) curve: [Column; 3],
-    pub(super) toll: Column,
+    pub(crate) types: [Column; 3],
+    pub(crate) miles: Column,
+    pub(crate) length: Column,
+    pub(crate) mph: Column,
+    pub(crate) speed: Column,
+    pub(crate) signed_speed: Column,
+    pub(crate) lanes: Column,
+    pub(crate) capacity: Column,
+    pub(crate) link_capacity: Column,
+    pub(crate) peak_load_factor: Column,
+    pub(crate) curve: [Column; 3],
+    pub(crate) toll: Column,
+    pub(crate) geometry: Column,
+    /// Those that delay functions and preloads name.
+    pub(crate) further: Vec<Column>,
 }
 
 impl Columns {
-    pub(super) fn find(table: &Table, dialect: &Dialect) -> Option<Self> {
+    pub(crate) fn find(table: &Table, dialect: &Dialect, draws: bool) -> Option<Self> {
         let one = |name| table.column(&[name]);
         let columns = Self {
             id: one("link_id"),
             ends: ["from_node_id", "to_node_id"].map(|name| table.require(&[name])),
-            directed: one("directed"),
-            dir_flag: one("dir_flag"),
+            direction: match one("directed") {
+                None if dialect.travels_by_dir_flag => Direction::Coded(one("dir_flag"), true),
+                directed => Direction::Directed(directed, one("dir_flag")),
+            },
+            geometry: if draws { table.column(&["geometry", "wkt"]) } else { None },
             uses: table.column(&["allowed_uses", "allowed_use"]),
+            access: None,
+            further: Vec::new(),
             types: ["facility_type", "link_type", "link_type_name"].map(one),
             miles: one("vdf_length_mi"),
             length: one("length"),
@@ -117,7 +143,15 @@ impl Columns {
 }
 
 /// Whether a column that is not read could change the answer. One that is not known could.
-pub(super) fn matters(name: &str, contents: Contents) -> bool {
+pub(crate) fn matters(name: &str, contents: Contents) -> bool {
     let is_neutral = contents == Contents::Ones && table::mentions(name, &FACTORS);
     !(is_neutral || table::mentions(name, &DESCRIBING) || table::is_among(name, &IRRELEVANT))
+}
+
+/// How to read each row of a table of links.
+pub(crate) struct Layout {
+    pub(crate) forward: Columns,
+    /// Where the way back has columns of its own.
+    pub(crate) back: Option<Columns>,
+    pub(crate) matters: fn(&str, Contents) -> bool,
 }

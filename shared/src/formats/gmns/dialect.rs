@@ -9,34 +9,34 @@ use crate::{
 };
 
 /// One program's way of writing a network.
-pub(super) struct Dialect {
+pub(crate) struct Dialect {
     /// As the key `dialect` names it.
     name: &'static str,
     /// For the log: who writes it, and what that changes.
     meaning: &'static str,
     recognises: fn(&Headers) -> bool,
-    pub(super) capacity_per: CapacityPer,
+    pub(crate) capacity_per: CapacityPer,
     /// Whether capacities are for a day, and so no lane's is too high.
-    pub(super) daily: bool,
-    pub(super) lengths: Lengths,
+    pub(crate) daily: bool,
+    pub(crate) lengths: Lengths,
     /// Whether `dir_flag` is the direction of travel where there is no column `directed`.
-    pub(super) travels_by_dir_flag: bool,
+    pub(crate) travels_by_dir_flag: bool,
     /// Whether `allowed_uses` runs modes of one letter together.
-    pub(super) mode_letters: bool,
+    pub(crate) mode_letters: bool,
     /// The link types that are no roads, though their `allowed_uses` is blank.
-    pub(super) not_roads: &'static [&'static str],
-    pub(super) centroids: Centroids,
+    pub(crate) not_roads: &'static [&'static str],
+    pub(crate) centroids: Centroids,
     /// Whether a zone may be called 0.
-    pub(super) zone_zero: bool,
+    pub(crate) zone_zero: bool,
     /// Whether the `zone_id` of a junction may only say where it lies.
-    pub(super) zones_label_junctions: bool,
+    pub(crate) zones_label_junctions: bool,
     /// The columns with the free-flow time, b and the power.
-    pub(super) curve: [&'static [&'static str]; 3],
+    pub(crate) curve: [&'static [&'static str]; 3],
 }
 
 /// The unit of the column `length`, where nothing states it.
 #[derive(Clone, Copy)]
-pub(super) enum Lengths {
+pub(crate) enum Lengths {
     Unknown,
     In(LengthUnit),
     /// Metres if the median is above this, and otherwise miles: versions differ.
@@ -45,7 +45,7 @@ pub(super) enum Lengths {
 
 /// Which nodes are centroids, where none is marked as one.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Centroids {
+pub(crate) enum Centroids {
     None,
     /// The zones' nodes that the table starts with, unless every node is one.
     Leading,
@@ -54,11 +54,11 @@ pub(super) enum Centroids {
 }
 
 /// What gives a dialect away.
-pub(super) struct Headers<'a> {
-    pub(super) links: &'a Table<'a>,
-    pub(super) nodes: Option<&'a Table<'a>>,
+pub(crate) struct Headers<'a> {
+    pub(crate) links: &'a Table<'a>,
+    pub(crate) nodes: Option<&'a Table<'a>>,
     /// Whether `use_definition.csv` gives modes their letters.
-    pub(super) defines_letters: bool,
+    pub(crate) defines_letters: bool,
 }
 
 const GMNS: Dialect = Dialect {
@@ -76,6 +76,9 @@ const GMNS: Dialect = Dialect {
     zones_label_junctions: true,
     curve: [&["vdf_fftt1", "vdf_fftt"], &["vdf_alpha1", "vdf_alpha"], &["vdf_beta1", "vdf_beta"]],
 };
+
+/// For tables whose columns the user names.
+pub(crate) const NAMED: Dialect = Dialect { capacity_per: CapacityPer::Link, ..GMNS };
 
 /// The first that recognises the tables reads them.
 const DIALECTS: &[Dialect] = &[
@@ -179,7 +182,7 @@ pub fn dialects() -> impl Iterator<Item = &'static str> + Clone {
 }
 
 /// The dialect that is `stated`, or else the one that the columns point to. The log is told.
-pub(super) fn find(
+pub(crate) fn find(
     stated: Option<&str>,
     headers: &Headers,
     diagnostics: &Diagnostics,

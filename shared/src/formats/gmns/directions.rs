@@ -10,16 +10,15 @@ use crate::{
     formats::{names, network_file::NetworkFile, row_count::RowCount},
 };
 
-/// Puts the links into `roads`, and says of each whether its type calls it a connector.
-pub(super) fn links(rows: &Rows, roads: &mut NetworkFile, diagnostics: &Diagnostics) -> Vec<bool> {
+/// Puts the links into `roads`.
+pub(crate) fn links(rows: &Rows, roads: &mut NetworkFile, diagnostics: &Diagnostics) {
     let mut firsts = HashMap::new();
     for (index, row) in rows.list.iter().enumerate().filter(|(_, row)| !row.id.is_empty()) {
         firsts.entry((&row.id, row.ends)).or_insert(index);
     }
     let open: HashSet<_> = rows.list.iter().filter(|r| r.road.is_some()).map(|r| r.ends).collect();
     let [mut copies, mut namesakes, mut doubled] = <[RowCount; 3]>::default();
-    let (network, mut connectors, mut ends_by_id) =
-        (&mut roads.network, Vec::new(), HashMap::new());
+    let (network, mut ends_by_id) = (&mut roads.network, HashMap::new());
     for (index, row) in rows.list.iter().enumerate() {
         let (Some(road), (from, to)) = (&row.road, row.ends) else {
             roads.left_out.insert(names::bare(&row.id).to_owned());
@@ -44,8 +43,9 @@ pub(super) fn links(rows: &Rows, roads: &mut NetworkFile, diagnostics: &Diagnost
                 doubled.add(row.line);
             }
         }
-        (connectors.len()..network.links.len()).for_each(|at| roads.columns.set(at, &road.values));
-        connectors.resize(network.links.len(), road.is_called_connector);
+        (roads.details.len()..network.links.len())
+            .for_each(|at| roads.columns.set(at, &road.values));
+        roads.details.resize(network.links.len(), road.details.clone());
         if rows.has_ids {
             network.link_names.resize(network.links.len(), row.id.clone());
         }
@@ -63,5 +63,4 @@ pub(super) fn links(rows: &Rows, roads: &mut NetworkFile, diagnostics: &Diagnost
     ] {
         rows.warn(&roads.file, text, "row", diagnostics);
     }
-    connectors
 }

@@ -1,10 +1,12 @@
 //! The rows of `link.csv`, with the columns that its dialect adds.
 
+use std::rc::Rc;
+
 use braess_model::{Link, LinkTypeId, NodeId, SpeedUnit};
 
 use super::{
     capacities::Capacities,
-    columns::{self, Columns},
+    columns::{Columns, DIRECTION, Direction, Layout},
     dialect::Dialect,
     nodes::Nodes,
     remarks::Remarks,
@@ -12,9 +14,10 @@ use super::{
 };
 use crate::{
     formats::{
+        geometry,
         link_columns::{self, LinkColumns},
         names::{self, Names},
-        network_file::{NO_TYPE, NetworkFile, USUAL_CURVE},
+        network_file::{LinkDetails, NO_TYPE, NetworkFile, USUAL_CURVE},
         number::{self, Range},
         options::{CapacityPer, InputOptions, LinkDefaults},
         table::{self, Column, Table},
@@ -24,37 +27,36 @@ use crate::{
 };
 
 /// The table, before units and directions are settled.
-pub(super) struct Rows {
-    pub(super) list: Vec<Row>,
-    pub(super) has_ids: bool,
+pub(crate) struct Rows {
+    pub(crate) list: Vec<Row>,
+    pub(crate) has_ids: bool,
     /// Whether there is a column of lengths in miles, beside or in place of `length`.
-    pub(super) has_miles: bool,
+    pub(crate) has_miles: bool,
 }
 
-pub(super) struct Row {
-    pub(super) line: usize,
-    pub(super) id: String,
-    pub(super) ends: (NodeId, NodeId),
-    pub(super) two_way: bool,
+pub(crate) struct Row {
+    pub(crate) line: usize,
+    pub(crate) id: String,
+    pub(crate) ends: (NodeId, NodeId),
+    pub(crate) two_way: bool,
     /// `None` where cars cannot use it.
-    pub(super) road: Option<Road>,
+    pub(crate) road: Option<Road>,
 }
 
 #[derive(PartialEq)]
-pub(super) struct Road {
-    pub(super) link: Link,
-    pub(super) is_in_miles: bool,
+pub(crate) struct Road {
+    pub(crate) link: Link,
+    pub(crate) is_in_miles: bool,
     /// Where the time is to follow from it: the speed, and its unit if the row shows that.
-    pub(super) speed: Option<(f64, Option<SpeedUnit>)>,
-    pub(super) is_called_connector: bool,
+    pub(crate) speed: Option<(f64, Option<SpeedUnit>)>,
+    pub(crate) details: LinkDetails,
     /// Its values in the further columns that the study names.
-    pub(super) values: Vec<Option<f64>>,
+    pub(crate) values: Vec<Option<f64>>,
 }
 
 struct Reader<'a> {
     table: Table<'a>,
     columns: Columns,
-    further: Vec<Column>,
     dialect: &'a Dialect,
     options: &'a InputOptions,
     capacity_per: CapacityPer,
@@ -62,8 +64,9 @@ struct Reader<'a> {
     capacities: Capacities,
 }
 
-pub(super) fn read(
+pub(crate) fn read(
     table: Table,
+    mut layout: Layout,
     dialect: &Dialect,
     options: &InputOptions,
     uses: &Uses,
@@ -71,29 +74,54 @@ pub(super) fn read(
     roads: &mut NetworkFile,
 ) -> Option<Rows> {
     roads.columns = LinkColumns::new(&options.link_columns);
-    let further = roads.columns.locate(|name| table.column(&[name]));
-    let link_types = &mut roads.network.link_types;
-    let columns = Columns::find(&table, dialect)?;
+    for (side, letters) in
+        [&mut layout.forward].into_iter().chain(&mut layout.back).zip(["AB", "BA"])
+    {
+        side.further =
+            roads.columns.locate(|name| table.column(&[&name.replace(DIRECTION, letters)]));
+    }
+    let columns = layout.forward.clone();
     let (has_ids, has_miles) = (columns.id.is_some(), columns.miles.is_some());
     let capacity_per = options.capacity_per.unwrap_or(dialect.capacity_per);
     let (remarks, capacities) = Default::default();
-    let mut reader =
-        Reader { table, columns, further, dialect, options, capacity_per, remarks, capacities };
+    roads.header.clone_from(&table.header);
+    let mut reader = Reader { table, columns, dialect, options, capacity_per, remarks, capacities };
     let (mut list, mut types) = (Vec::new(), Names::default());
     while reader.table.advance() {
         let location = reader.table.location();
         limits::LINKS.admit(list.len() + 1, &location, reader.table.diagnostics)?;
-        let is_open = reader.is_open(uses);
-        let Some((ends, two_way)) = reader.ends(nodes, is_open) else { continue };
-        let road = is_open.then(|| {
-            let kind = reader.type_names().next().unwrap_or(NO_TYPE);
-            let link_type = LinkTypeId::new(types.intern(kind, link_types));
-            reader.road(ends, link_type)
-        });
-        let id = Some(reader.columns.id).filter(|&id| !reader.table.is_blank(id));
-        let id = id.map_or("", |id| reader.table.text(id)).to_owned();
-        list.push(Row { line: reader.table.line(), id, ends, two_way, road: road.flatten() });
+        let Some([forward, back]) = reader.ways() else { continue };
+        // One reading of the row does for both ways, unless the way back has its own columns.
+        let two_way = forward && back && layout.back.is_none();
+        let own_back = layout.back.as_ref().unwrap_or(&layout.forward);
+        let sides = [(forward, &layout.forward, false), (back && !two_way, own_back, true)];
+        let absent =
+            sides.map(|(_, side, _)| layout.back.is_some() && reader.is_empty(side, &layout));
+        let details = reader.details();
+        for (_, side, is_back) in sides.into_iter().filter(|side| side.0) {
+            if absent[usize::from(is_back)] && !absent[usize::from(!is_back)] && forward && back {
+                continue;
+            }
+            reader.columns.clone_from(side);
+            let is_open = reader.is_open(uses);
+            let Some((from, to)) = reader.ends(nodes, is_open) else { break };
+            let ends = if is_back { (to, from) } else { (from, to) };
+            let road = is_open.then(|| {
+                let kind = reader.type_names().next().unwrap_or(NO_TYPE);
+                let link_type = LinkTypeId::new(types.intern(kind, &mut roads.network.link_types));
+                reader.road(ends, link_type, details.clone())
+            });
+            let id = if reader.table.is_blank(side.id) { "" } else { reader.table.text(side.id) };
+            list.push(Row {
+                line: reader.table.line(),
+                id: id.to_owned(),
+                ends,
+                two_way,
+                road: road.flatten(),
+            });
+        }
     }
+    reader.table.account(layout.matters);
     reader.report();
     Some(Rows { list, has_ids, has_miles })
 }
@@ -109,6 +137,9 @@ impl Reader<'_> {
         let Self { table, columns, remarks, dialect, .. } = self;
         let mut types = columns.types.into_iter().map(|column| table.text(column));
         let (access, cell) = match table.is_blank(columns.uses) {
+            _ if table.flag(columns.access) == Some(false) => {
+                (Access::NoCars, table.text(columns.access))
+            }
             true => types
                 .find(|name| table::is_among(name, dialect.not_roads))
                 .map_or((Access::Cars, ""), |name| (Access::NoCars, name)),
@@ -138,10 +169,55 @@ impl Reader<'_> {
         false
     }
 
-    /// The tail and the head, and whether the row is also for the way back.
-    fn ends(&mut self, nodes: &mut Nodes, is_open: bool) -> Option<((NodeId, NodeId), bool)> {
-        let Self { table, columns, .. } = self;
-        let [from, to] = columns.ends.map(|column| {
+    /// Whether traffic runs from the first node to the second, and whether back.
+    fn ways(&mut self) -> Option<[bool; 2]> {
+        let table = &self.table;
+        let (column, may_be_blank) = match self.columns.direction {
+            Direction::Forward => return Some([true, false]),
+            Direction::Both => return Some([true, true]),
+            Direction::TwoWay(column) => return Some([true, table.flag(column) == Some(true)]),
+            Direction::Directed(column, dir_flag) => {
+                let directed = table.flag(column);
+                if directed.is_none() && names::bare(table.text(dir_flag)) == "0" {
+                    self.remarks.undirected.add(table.line());
+                }
+                return Some([true, directed == Some(false)]);
+            }
+            Direction::Coded(column, may_be_blank) => (column, may_be_blank),
+        };
+        let text = table.text(column);
+        match (number::plain(text), text) {
+            (Some(1.0), _) | (_, "AB" | "FT" | "F") => Some([true, false]),
+            (Some(-1.0), _) | (_, "BA" | "TF" | "T") => Some([false, true]),
+            (Some(0.0 | 2.0), _) | (_, "B") => Some([true, true]),
+            _ if may_be_blank && table.is_blank(column) => Some([true, false]),
+            _ => {
+                let cause = format!("{} is {}", table.name(column), quoted(text));
+                table.diagnostics.stop(
+                    &table.location(),
+                    cause,
+                    "Write 1 for one way, -1 for the other, or 0 for both",
+                )
+            }
+        }
+    }
+
+    /// Whether the cells that only this `side` has for lanes and capacity are all blank or zero.
+    fn is_empty(&self, side: &Columns, layout: &Layout) -> bool {
+        let is_unset =
+            |column| self.table.is_blank(column) || names::bare(self.table.text(column)) == "0";
+        let is_own = |of: fn(&Columns) -> Column| {
+            layout.back.as_ref().is_some_and(|back| of(back) != of(&layout.forward))
+        };
+        let sizes: [fn(&Columns) -> Column; 2] = [|side| side.lanes, |side| side.capacity];
+        let mut own = sizes.into_iter().filter(|&of| is_own(of)).peekable();
+        own.peek().is_some() && own.all(|of| is_unset(of(side)))
+    }
+
+    /// The first node and the second. Those of a link that is left out may be unknown.
+    fn ends(&self, nodes: &mut Nodes, is_open: bool) -> Option<(NodeId, NodeId)> {
+        let table = &self.table;
+        let [from, to] = self.columns.ends.map(|column| {
             let node = nodes.find(table.text(column));
             if node.is_none() && is_open {
                 let cause = format!("node {} is unknown", quoted(table.text(column)));
@@ -150,25 +226,28 @@ impl Reader<'_> {
             node
         });
         let (from, to) = from.zip(to)?;
-        if columns.directed.is_some() || !self.dialect.travels_by_dir_flag {
-            let directed = table.flag(columns.directed);
-            if is_open && directed.is_none() && names::bare(table.text(columns.dir_flag)) == "0" {
-                self.remarks.undirected.add(table.line());
-            }
-            return Some(((from, to), directed == Some(false)));
-        }
-        match table.optional(columns.dir_flag, Range::Any) {
-            None | Some(1.0) => Some(((from, to), false)),
-            Some(-1.0) => Some(((to, from), false)),
-            Some(0.0 | 2.0) => Some(((from, to), true)),
-            Some(other) => {
-                let remedy = "Write 1 for one way, -1 for the other, or 0 for both";
-                table.diagnostics.stop(&table.location(), format!("dir_flag is {other}"), remedy)
-            }
-        }
+        nodes.place(from, table.shape().first());
+        nodes.place(to, table.shape().last());
+        Some((from, to))
     }
 
-    fn road(&mut self, (from, to): (NodeId, NodeId), link_type: LinkTypeId) -> Option<Road> {
+    /// What both directions of the row share.
+    fn details(&self) -> LinkDetails {
+        let Self { table, options, .. } = self;
+        let shape = options.keeps_shapes.then(|| match table.shape() {
+            [] => geometry::from_text(table.text(self.columns.geometry)),
+            own => Some(own.to_vec()),
+        });
+        let cells = options.keeps_cells.then(|| table.cells().map(String::from).collect());
+        LinkDetails { shape: shape.flatten().map(Rc::new), cells, ..LinkDetails::default() }
+    }
+
+    fn road(
+        &mut self,
+        (from, to): (NodeId, NodeId),
+        link_type: LinkTypeId,
+        mut details: LinkDetails,
+    ) -> Option<Road> {
         let [time, b, power] = self.columns.curve.map(|c| self.table.optional(c, Range::FromZero));
         let needs_time = self.table.is_blank(self.columns.curve[0]);
         let is_in_miles = !self.table.is_blank(self.columns.miles);
@@ -194,11 +273,13 @@ impl Reader<'_> {
             link_type,
             open: true,
         };
-        let is_called_connector =
+        details.is_connector =
             self.type_names().any(|name| name.to_lowercase().contains("connector"));
+        details.lanes = number::plain(self.table.text(self.columns.lanes))
+            .filter(|&lanes| Range::Positive.holds(lanes));
         let speed = if needs_time { Some(speed??) } else { None };
-        let values = link_columns::row(&self.table, &self.further);
-        Some(Road { link, is_in_miles, speed, is_called_connector, values })
+        let values = link_columns::row(&self.table, &self.columns.further);
+        Some(Road { link, is_in_miles, speed, details, values })
     }
 
     fn speed(&mut self) -> Option<(f64, Option<SpeedUnit>)> {
@@ -286,7 +367,6 @@ impl Reader<'_> {
     fn report(self) {
         let Self { table, remarks, options, .. } = &self;
         let (file, diagnostics) = (&table.file, table.diagnostics);
-        table.account(columns::matters);
         remarks.report_defaults(&options.defaults, file, diagnostics);
         remarks.report(self.columns.lanes.is_some(), file, diagnostics);
         if options.capacity_per.is_none() && !self.dialect.daily {

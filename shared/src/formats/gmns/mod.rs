@@ -1,19 +1,19 @@
 //! The General Modeling Network Specification: a folder with `node.csv` and `link.csv`.
 
 mod capacities;
-mod columns;
-mod dialect;
-mod directions;
+pub(super) mod columns;
+pub(super) mod dialect;
+pub(super) mod directions;
 mod folder;
-mod links;
-mod nodes;
+pub(super) mod links;
+pub(super) mod nodes;
 mod read;
 mod remarks;
-mod settings;
-mod units;
-mod uses;
+pub(super) mod settings;
+pub(super) mod units;
+pub(super) mod uses;
 pub(super) mod write;
-mod zones;
+pub(super) mod zones;
 
 pub use dialect::dialects;
 pub(super) use read::{read, recognises};

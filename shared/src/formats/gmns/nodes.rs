@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// A header has two of these.
-pub(super) const HEADER: [&str; 6] =
+pub(crate) const HEADER: [&str; 6] =
     ["node_id", "x_coord", "y_coord", "zone_id", "node_type", "name"];
 
 /// Words in the name of a column that would bear on the traffic.
@@ -21,19 +21,31 @@ const BEARING_ON_TRAFFIC: [&str; 8] =
     ["delay", "penalty", "capacity", "toll", "centroid", "through", "thru", "restrict"];
 
 #[derive(Default)]
-pub(super) struct Nodes {
+pub(crate) struct Nodes {
     /// Only those marked as centroids bar through traffic so far.
-    pub(super) list: Vec<Node>,
+    pub(crate) list: Vec<Node>,
     /// The `zone_id` of each node that has one.
-    pub(super) zones: Vec<(String, NodeId)>,
+    pub(crate) zones: Vec<(String, NodeId)>,
     by_id: Names,
     /// Whether there is no table, so that the links say which nodes there are.
     implied: bool,
 }
 
 impl Nodes {
-    pub(super) fn implied() -> Self {
-        Self { implied: true, ..Self::default() }
+    /// Those that links turn out to name, after the centroids 1 to `zones`.
+    pub(crate) fn implied(zones: usize) -> Self {
+        let mut nodes = Self { implied: true, ..Self::default() };
+        for id in 1..=zones {
+            nodes.find(&id.to_string());
+        }
+        nodes.list.iter_mut().for_each(|node| node.through = false);
+        nodes
+    }
+
+    /// Puts a node that no table lists at the end of a link's shape.
+    pub(crate) fn place(&mut self, node: NodeId, point: Option<&[f64; 2]>) {
+        let position = &mut self.list[node.index()].position;
+        *position = position.or(point.copied().filter(|_| self.implied));
     }
 
     pub(super) fn read(mut table: Table) -> Option<Self> {
@@ -69,10 +81,14 @@ impl Nodes {
         Some(nodes)
     }
 
-    pub(super) fn find(&mut self, name: &str) -> Option<NodeId> {
+    pub(crate) fn find(&mut self, name: &str) -> Option<NodeId> {
         if self.implied && !name.is_empty() && self.by_id.find(name).is_none() {
-            self.by_id.insert(name, self.list.len());
-            self.list.push(Node { name: name.to_owned(), through: true, position: None });
+            self.by_id.insert(without_fraction(name), self.list.len());
+            self.list.push(Node {
+                name: without_fraction(name).to_owned(),
+                through: true,
+                position: None,
+            });
         }
         self.by_id.find(name).map(NodeId::new)
     }

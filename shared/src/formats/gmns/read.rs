@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{
-    columns,
+    columns::{self, Columns, Layout},
     dialect::{self, Headers},
     directions,
     folder::Folder,
@@ -70,11 +70,14 @@ pub(in crate::formats) fn read(
     let settings = Settings::read(&folder, options, diagnostics);
 
     let mut roads = NetworkFile::new(link_table.file.clone());
-    let mut nodes = node_table.map_or_else(|| Some(Nodes::implied()), Nodes::read)?;
-    let mut rows = links::read(link_table, dialect, options, &uses, &mut nodes, &mut roads)?;
+    let mut nodes = node_table.map_or_else(|| Some(Nodes::implied(0)), Nodes::read)?;
+    let forward = Columns::find(&link_table, dialect, options.keeps_shapes)?;
+    let layout = Layout { forward, back: None, matters: columns::matters };
+    let mut rows =
+        links::read(link_table, layout, dialect, options, &uses, &mut nodes, &mut roads)?;
     units::apply(&mut rows, dialect, &settings, options, &mut roads);
-    let connectors = directions::links(&rows, &mut roads, diagnostics);
-    zones::make(nodes, &connectors, dialect, &settings, options, &mut roads, diagnostics)?;
+    directions::links(&rows, &mut roads, diagnostics);
+    zones::make(nodes, dialect, &settings, options, &mut roads, diagnostics)?;
     roads.hours = settings.hours;
     Some(roads)
 }

@@ -31,7 +31,7 @@ impl Remarks {
         if self.shut.rows() > 0 {
             let (links, uses) = (counted(self.shut.rows(), "link"), listed(&self.other_uses));
             diagnostics.note(format!(
-                "{file}: allowed_uses shuts cars out of {links}, which are left out: {uses}"
+                "{file}: allowed_uses or access shuts cars out of {links}, which are left out: {uses}"
             ));
         }
         if !has_lanes && self.one_lane.rows() > 0 {

@@ -20,14 +20,14 @@ const PERIOD: [&str; 2] = ["demand_period_starting_hours", "demand_period_ending
 const FIRST_THROUGH: &str = "first_through_node_id";
 
 #[derive(Default)]
-pub(super) struct Settings {
+pub(crate) struct Settings {
     /// With the name of the file that gives it.
-    pub(super) length: Option<(LengthUnit, &'static str)>,
-    pub(super) speed: Option<SpeedUnit>,
+    pub(crate) length: Option<(LengthUnit, &'static str)>,
+    pub(crate) speed: Option<SpeedUnit>,
     /// The length of the period that the trips are for.
-    pub(super) hours: Option<(f64, Location)>,
+    pub(crate) hours: Option<(f64, Location)>,
     /// No route passes through a node with a lower id.
-    pub(super) first_through: Option<f64>,
+    pub(crate) first_through: Option<f64>,
 }
 
 impl Settings {
@@ -59,7 +59,7 @@ impl Settings {
             table::matches(cells, &["dataset_name", "long_length", "speed", "crs"]) > 0
         };
         let remedy = "Start the table with its column names, such as long_length and speed";
-        let mut table = Table::find(Text::open(path, diagnostics)?, is_header, remedy)?;
+        let mut table = Table::find(path, is_header, remedy, diagnostics)?;
         table.advance().then_some(())?;
         let names = ["long_length", "speed"].map(|name| table.text(table.column(&[name])));
         self.take_units(names, "config.csv", &table.location(), options, diagnostics);
@@ -96,7 +96,7 @@ impl Settings {
     }
 
     fn read_taplites(&mut self, path: &Path, diagnostics: &Diagnostics) -> Option<()> {
-        let mut table = Table::find(Text::open(path, diagnostics)?, |_| true, "Add a header")?;
+        let mut table = Table::find(path, |_| true, "Add a header", diagnostics)?;
         let (period, first) = (PERIOD.map(|n| table.column(&[n])), table.column(&[FIRST_THROUGH]));
         table.advance().then_some(())?;
         if let [Some(start), Some(end)] = period.map(|c| table.optional(c, Range::FromZero)) {

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::formats::{network_file::NetworkFile, number::median, options::InputOptions};
 
-pub(super) fn apply(
+pub(crate) fn apply(
     rows: &mut Rows,
     dialect: &Dialect,
     settings: &Settings,

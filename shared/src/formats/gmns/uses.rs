@@ -20,7 +20,7 @@ const GROUP_LEVELS: usize = 8;
 
 /// Who may drive on a link.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Access {
+pub(crate) enum Access {
     NoCars,
     /// Only uses that are neither known nor defined.
     Unknown,
@@ -29,9 +29,9 @@ pub(super) enum Access {
 }
 
 #[derive(Default)]
-pub(super) struct Uses {
+pub(crate) struct Uses {
     /// Whether a cell may run modes of one letter together.
-    pub(super) has_letters: bool,
+    pub(crate) has_letters: bool,
     groups: Vec<(String, Access)>,
     letters: Vec<(char, Access)>,
 }
@@ -49,7 +49,7 @@ impl Uses {
         uses
     }
 
-    pub(super) fn defines_letters(&self) -> bool {
+    pub(crate) fn defines_letters(&self) -> bool {
         !self.letters.is_empty()
     }
 
@@ -83,7 +83,7 @@ impl Uses {
     }
 
     /// The widest access among `uses`, a cell of `allowed_uses`.
-    pub(super) fn access(&self, uses: &str) -> Access {
+    pub(crate) fn access(&self, uses: &str) -> Access {
         let names = uses.split([',', ';', '|']).map(str::trim).filter(|name| !name.is_empty());
         names.map(|name| self.of_one(name)).max().unwrap_or(Access::Cars)
     }

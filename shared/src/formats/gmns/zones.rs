@@ -29,10 +29,9 @@ const NAMED_ALIKE: f64 = 0.9;
 /// A zone's id, and the nodes that carry it.
 type Members = (String, Vec<NodeId>);
 
-/// Puts the nodes and zones into `roads`. `connectors` says which links are called so.
-pub(super) fn make(
+/// Puts the nodes and zones into `roads`.
+pub(crate) fn make(
     nodes: Nodes,
-    connectors: &[bool],
     dialect: &Dialect,
     settings: &Settings,
     options: &InputOptions,
@@ -42,7 +41,7 @@ pub(super) fn make(
     roads.network.nodes = nodes.list;
     let mut zones = members(nodes.zones, dialect, &roads.network);
     limits::ZONES.admit(zones.len(), &roads.file, diagnostics)?;
-    let network = &mut roads.network;
+    let network = &roads.network;
     let unmarked = match settings.first_through {
         _ if network.nodes.iter().any(|node| !node.through) => Vec::new(),
         Some(first) => {
@@ -54,10 +53,10 @@ pub(super) fn make(
         None => match dialect.centroids {
             Centroids::None => Vec::new(),
             Centroids::Leading => leading(&zones, network),
-            Centroids::OnConnectors => on_connectors(&zones, network, connectors, f64::INFINITY),
+            Centroids::OnConnectors => on_connectors(&zones, roads, f64::INFINITY),
         },
     };
-    unmarked.iter().for_each(|node| network.nodes[node.index()].through = false);
+    unmarked.iter().for_each(|node| roads.network.nodes[node.index()].through = false);
     if !unmarked.is_empty() && options.through_zones.is_none() {
         diagnostics.note(format!(
             "{}: no route passes through {}, taken as centroids; through_zones under [network], \
@@ -68,7 +67,7 @@ pub(super) fn make(
     }
     narrow(&mut zones, dialect, roads, diagnostics);
     if options.through_zones.is_none() && settings.first_through.is_none() {
-        warn_of_short_cuts(&zones, connectors, roads, diagnostics);
+        warn_of_short_cuts(&zones, roads, diagnostics);
     }
     let NetworkFile { network, zoning, .. } = roads;
     let is_centroid = |node: &NodeId| !network.nodes[node.index()].through;
@@ -123,13 +122,12 @@ fn leading(zones: &[Members], network: &Network) -> Vec<NodeId> {
 /// The zones' nodes whose every link takes no time, is called a connector or has `capacity`.
 fn on_connectors(
     zones: &[Members],
-    network: &Network,
-    connectors: &[bool],
+    NetworkFile { network, details, .. }: &NetworkFile,
     capacity: f64,
 ) -> Vec<NodeId> {
     let mut on_road = vec![false; network.nodes.len()];
-    for (link, &is_called_so) in network.links.iter().zip(connectors) {
-        if !is_called_so && link.free_flow_time > 0.0 && link.capacity < capacity {
+    for (link, details) in network.links.iter().zip(details) {
+        if !details.is_connector && link.free_flow_time > 0.0 && link.capacity < capacity {
             (on_road[link.from.index()], on_road[link.to.index()]) = (true, true);
         }
     }
@@ -170,12 +168,7 @@ fn narrow(
 }
 
 /// Warns of zones that look like centroids, and that routes could cut through.
-fn warn_of_short_cuts(
-    zones: &[Members],
-    connectors: &[bool],
-    roads: &NetworkFile,
-    diagnostics: &Diagnostics,
-) {
+fn warn_of_short_cuts(zones: &[Members], roads: &NetworkFile, diagnostics: &Diagnostics) {
     let network = &roads.network;
     let mut neighbours = vec![(None, false); network.nodes.len()];
     for link in &network.links {
@@ -184,7 +177,7 @@ fn warn_of_short_cuts(
             *several |= *first.get_or_insert(other) != other;
         }
     }
-    let mut found = on_connectors(zones, network, connectors, UNLIMITED);
+    let mut found = on_connectors(zones, roads, UNLIMITED);
     found.retain(|node| network.nodes[node.index()].through && neighbours[node.index()].1);
     if let Some(first) = found.first() {
         let text = format!(

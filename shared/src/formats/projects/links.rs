@@ -1,82 +1,104 @@
 //! Finds the links that a project's row means, and adds those that are new.
 
-use std::collections::HashMap;
+use braess_model::{Link, LinkChange, LinkId, Node, NodeId};
 
-use braess_model::{Link, LinkChange, LinkId, Network, NodeId};
-
+use super::design::{Design, Designer};
 use crate::{
     diagnostics::{Diagnostics, Location},
     formats::{
-        names::{self, intern_type},
-        network_file::{NO_TYPE, USUAL_CURVE},
+        link_ids::{self, LinkIds},
+        names::{Names, intern_type},
+        network_file::{LinkDetails, NO_TYPE, NetworkFile, USUAL_CURVE},
+        options::InputOptions,
     },
     wording::{listed, quoted},
 };
 
 /// A row's link change, before its links are found.
-pub(super) struct Row {
-    pub(super) project: usize,
-    pub(super) location: Location,
-    pub(super) adds: bool,
-    pub(super) ends: Option<(NodeId, NodeId)>,
-    pub(super) id: String,
-    pub(super) two_way: bool,
-    pub(super) change: LinkChange,
+pub(crate) struct Row {
+    pub(crate) project: usize,
+    pub(crate) location: Location,
+    pub(crate) adds: bool,
+    pub(crate) ends: Option<(NodeId, NodeId)>,
+    pub(crate) id: String,
+    pub(crate) two_way: bool,
+    pub(crate) change: LinkChange,
+    pub(crate) design: Design,
 }
 
-/// A network's links by their ends and by their ids. A TNTP link's id is the number of its row.
-pub(super) struct Links<'a> {
-    network: &'a mut Network,
-    by_ends: HashMap<(NodeId, NodeId), Vec<LinkId>>,
-    by_id: HashMap<String, Vec<LinkId>>,
-    /// Ids such as `7.0`, by their bare number.
-    padded: HashMap<String, Vec<String>>,
+/// A network, to which projects add nodes and links.
+pub(crate) struct Links<'a> {
+    pub(crate) roads: &'a mut NetworkFile,
+    pub(crate) options: &'a InputOptions,
+    pub(crate) index: LinkIds,
+    nodes: Names,
+    /// How many nodes the network's own files have.
+    own_nodes: usize,
 }
 
 impl<'a> Links<'a> {
-    pub(super) fn new(network: &'a mut Network) -> Self {
-        let mut links = Self {
-            network,
-            by_ends: HashMap::new(),
-            by_id: HashMap::new(),
-            padded: HashMap::new(),
-        };
-        for link in (0..links.network.links.len()).map(LinkId::new) {
-            links.index(link, links.id(link));
-        }
-        links
+    pub(crate) fn new(roads: &'a mut NetworkFile, options: &'a InputOptions) -> Self {
+        let network = &roads.network;
+        let nodes = network.nodes.iter().map(|node| &node.name).collect();
+        Self { index: LinkIds::new(network), nodes, own_nodes: network.nodes.len(), roads, options }
     }
 
-    fn id(&self, link: LinkId) -> String {
-        let name = self.network.link_names.get(link.index());
-        name.cloned().unwrap_or_else(|| (link.index() + 1).to_string())
+    pub(crate) fn designer(&self) -> Designer<'_> {
+        Designer { roads: self.roads, options: self.options }
     }
 
-    /// The links with `id`, or else with the only id that is the same number.
-    fn named(&self, id: &str) -> Option<&Vec<LinkId>> {
-        self.by_id.get(id).or_else(|| self.by_id.get(names::bare(id))).or_else(|| {
-            let [only] = &self.padded.get(names::bare(id))?[..] else { return None };
-            self.by_id.get(only)
+    pub(crate) fn node(
+        &self,
+        name: &str,
+        location: &Location,
+        diagnostics: &Diagnostics,
+    ) -> Option<NodeId> {
+        self.nodes.find(name).map(NodeId::new).or_else(|| {
+            let remedy = "Use a node of the network, or one that a project adds";
+            diagnostics.stop(location, format!("node {} is unknown", quoted(name)), remedy)
         })
     }
 
-    fn ends(&self, link: LinkId) -> (NodeId, NodeId) {
-        (self.network.links[link.index()].from, self.network.links[link.index()].to)
-    }
-
-    fn index(&mut self, link: LinkId, id: String) {
-        self.by_ends.entry(self.ends(link)).or_default().push(link);
-        if names::bare(&id) != id && !self.by_id.contains_key(&id) {
-            self.padded.entry(names::bare(&id).to_owned()).or_default().push(id.clone());
+    /// Several projects may add one node, if they agree on where it is.
+    pub(crate) fn add_node(
+        &mut self,
+        name: &str,
+        position: Option<[f64; 2]>,
+        location: &Location,
+        diagnostics: &Diagnostics,
+    ) {
+        let nodes = &mut self.roads.network.nodes;
+        match self.nodes.find(name) {
+            _ if name.is_empty() => {
+                diagnostics.fault(location, "the new node has no id", "Give it one")
+            }
+            None => {
+                self.nodes.insert(name, nodes.len());
+                nodes.push(Node { name: name.to_owned(), through: true, position });
+            }
+            Some(known) if known >= self.own_nodes && nodes[known].position == position => {}
+            Some(_) => {
+                diagnostics.fault(
+                    location,
+                    format!("there already is a node {}", quoted(name)),
+                    "Give the new node another id",
+                );
+            }
         }
-        self.by_id.entry(id).or_default().push(link);
     }
 
-    pub(super) fn add(&mut self, row: &Row, diagnostics: &Diagnostics) -> Option<Vec<LinkChange>> {
-        let (change, (from, to)) = (&row.change, row.ends?);
+    fn ends(&self, link: LinkId) -> (NodeId, NodeId) {
+        link_ids::ends(&self.roads.network, link)
+    }
+
+    pub(crate) fn add(&mut self, row: &Row, diagnostics: &Diagnostics) -> Option<Vec<LinkChange>> {
+        let (mut change, (from, to)) = (row.change.clone(), row.ends?);
+        self.designer().create(&mut change, row.design, (from, to), &row.location, diagnostics);
         let Some((capacity, free_flow_time)) = change.capacity.zip(change.free_flow_time) else {
             let cause = "a new link needs a capacity and a free_flow_time";
-            return diagnostics.stop(&row.location, cause, "Fill in both, and its length");
+            let remedy = "Fill in both, and its length; or give its lanes, its length and a link type \
+                that the network or [[network.defaults]] has a lane's capacity and a speed for";
+            return diagnostics.stop(&row.location, cause, remedy);
         };
         if from == to {
             return diagnostics.stop(
@@ -85,7 +107,7 @@ impl<'a> Links<'a> {
                 "Correct from or to",
             );
         }
-        if !row.id.is_empty() && self.by_id.contains_key(&row.id) {
+        if !self.index.named(&row.id).is_empty() {
             let cause = format!("there already is a link {}", quoted(&row.id));
             return diagnostics.stop(&row.location, cause, "Give the new link another id, or none");
         }
@@ -104,34 +126,40 @@ impl<'a> Links<'a> {
             b: change.b.unwrap_or(USUAL_CURVE.0),
             power: change.power.unwrap_or(USUAL_CURVE.1),
             toll: change.toll.unwrap_or(0.0),
-            link_type: change.link_type.unwrap_or_else(|| intern_type(self.network, NO_TYPE)),
+            link_type: change
+                .link_type
+                .unwrap_or_else(|| intern_type(&mut self.roads.network, NO_TYPE)),
             open: false,
         };
         let back = row.two_way.then_some(Link { from: to, to: from, ..link });
         let open = |new: Link| {
-            let link = LinkId::new(self.network.links.len());
+            let link = LinkId::new(self.roads.network.links.len());
             let id = if row.id.is_empty() {
                 format!("new {}", link.index() + 1)
             } else {
                 row.id.clone()
             };
-            self.network.links.push(new);
-            if !self.network.link_names.is_empty() {
-                self.network.link_names.push(id.clone());
+            self.roads.network.links.push(new);
+            self.roads.details.resize(link.index(), LinkDetails::default());
+            self.roads
+                .details
+                .push(LinkDetails { lanes: row.design.lanes, ..LinkDetails::default() });
+            if !self.roads.network.link_names.is_empty() {
+                self.roads.network.link_names.push(id.clone());
             }
-            self.index(link, id);
+            self.index.insert(link, (new.from, new.to), id);
             LinkChange { link, open: Some(true), ..LinkChange::default() }
         };
         Some([link].into_iter().chain(back).map(open).collect())
     }
 
-    pub(super) fn change(&self, row: &Row, diagnostics: &Diagnostics) -> Option<Vec<LinkChange>> {
-        let named = self.named(&row.id);
-        let mut links = match (named.filter(|_| !row.id.is_empty()), row.ends) {
-            (None, Some(ends)) if row.id.is_empty() => {
+    pub(crate) fn change(&self, row: &Row, diagnostics: &Diagnostics) -> Option<Vec<LinkChange>> {
+        let named = self.index.named(&row.id);
+        let mut links = match (named, row.ends) {
+            ([], Some(ends)) if row.id.is_empty() => {
                 vec![self.between(ends, row, diagnostics)?]
             }
-            (None, _) => {
+            ([], _) => {
                 let cause = format!("link {} is unknown", quoted(&row.id));
                 return diagnostics.stop(
                     &row.location,
@@ -139,7 +167,7 @@ impl<'a> Links<'a> {
                     "Use a link_id, or in TNTP the link's row number",
                 );
             }
-            (Some(named), _) => named.clone(),
+            _ => named.to_vec(),
         };
         links.retain(|&link| row.ends.is_none_or(|ends| ends == self.ends(link)));
         let Some(&first) = links.first() else {
@@ -157,10 +185,22 @@ impl<'a> Links<'a> {
         }
         if row.two_way && links.len() == 1 {
             let (from, to) = self.ends(first);
-            let twin = named.into_iter().flatten().find(|&&link| self.ends(link) == (to, from));
+            let twin = named.iter().find(|&&link| self.ends(link) == (to, from));
             links.push(twin.copied().or_else(|| self.between((to, from), row, diagnostics))?);
         }
-        Some(links.into_iter().map(|link| LinkChange { link, ..row.change.clone() }).collect())
+        links.into_iter().map(|link| self.alter(link, row, diagnostics)).collect()
+    }
+
+    /// What `row` does to `link`.
+    pub(crate) fn alter(
+        &self,
+        link: LinkId,
+        row: &Row,
+        diagnostics: &Diagnostics,
+    ) -> Option<LinkChange> {
+        let mut change = LinkChange { link, ..row.change.clone() };
+        self.designer().alter(&mut change, row.design, &row.location, diagnostics)?;
+        Some(change)
     }
 
     /// The one link between two nodes: an existing one, or else one that a project adds.
@@ -170,12 +210,12 @@ impl<'a> Links<'a> {
         row: &Row,
         diagnostics: &Diagnostics,
     ) -> Option<LinkId> {
-        let mut links = self.by_ends.get(&ends).cloned().unwrap_or_default();
-        let open = |link: &LinkId| self.network.links[link.index()].open;
+        let mut links = self.index.between(ends).to_vec();
+        let open = |link: &LinkId| self.roads.network.links[link.index()].open;
         if links.iter().any(open) {
             links.retain(open);
         }
-        let [from, to] = [ends.0, ends.1].map(|node| &self.network.nodes[node.index()].name);
+        let [from, to] = [ends.0, ends.1].map(|node| &self.roads.network.nodes[node.index()].name);
         let (cause, remedy) = match links[..] {
             [link] => return Some(link),
             [] if row.two_way => {
@@ -183,7 +223,7 @@ impl<'a> Links<'a> {
             }
             [] => ("there is no link", "Correct the nodes, or use the action add".into()),
             _ => {
-                let ids = listed(links.iter().map(|&link| self.id(link)));
+                let ids = listed(links.iter().map(|&link| link_ids::id(&self.roads.network, link)));
                 (
                     "parallel links run",
                     format!("Give each direction a row, with one of {ids} in the link column"),

@@ -57,7 +57,7 @@ fn new_and_widened_roads_save_what_they_should() {
     let roads = [(1, 2, 10.0, 1.0), (4, 3, 1.0, 1.0)];
     // A second way of 20 + y, in two pieces that are useless apart, shares them 20 to 10 at 30
     // each. Twice the capacity gives 10 + 15.
-    let projects = "new_route,1,add,1,3,,20,1,10,1,1\nway,,add,3,2,,20,1,10,1,1\n\
+    let projects = "new_route,1,add,1,3,,20,1,10,1,1\nnew_route,,add,3,2,,20,1,10,1,1\n\
                     widen,1,change,1,2,2,,,,,\nstub,1,add,1,4,,9,1,1,1,1\n";
     assert_near(&guesses(&roads, 30.0, projects, &[]), &[300.0, 450.0, 0.0], 1e-6);
     // With both ways in use, losing the second undoes its saving, and widening gives

@@ -1,38 +1,42 @@
-//! The one place that reads tables: separators, titles, headers, empty rows and cells.
+//! A table's columns and cells, and which of them have been used.
 
 use std::{cell::Cell, collections::HashMap, fmt::Display, path::Path};
 
 use super::{
+    csv_rows, dbf,
     decimal::DecimalMark,
-    number::{self, Range},
-    text::Text,
+    geopackage,
+    kind::{Binary, binary_kind},
+    lookup,
+    rows::{Opened, Rows},
+    shapefile,
+    words::{is_among, is_blank, matches, trim},
 };
 use crate::{
     diagnostics::{Diagnostics, Fate, Location},
-    limits,
+    formats::{
+        number::{self, Range},
+        text::Text,
+    },
     wording::{listed, quoted},
 };
-
-/// The header must be among this many first lines.
-const TITLE_LINES: usize = 50;
-/// A square matrix of twice the most zones is still recognised, and refused for its size.
-const MOST_COLUMNS: usize = 2 * limits::ZONES.most;
 
 /// A position in the header; `None` for a column that the table lacks, whose cells are all empty.
 pub(crate) type Column = Option<usize>;
 
-/// A CSV file, read a row at a time.
+/// A table, read a row at a time.
 pub(crate) struct Table<'a> {
     pub(crate) diagnostics: &'a Diagnostics,
     pub(crate) file: Location,
     /// The header's cells as they are written.
     pub(crate) header: Vec<String>,
     header_line: usize,
-    separator: u8,
-    reader: csv::Reader<Text<'a>>,
+    separator: Option<u8>,
+    rows: Box<dyn Rows + 'a>,
     row: csv::StringRecord,
     line: usize,
-    had_short_row: bool,
+    /// How many faults there were before the first row.
+    faults: usize,
     decimal: DecimalMark,
     /// Whether a reader has asked for each column.
     used: Vec<Cell<bool>>,
@@ -53,39 +57,9 @@ pub(crate) enum Contents {
     Values,
 }
 
-/// Whether `cell` is one of `names`, whatever its letter case and the marks between its words.
-pub(crate) fn is_among(cell: &str, names: &[&str]) -> bool {
-    fn letters(name: &str) -> impl Iterator<Item = char> {
-        name.chars()
-            .filter(|&c| !c.is_whitespace() && c != '_' && c != '-')
-            .flat_map(char::to_lowercase)
-    }
-    names.iter().any(|name| letters(cell).eq(letters(name)))
-}
-
-/// Whether one of the words of `name`, a column's, is among `words`.
-pub(crate) fn mentions(name: &str, words: &[&str]) -> bool {
-    name.split(|c: char| !c.is_alphanumeric()).any(|word| is_among(word, words))
-}
-
-/// How many of `cells` are among `names`.
-pub(crate) fn matches(cells: &[String], names: &[&str]) -> usize {
-    cells.iter().filter(|cell| is_among(cell, names)).count()
-}
-
-/// Whether `cell` is what a spreadsheet calls a row or column of sums.
-pub(crate) fn is_total(cell: &str) -> bool {
-    is_among(cell, &["total", "totals", "sum", "grand total"])
-}
-
-fn reader<R: std::io::Read>(source: R, separator: u8) -> csv::Reader<R> {
-    let mut builder = csv::ReaderBuilder::new();
-    builder.has_headers(false).flexible(true).delimiter(separator).from_reader(source)
-}
-
-/// Whether `cell` is empty, or holds one of the words that programs write for that.
-fn is_blank(cell: &str) -> bool {
-    matches!(cell, "" | "NA" | "N/A" | "n/a" | "NULL" | "null" | "NaN" | "nan" | "NAN" | "<NA>")
+/// `value` as no table can misread it, whatever that table's own decimal mark.
+fn written(value: f64) -> String {
+    if value.fract() == 0.0 { value.to_string() } else { format!("{value:e}") }
 }
 
 fn twins(header: &[String]) -> Vec<(usize, usize)> {
@@ -95,67 +69,103 @@ fn twins(header: &[String]) -> Vec<(usize, usize)> {
     pairs.filter(|(first, other)| first != other).collect()
 }
 
-fn trim(cell: &str) -> &str {
-    cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
-}
-
 impl<'a> Table<'a> {
     /// Opens a table whose header is the first line with two of `names`.
     pub(crate) fn open(path: &Path, names: &[&str], diagnostics: &'a Diagnostics) -> Option<Self> {
         let remedy = format!("Start the table with its column names, such as {}", listed(names));
-        Self::find(Text::open(path, diagnostics)?, |cells| matches(cells, names) >= 2, &remedy)
+        Self::find(path, |cells| matches(cells, names) >= 2, &remedy, diagnostics)
     }
 
-    /// Skips to the first line that `is_header` under some separator.
+    /// Opens the table in the file at `path` whose columns are such that `is_header`.
     pub(crate) fn find(
-        mut text: Text<'a>,
+        path: &Path,
         is_header: impl Fn(&[String]) -> bool,
         remedy: &str,
+        diagnostics: &'a Diagnostics,
     ) -> Option<Self> {
-        let (diagnostics, file) = (text.diagnostics, text.file.clone());
-        while let Some((header_line, line)) = text.line().filter(|line| line.0 <= TITLE_LINES) {
-            let split = |separator: u8| {
-                let cells = reader(line.as_bytes(), separator).into_records().next()?.ok()?;
-                (cells.len() <= MOST_COLUMNS).then_some(())?;
-                let unquote = |cell| trim(trim(cell).trim_matches('"')).to_owned();
-                let mut cells: Vec<_> = cells.iter().map(unquote).collect();
-                cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
-                is_header(&cells).then_some((separator, cells))
+        Self::find_layer(path, None, is_header, remedy, diagnostics)
+    }
+
+    /// The same, where the user may have named the `layer` of a GeoPackage.
+    pub(crate) fn find_layer(
+        path: &Path,
+        layer: Option<&str>,
+        is_header: impl Fn(&[String]) -> bool,
+        remedy: &str,
+        diagnostics: &'a Diagnostics,
+    ) -> Option<Self> {
+        let opened = match binary_kind(path) {
+            Some(Binary::GeoPackage) => geopackage::open(path, layer, &is_header, diagnostics)?,
+            _ if layer.is_some() => {
+                return diagnostics.stop(
+                    &Location::file(path),
+                    "only a GeoPackage has layers",
+                    "Leave out layer",
+                );
+            }
+            Some(Binary::Dbf) => dbf::open(path, diagnostics)?,
+            Some(Binary::Shapefile) => shapefile::open(path, diagnostics)?,
+            None => csv_rows::open(Text::open(path, diagnostics)?, &is_header, remedy)?,
+        };
+        if !is_header(&opened.header) {
+            let cause = format!("the columns needed are not among {}", listed(&opened.header));
+            return diagnostics.stop(&opened.file, cause, remedy);
+        }
+        Some(Self::new(opened, diagnostics))
+    }
+
+    fn new(opened: Opened<'a>, diagnostics: &'a Diagnostics) -> Self {
+        let Opened { file, header, header_line, separator, rows } = opened;
+        Self {
+            diagnostics,
+            file,
+            used: vec![Cell::new(false); header.len()],
+            contents: vec![Contents::Nothing; header.len()],
+            watched: Vec::new(),
+            twins: twins(&header),
+            header,
+            header_line,
+            separator,
+            rows,
+            row: csv::StringRecord::new(),
+            line: header_line,
+            faults: 0,
+            decimal: DecimalMark::default(),
+        }
+    }
+
+    /// This table with the columns of `other`, from the row that agrees in the columns `by`.
+    /// Where both have a column, `other` fills the cells that are blank or zero.
+    pub(crate) fn joined(self, mut other: Table, by: &[String]) -> Option<Self> {
+        let keys = |table: &Table| {
+            by.iter().map(|name| table.require(&[name])).collect::<Option<Vec<_>>>()
+        };
+        let (own_keys, other_keys) = keys(&self).zip(keys(&other))?;
+        let mut lookup = lookup::Lookup::new(other.file.clone(), other.header.clone(), other_keys);
+        while other.advance() {
+            // Its numbers are read here, since its decimal mark may not be this table's.
+            let cell = |index| match number::localised(other.text(Some(index))) {
+                Some(_) => other.number(Some(index), Range::Any).map_or_else(String::new, written),
+                None => other.text(Some(index)).to_owned(),
             };
-            let splits = b"|\t;,".iter().copied().filter_map(split);
-            if let Some((separator, header)) = splits.max_by_key(|(_, cells)| cells.len()) {
-                return Some(Self {
-                    diagnostics,
-                    file,
-                    used: vec![Cell::new(false); header.len()],
-                    contents: vec![Contents::Nothing; header.len()],
-                    watched: Vec::new(),
-                    twins: twins(&header),
-                    header,
-                    header_line,
-                    separator,
-                    reader: reader(text, separator),
-                    row: csv::StringRecord::new(),
-                    line: header_line,
-                    had_short_row: false,
-                    decimal: DecimalMark::default(),
-                });
+            let cells = (0..other.header.len()).map(cell).collect();
+            if !lookup.insert(&other.row, cells) {
+                other.fault(format!("a row above has the same {}", by.join(" and ")), "Keep one");
             }
         }
-        if text.failed() {
-            return None;
-        }
-        diagnostics.stop(&file.line(1), "no header with the columns needed was found", remedy)
+        let Self { diagnostics, file, header, header_line, separator, rows, .. } = self;
+        let own = Opened { file, header, header_line, separator, rows };
+        let joined = Self::new(lookup.join(own, own_keys.clone(), diagnostics), diagnostics);
+        own_keys.into_iter().for_each(|index| _ = joined.column_at(index));
+        Some(joined)
     }
 
     /// The cells of the line above the header.
     pub(crate) fn title(&self) -> Option<Vec<String>> {
-        let unheard = Diagnostics::default();
-        let mut text = Text::open(self.file.path(), &unheard)?;
-        (2..self.header_line).for_each(|_| _ = text.line());
-        let (_, line) = text.line().filter(|line| line.0 < self.header_line)?;
-        let cells = reader(line.as_bytes(), self.separator).into_records().next()?.ok()?;
-        Some(cells.iter().map(|cell| trim(cell).to_owned()).collect())
+        let above = self.header_line.checked_sub(1).filter(|&line| line > 0)?;
+        let cells =
+            |row: &csv::StringRecord| Some(row.iter().map(|cell| trim(cell).to_owned()).collect());
+        csv_rows::look_ahead(self.file.path(), above, self.separator?, cells)
     }
 
     /// Whether the header has one of `names`. Asking does not count as using the column.
@@ -222,26 +232,14 @@ impl<'a> Table<'a> {
     pub(crate) fn advance(&mut self) -> bool {
         if self.line == self.header_line {
             self.watched = (0..self.header.len()).filter(|&i| !self.used[i].get()).collect();
+            self.faults = self.diagnostics.count();
         }
-        let mut start = self.reader.position().line();
-        while self.read_row() {
-            // The reader stands after the row, which may follow empty lines or span several.
-            let end = self.reader.position().line();
-            let within =
-                if end - start > 1 { self.row.as_slice().matches('\n').count() } else { 0 };
-            let unclosed = self.row.as_slice().ends_with('\n')
-                && self.at_last_row()
-                && !self.reader.get_ref().ends_with("\"\n");
-            self.line = self.header_line + end as usize + usize::from(unclosed) - 1 - within;
-            start = end;
-            if unclosed {
-                self.fault("a quotation mark is never closed", "Close it, or remove it");
-            } else if self.row.iter().any(|cell| !trim(cell).is_empty()) && self.fits_header() {
-                self.watch();
-                return true;
-            }
+        if let Some(line) = self.rows.next(&mut self.row) {
+            self.line = line;
+            self.watch();
+            return true;
         }
-        if self.line == self.header_line && !self.reader.get_ref().failed() {
+        if self.line == self.header_line && self.faults == self.diagnostics.count() {
             self.fault(
                 "there are no rows below the header",
                 "If the file is cut short, copy it again",
@@ -249,11 +247,6 @@ impl<'a> Table<'a> {
         }
         self.decimal.settle(self.diagnostics);
         false
-    }
-
-    fn read_row(&mut self) -> bool {
-        self.reader.get_mut().begin_row(self.line);
-        self.reader.read_record(&mut self.row).unwrap_or(false) && !self.reader.get_ref().failed()
     }
 
     fn watch(&mut self) {
@@ -273,45 +266,22 @@ impl<'a> Table<'a> {
         });
     }
 
-    fn fits_header(&mut self) -> bool {
-        let (cells, columns) = (self.row.len(), self.header.len());
-        let cause = format_args!("the row has {cells} cells and the header {columns}");
-        if cells > columns && self.row.iter().skip(columns).any(|cell| !trim(cell).is_empty()) {
-            self.fault(cause, "Put quotes around a cell that holds the separator");
-            return false;
-        }
-        // People leave out a row's last empty cells, but a lone short row that lacks its line end
-        // is where a copy stopped.
-        if cells < columns
-            && !self.had_short_row
-            && self.at_last_row()
-            && self.reader.get_ref().ended_mid_line()
-        {
-            self.fault(cause, "The file looks cut short: copy it again, or complete the row");
-            return false;
-        }
-        self.had_short_row |= cells < columns;
-        true
-    }
-
-    fn at_last_row(&self) -> bool {
-        self.reader.get_ref().length() == Some(self.reader.position().byte())
-    }
-
     /// The mark of the first number in a used column that can only be read one way.
     fn first_decimal_mark(&self) -> Option<char> {
-        let unheard = Diagnostics::default();
-        let mut text = Text::open(self.file.path(), &unheard)?;
-        while text.line()?.0 < self.header_line {}
-        let (mut rows, mut row) = (reader(text, self.separator), csv::StringRecord::new());
-        while rows.read_record(&mut row).ok()? {
-            rows.get_mut().begin_row(0);
+        csv_rows::look_ahead(self.file.path(), self.header_line + 1, self.separator?, |row| {
             let used = row.iter().zip(&self.used).filter(|(_, used)| used.get());
-            if let Some(mark) = used.map(|(cell, _)| trim(cell)).find_map(number::decimal_mark) {
-                return Some(mark);
-            }
-        }
-        None
+            used.map(|(cell, _)| trim(cell)).find_map(number::decimal_mark)
+        })
+    }
+
+    /// The points of the current row's shape, in a shapefile or a GeoPackage.
+    pub(crate) fn shape(&self) -> &[[f64; 2]] {
+        self.rows.shape()
+    }
+
+    /// All cells of the current row.
+    pub(crate) fn cells(&self) -> impl Iterator<Item = &str> {
+        self.row.iter().map(trim)
     }
 
     /// How many cells the current row has.
@@ -365,7 +335,8 @@ impl<'a> Table<'a> {
         let text = self.text(column);
         let read = number::localised(text).map(|(value, mark)| {
             let first = || self.first_decimal_mark();
-            self.decimal.read(text, value, mark, self.separator, first, || self.location())
+            self.decimal
+                .read(text, value, mark, self.separator.unwrap_or(b','), first, || self.location())
         });
         if read.is_some_and(|value| range.holds(value)) {
             return read;
@@ -392,7 +363,8 @@ impl<'a> Table<'a> {
         }
     }
 
-    fn name(&self, column: Column) -> String {
+    /// What messages call a column.
+    pub(crate) fn name(&self, column: Column) -> String {
         match column.map(|index| &self.header[index]) {
             Some(name) if name.starts_with(char::is_alphabetic) => name.clone(),
             Some(name) => format!("the cell in column {}", quoted(name)),

@@ -2,9 +2,9 @@
 
 use std::cell::{Cell, OnceCell};
 
-use super::number::{self, Mark};
 use crate::{
     diagnostics::{Diagnostics, Location},
+    formats::number::{self, Mark},
     wording::quoted,
 };
 

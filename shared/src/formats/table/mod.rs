@@ -1,0 +1,16 @@
+//! The one place that reads tables, from CSV, DBF, a shapefile or a GeoPackage.
+
+mod csv_rows;
+mod dbf;
+mod decimal;
+mod geopackage;
+mod kind;
+mod lookup;
+mod reader;
+mod rows;
+mod shapefile;
+mod words;
+
+pub(crate) use kind::{has_shapes, is_binary};
+pub(crate) use reader::{Column, Contents, Table};
+pub(crate) use words::{is_among, is_total, matches, mentions};
