@@ -60,6 +60,12 @@ pub(crate) struct Args {
     /// Write the comparison with counts: scatter plots if FILE ends in .svg, else each station as CSV; may be repeated
     #[arg(long, value_name = "FILE")]
     pub(super) validation: Vec<PathBuf>,
+    /// Follow the trips that use this link, named by its id or as FROM,TO; may be repeated
+    #[arg(long, value_name = "LINK")]
+    pub(super) select_link: Vec<String>,
+    /// Write those trips as CSV, with a row for each pair of zones
+    #[arg(long, value_name = "FILE", requires = "select_link")]
+    pub(super) select_trips: Option<PathBuf>,
     /// Print the totals as JSON
     #[arg(long)]
     pub(super) json: bool,

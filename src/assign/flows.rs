@@ -4,13 +4,19 @@ use std::path::Path;
 
 use braess_shared::{LinkId, Model, spreadsheet_safe};
 
-use super::period::SolvedPeriod;
+use super::{period::SolvedPeriod, select_link::Selection};
 
 /// `flow` is the vehicles of the weighted day, and `time` their mean. Several periods or classes
 /// get columns of their own as well.
-pub(super) fn write(path: &Path, model: &Model, day: &[SolvedPeriod]) -> anyhow::Result<()> {
+pub(super) fn write(
+    path: &Path,
+    model: &Model,
+    day: &[SolvedPeriod],
+    selection: Option<&Selection>,
+) -> anyhow::Result<()> {
     let network = &model.network;
-    let columns = columns(model, day);
+    let mut columns = columns(model, day);
+    columns.extend(selection.map(|selection| ("selected".to_owned(), selection.flows.clone())));
     let named = !network.link_names.is_empty();
     let mut file = csv::Writer::from_path(path)?;
     let header = columns.iter().map(|(name, _)| name.as_str());

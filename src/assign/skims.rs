@@ -31,7 +31,7 @@ pub(super) fn check_size(path: &Path, model: &Model) -> Result<(), Usage> {
     )))
 }
 
-fn is_omx(path: &Path) -> bool {
+pub(super) fn is_omx(path: &Path) -> bool {
     path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("omx"))
 }
 

@@ -25,6 +25,8 @@ pub(super) struct Totals {
     /// Spent solving, without reading and writing.
     seconds: f64,
     periods: Vec<PeriodTotals>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) selected_trips: Option<f64>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(super) validation: Vec<VolumeComparison>,
 }
@@ -92,6 +94,7 @@ impl Totals {
             iterations: periods.iter().map(|period| period.iterations).sum(),
             seconds: spent.as_secs_f64(),
             periods,
+            selected_trips: None,
             validation: Vec::new(),
         }
     }
@@ -112,6 +115,9 @@ impl fmt::Display for Totals {
         if let Some(ElasticTotals { trips, user_benefit }) = self.elastic {
             writeln!(f, "Trips               {trips:.2}")?;
             writeln!(f, "User benefit        {user_benefit:.2} vehicle-{time_unit}")?;
+        }
+        if let Some(trips) = self.selected_trips {
+            writeln!(f, "Selected trips      {trips:.2}")?;
         }
         write!(f, "Iterations          {} in {:.2} s", self.iterations, self.seconds)
     }

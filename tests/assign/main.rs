@@ -6,6 +6,7 @@ mod by_hand;
 mod delay;
 mod elastic;
 mod published;
+mod select_link;
 mod turns;
 
 use std::{
