@@ -118,7 +118,7 @@ fn a_study_follows_the_function_of_a_links_new_type_and_notices_a_changed_one() 
 /// the widened arterial take 10 (1 + 0.5 × 330 / 400) each.
 #[test]
 fn an_external_model_is_handed_the_road_model() {
-    let keys = "preload = 'buses'\nturns = 'turns.csv'\n[model]\ncommand = ['sh', 'model.sh']\n\
+    let keys = "distance_factor = 2\npreload = 'buses'\nturns = 'turns.csv'\n[model]\ncommand = ['sh', 'model.sh']\n\
                 deterministic = true\n\
                 [search]\nobjectives = ['total_travel_time']\npolicy = 'enumerate'\n";
     let folder = roads(&format!("{keys}{ARTERIAL}function = 'bpr'\nalpha = 'steep'\nbeta = 1"));
@@ -126,7 +126,7 @@ fn an_external_model_is_handed_the_road_model() {
     folder.write("turns.csv", "from,via,to,penalty\n1,3,2,banned\n");
     let script = r#"study=$(sed -n 's/.*"road_model": "\(.*\)".*/\1/p' "$1")
         printf '[demand]\nfile = "%s/trips.csv"\n' "$PWD" >> "$study"
-        "$BRAESS" assign "$study" --json > "$2""#;
+        grep -q 'distance_factor = 2' "$study" && "$BRAESS" assign "$study" --json > "$2""#;
     folder.write("model.sh", script);
     let result = folder.study("--allow-command");
     let totals = [&result["baseline"], &result["portfolios"][0]];

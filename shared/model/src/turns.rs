@@ -78,10 +78,10 @@ impl Model {
 type Side = BTreeMap<Option<LinkId>, NodeId>;
 
 /// A link that a split junction needs: its ends, and the two links that alone it joins.
-type Joint = (NodeId, NodeId, Option<(LinkId, LinkId)>);
+type JunctionLink = (NodeId, NodeId, Option<(LinkId, LinkId)>);
 
 /// Moves the ends of the links at each junction of `turns` to new nodes.
-fn split_junctions(network: &mut Network, turns: &[Turn]) -> Vec<Joint> {
+fn split_junctions(network: &mut Network, turns: &[Turn]) -> Vec<JunctionLink> {
     let Network { nodes, links, zones, .. } = network;
     let mut junctions: BTreeMap<NodeId, [Side; 2]> =
         turns.iter().map(|turn| (links[turn.from.index()].to, Default::default())).collect();
@@ -98,17 +98,17 @@ fn split_junctions(network: &mut Network, turns: &[Turn]) -> Vec<Joint> {
         }
     }
     let zoned: BTreeSet<_> = zones.iter().map(|zone| zone.node).collect();
-    let mut joints = Vec::new();
+    let mut needed = Vec::new();
     for (junction, [arrivals, departures]) in junctions {
         for (from, &arrival) in &arrivals {
-            joints.extend(departures.iter().map(|(to, &node)| (arrival, node, from.zip(*to))));
+            needed.extend(departures.iter().map(|(to, &node)| (arrival, node, from.zip(*to))));
         }
         // Trips that start or end at the junction make no turn there.
         nodes[junction.index()].through = false;
         if zoned.contains(&junction) {
-            joints.extend(arrivals.values().map(|&arrival| (arrival, junction, None)));
-            joints.extend(departures.values().map(|&departure| (junction, departure, None)));
+            needed.extend(arrivals.values().map(|&arrival| (arrival, junction, None)));
+            needed.extend(departures.values().map(|&departure| (junction, departure, None)));
         }
     }
-    joints
+    needed
 }

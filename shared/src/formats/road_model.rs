@@ -66,6 +66,9 @@ pub fn write_road_model(
     if write_turns(model, road_model, portfolio, &ids, &folder.join(TURNS))? {
         set("turns", TURNS.into());
     }
+    let class = &model.classes[0];
+    keys.insert("toll_factor".into(), class.toll_factor.into());
+    keys.insert("distance_factor".into(), class.distance_factor.into());
     let mut study = Table::from_iter([("network".into(), keys.into())]);
     study.extend((!delays.is_empty()).then(|| ("delay".into(), delays.into())));
     let path = folder.join("road_model.toml");
