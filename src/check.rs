@@ -78,8 +78,14 @@ fn search(study: &Study) -> String {
 
 fn name(objective: Objective, model: &Model) -> String {
     let Objective::Measure(index) = objective else { return "cost".into() };
-    let measure = &model.measures[model.shown_measure(index)];
+    let (measure, shown) = (&model.measures[index], model.shown_measure(index));
     match model.unit(measure) {
+        unit if shown != index => {
+            format!(
+                "{} (that is, maximises {}, in {unit})",
+                measure.name, model.measures[shown].name
+            )
+        }
         "" => measure.name.clone(),
         unit => format!("{} ({unit})", measure.name),
     }

@@ -66,6 +66,7 @@ fn objectives_and_elasticities_that_mislead_are_named() {
             0,
             "a good road draws trips",
         ),
+        ("demand.elasticity = -1", 0, "Minimises user_cost (that is, maximises user_benefit"),
         ("search.objectives = ['user_benefit']", 2, "Set elasticity under [demand]"),
         ("demand.elasticity = 0.5", 2, "line 4: elasticity cannot be 0.5"),
         ("demand.elasticity = -1\nmodel.command = ['true']", 2, "is for the built-in model"),
