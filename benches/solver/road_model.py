@@ -21,6 +21,7 @@ from typing import Any
 GAP = 1e-6
 # The peer's bi-conjugate Frank-Wolfe has to go further for its totals to settle.
 AGREEMENT_GAP = 3e-7
+PEER_ITERATIONS = 1000
 RUNS = 3
 
 # Files, projects, and the miles in a unit of length.
@@ -152,10 +153,10 @@ def aequilibrae(
     assignment.set_time_field("time")
     if preloads:
         assignment.add_preload(links[["link_id", "direction"]].assign(preload=preloads))
-    assignment.set_algorithm("bfw")
+    # With preloads its bi-conjugate method stalls, at a gap of about 1e-4.
+    assignment.set_algorithm("msa" if preloads else "bfw")
     assignment.set_cores(1)
-    # With preloads it stalls short of the gap.
-    assignment.max_iter, assignment.rgap_target = 300 if preloads else 3000, gap
+    assignment.max_iter, assignment.rgap_target = PEER_ITERATIONS, gap
     started = time.process_time()
     assignment.execute()
     seconds, results = time.process_time() - started, assignment.results()
