@@ -20,7 +20,6 @@ use super::{
 };
 use crate::{
     diagnostics::Diagnostics,
-    limits,
     wording::{choose, listed, quoted},
 };
 
@@ -85,8 +84,7 @@ pub(super) fn recognises(path: &Path, start: &str) -> bool {
 
 /// Whether `options` say what only such a table needs.
 pub(super) fn is_described(options: &InputOptions) -> bool {
-    let InputOptions { columns, layer, zones, link_lookup, .. } = options;
-    !columns.is_empty() || layer.is_some() || zones.is_some() || link_lookup.is_some()
+    !options.columns.is_empty() || options.layer.is_some() || options.link_lookup.is_some()
 }
 
 /// Whether `header` has the usual names for the ends of a link.
@@ -127,8 +125,7 @@ pub(super) fn read(
         let remedy = "Give the number of the last centroid with zones under [network], or --zones";
         return diagnostics.stop(&file, "nothing says which nodes are zones", remedy);
     }
-    let mut nodes =
-        Nodes::implied(limits::ZONES.admit(options.zones.unwrap_or(0), &file, diagnostics)?);
+    let mut nodes = Nodes::implied(options, &file, diagnostics)?;
     let (mut roads, settings) = (NetworkFile::new(file), Settings::default());
     let mut rows =
         links::read(table, layout?, &NAMED, options, &Uses::default(), &mut nodes, &mut roads)?;

@@ -138,6 +138,10 @@ impl Finder<'_> {
             if links.iter().any(|link| named.contains(link)) {
                 links.retain(|link| named.contains(link));
             }
+        } else if !link_ids::is_one_road(self.network, named) {
+            let cause =
+                format!("{} links have the id {}", named.len(), quoted(table.text(self.id)));
+            table.fault(cause, "Name the one that is meant by from and to");
         }
         if let [link] = links[..]
             && table.flag(self.two_way) == Some(true)

@@ -23,6 +23,14 @@ pub(super) fn ends(network: &Network, link: LinkId) -> (NodeId, NodeId) {
     (network.links[link.index()].from, network.links[link.index()].to)
 }
 
+/// Whether `links` are no more than the two directions of one road.
+pub(super) fn is_one_road(network: &Network, links: &[LinkId]) -> bool {
+    match *links {
+        [a, b] => ends(network, a) == (ends(network, b).1, ends(network, b).0),
+        _ => links.len() < 2,
+    }
+}
+
 impl LinkIds {
     pub(super) fn new(network: &Network) -> Self {
         let mut index = Self::default();

@@ -38,6 +38,16 @@ pub(crate) fn bare(name: &str) -> &str {
     &whole[whole.bytes().position(|byte| byte != b'0').unwrap_or(whole.len() - 1)..]
 }
 
+/// `name` as [`bare`] has it, and in digits if it is a whole number like R's `1e+05`.
+pub(crate) fn in_digits(name: &str) -> Cow<'_, str> {
+    const EXACT: f64 = (1u64 << 53) as f64;
+    let value = name.contains('+').then(|| name.parse::<f64>().ok()).flatten();
+    match value.filter(|value| value.fract() == 0.0 && (0.0..EXACT).contains(value)) {
+        Some(value) => value.to_string().into(),
+        None => bare(name).into(),
+    }
+}
+
 /// One spelling for names that look the same: accents composed, and every space a plain one.
 pub(crate) fn folded(name: &str) -> Cow<'_, str> {
     if name.is_ascii() {
@@ -78,8 +88,8 @@ impl Names {
         } else {
             self.other.insert(folded(name).into_owned(), position as u32);
         }
-        if bare(name) != name {
-            let known = self.padded.entry(bare(name).to_owned());
+        if in_digits(name) != name {
+            let known = self.padded.entry(in_digits(name).into_owned());
             known.and_modify(|known| *known = None).or_insert(Some(position as u32));
         }
         true
@@ -96,8 +106,11 @@ impl Names {
 
     #[inline]
     pub(crate) fn find(&self, name: &str) -> Option<usize> {
-        let padded = || self.padded.get(bare(name))?.map(|position| position as usize);
-        self.exact(name).or_else(|| self.exact(bare(name))).or_else(padded)
+        self.exact(name).or_else(|| {
+            let digits = in_digits(name);
+            self.exact(&digits)
+                .or_else(|| self.padded.get(&*digits)?.map(|position| position as usize))
+        })
     }
 
     /// The position of the name that is `number` in plain digits, if that is below [`DENSE`].
@@ -138,6 +151,8 @@ mod tests {
         assert_eq!(found.map(|name| names.find(name)), expected);
         let padded: Names = ["1.0", "02", "002"].map(String::from).iter().collect();
         assert_eq!(["1", "01", "2"].map(|name| padded.find(name)), [Some(0), Some(0), None]);
+        let large: Names = ["100000", "2e+05"].map(String::from).iter().collect();
+        assert_eq!(["1e+05", "200000"].map(|name| large.find(name)), [Some(0), Some(1)]);
         assert_eq!(names.find("Su\u{308}d\u{a0}1"), Some(2));
     }
 }

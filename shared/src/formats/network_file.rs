@@ -20,6 +20,8 @@ pub(super) const USUAL_CURVE: (f64, f64) = (0.15, 4.0);
 pub(crate) struct NetworkFile {
     pub(crate) network: Network,
     pub(crate) file: Location,
+    /// False if it has faults, so that a link that it lacks may only be an echo of those.
+    pub(crate) is_whole: bool,
     pub(crate) factors: Factors,
     /// Links that are projects of their own, with their costs.
     pub(crate) candidates: Vec<(LinkId, f64)>,
@@ -44,6 +46,7 @@ impl NetworkFile {
         Self {
             network: Network::default(),
             file,
+            is_whole: true,
             factors: Factors::default(),
             candidates: Vec::new(),
             zoning: Zoning::default(),

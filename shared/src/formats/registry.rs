@@ -47,7 +47,9 @@ pub(crate) fn network(
     } else {
         reader(NETWORKS, path)?
     };
+    let faults = diagnostics.count();
     let mut roads = read(path, options, diagnostics)?;
+    roads.is_whole = diagnostics.count() == faults;
     let length = options.length_unit.or(roads.length_unit.map(|(unit, _)| unit));
     roads.network.units =
         Units { time: options.time_unit.unwrap_or_default(), length: length.unwrap_or_default() };

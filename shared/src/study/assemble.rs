@@ -129,7 +129,9 @@ impl Description {
         let mut study = self.read_files(purpose, diagnostics)?;
         // Counts change no sample, so a study resumes with new ones.
         study.decisive = diagnostics.files();
-        study.labels.counts = counts.counts(&options, &study.inputs.model, diagnostics);
+        if diagnostics.count() == 0 {
+            study.labels.counts = counts.counts(&options, &study.inputs.model, diagnostics);
+        }
         study.opened = diagnostics.files();
         // Only now: a reader that gave up has not used all that it would have.
         study.parts = diagnostics.settle_parts(&options.ignore);
@@ -137,13 +139,11 @@ impl Description {
     }
 
     fn read_files(mut self, purpose: Purpose, diagnostics: &Diagnostics) -> Option<Study> {
-        let before = diagnostics.count();
         let periods = self.travel.periods.iter().map(|keys| keys.period.name.as_str());
         self.options.link_columns = self.road_model.columns(periods);
         let read = |file: &PathBuf| registry::network(file, &self.options, diagnostics);
         let mut roads = self.network.file.as_ref().and_then(read);
-        // Routes that a broken network lacks would only be an echo of its faults.
-        let sound = diagnostics.count() == before;
+        let sound = roads.as_ref().is_some_and(|roads| roads.is_whole);
         let plan = trips::plan(&self.travel, &self.folder, diagnostics);
         let tables = plan.as_ref().and_then(|(_, sources)| match &mut roads {
             Some(roads) => trips::read(sources, &self.options, roads, diagnostics),

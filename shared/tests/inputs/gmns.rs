@@ -172,3 +172,24 @@ fn the_remedy_for_no_route_is_the_one_that_works() {
     let barred = "classes = [{ name = 'truck', barred = 'lane' }]";
     assert_refused(study(&[links], barred), &["Bar the class from fewer"]);
 }
+
+#[test]
+fn links_alone_do_with_the_last_centroid_and_defaults_keep_connectors_without_lanes() {
+    let samples = Samples::new();
+    std::fs::create_dir(samples.path("own")).unwrap();
+    let links = "from_node_id,to_node_id,facility_type,length,lanes,capacity,free_speed\n1,9,stub,1,0,0,60\n9,2,road,1,2,50,60\n";
+    samples.write("own/link.csv", links).write("one.csv", "from,to,trips\n1,2,10\n");
+    let load = |keys: &str| {
+        samples
+            .write("own.toml", format!("demand.file = 'one.csv'\n[network]\nfile = 'own'\n{keys}"))
+            .load("own")
+    };
+    assert_refused(load(""), &["no node.csv", "zones under [network]"]);
+    assert_says(
+        &load("zones = 2").unwrap_err().warnings().join("\n"),
+        &["defaults that name its type"],
+    );
+    let study =
+        load("zones = 2\ndefaults = [{ link_types = 'stub', capacity = 70, lanes = 3 }]").unwrap();
+    assert_eq!(each(&study, |link| link.capacity), [210.0, 100.0]);
+}

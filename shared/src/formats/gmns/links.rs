@@ -54,6 +54,15 @@ pub(crate) struct Road {
     pub(crate) values: Vec<Option<f64>>,
 }
 
+/// Picks one value from a table of defaults.
+type DefaultOf = fn(&LinkDefaults) -> Option<f64>;
+const CAPACITY: DefaultOf = |defaults| defaults.capacity;
+const LANES: DefaultOf = |defaults| defaults.lanes;
+
+fn is_unset(table: &Table, column: Column) -> bool {
+    table.is_blank(column) || names::bare(table.text(column)) == "0"
+}
+
 struct Reader<'a> {
     table: Table<'a>,
     columns: Columns,
@@ -134,6 +143,9 @@ impl Reader<'_> {
 
     /// Whether cars may use the link, and it has room for them.
     fn is_open(&mut self, uses: &Uses) -> bool {
+        // Connectors often have 0 for what nobody chose, and a default for their type fills that in.
+        let [fills_capacity, fills_lanes] =
+            [CAPACITY, LANES].map(|of| self.named_default(of).is_some());
         let Self { table, columns, remarks, dialect, .. } = self;
         let mut types = columns.types.into_iter().map(|column| table.text(column));
         let (access, cell) = match table.is_blank(columns.uses) {
@@ -146,10 +158,13 @@ impl Reader<'_> {
             false => (uses.access(table.text(columns.uses)), table.text(columns.uses)),
         };
         let is_zero = |column| names::bare(table.text(column)) == "0";
-        let counts_lanes =
-            self.capacity_per == CapacityPer::Lane || table.is_blank(columns.capacity);
+        let counts_lanes = !fills_lanes
+            && (self.capacity_per == CapacityPer::Lane || is_unset(table, columns.capacity));
         let is_laneless = match table.is_blank(columns.link_capacity) {
-            true => is_zero(columns.capacity) || (counts_lanes && is_zero(columns.lanes)),
+            true => {
+                (!fills_capacity && is_zero(columns.capacity))
+                    || (counts_lanes && is_zero(columns.lanes))
+            }
             false => is_zero(columns.link_capacity),
         };
         let left_out = match access {
@@ -204,14 +219,12 @@ impl Reader<'_> {
 
     /// Whether the cells that only this `side` has for lanes and capacity are all blank or zero.
     fn is_empty(&self, side: &Columns, layout: &Layout) -> bool {
-        let is_unset =
-            |column| self.table.is_blank(column) || names::bare(self.table.text(column)) == "0";
         let is_own = |of: fn(&Columns) -> Column| {
             layout.back.as_ref().is_some_and(|back| of(back) != of(&layout.forward))
         };
         let sizes: [fn(&Columns) -> Column; 2] = [|side| side.lanes, |side| side.capacity];
         let mut own = sizes.into_iter().filter(|&of| is_own(of)).peekable();
-        own.peek().is_some() && own.all(|of| is_unset(of(side)))
+        own.peek().is_some() && own.all(|of| is_unset(&self.table, of(side)))
     }
 
     /// The first node and the second. Those of a link that is left out may be unknown.
@@ -301,7 +314,7 @@ impl Reader<'_> {
         let Columns { capacity, link_capacity, peak_load_factor, .. } = self.columns;
         let whole = if !self.table.is_blank(link_capacity) {
             self.table.number(link_capacity, Range::Positive)?
-        } else if !self.table.is_blank(capacity) {
+        } else if !is_unset(&self.table, capacity) {
             let given = self.table.number(capacity, Range::Positive)?;
             let lanes = number::plain(self.table.text(self.columns.lanes));
             self.capacities.add(link_type, given, lanes);
@@ -309,14 +322,15 @@ impl Reader<'_> {
         } else if is_undelayed {
             1.0
         } else {
-            self.required("capacity", |defaults| defaults.capacity)? * self.lanes()
+            self.required("capacity", CAPACITY)? * self.lanes()
         };
         Some(whole * self.table.optional(peak_load_factor, Range::Positive).unwrap_or(1.0))
     }
 
     fn lanes(&mut self) -> f64 {
-        let given = self.table.optional(self.columns.lanes, Range::Positive);
-        given.or_else(|| self.default("lanes", |defaults| defaults.lanes)).unwrap_or_else(|| {
+        let column = self.columns.lanes.filter(|_| !is_unset(&self.table, self.columns.lanes));
+        let given = self.table.optional(column, Range::Positive);
+        given.or_else(|| self.default("lanes", LANES)).unwrap_or_else(|| {
             self.remarks.one_lane.add(self.table.line());
             1.0
         })
@@ -332,28 +346,29 @@ impl Reader<'_> {
         0.0
     }
 
-    /// The default for a blank cell of the column `name`.
-    fn default(&mut self, name: &'static str, of: fn(&LinkDefaults) -> Option<f64>) -> Option<f64> {
-        let all = self.options.defaults.iter().enumerate().filter(|(_, table)| of(table).is_some());
+    /// The first default that names the link's type, and where it does.
+    fn named_default(&self, of: DefaultOf) -> Option<(f64, (usize, usize))> {
         let is_own = |name: &String| {
             self.type_names().any(|own| names::bare(own).eq_ignore_ascii_case(names::bare(name)))
         };
-        let named = all.clone().find_map(|(index, table)| {
-            Some(((index, table.link_types.iter().position(is_own)?), table))
-        });
-        self.remarks.matched.extend(named.map(|(position, _)| position));
-        let general = || all.map(|(_, table)| table).find(|table| table.link_types.is_empty());
-        let value = of(named.map(|(_, table)| table).or_else(general)?);
+        let mut tables = self.options.defaults.iter().enumerate();
+        tables.find_map(|(index, table)| {
+            Some((of(table)?, (index, table.link_types.iter().position(is_own)?)))
+        })
+    }
+
+    /// The default for a blank cell of the column `name`.
+    fn default(&mut self, name: &'static str, of: DefaultOf) -> Option<f64> {
+        let (named, position) = self.named_default(of).unzip();
+        self.remarks.matched.extend(position);
+        let mut general = self.options.defaults.iter().filter(|table| table.link_types.is_empty());
+        let value = Some(named.or_else(|| general.find_map(of))?);
         self.remarks.defaulted.entry(name).or_default().add(self.table.line());
         value
     }
 
     /// The same, for a value that the link cannot do without.
-    fn required(
-        &mut self,
-        name: &'static str,
-        of: fn(&LinkDefaults) -> Option<f64>,
-    ) -> Option<f64> {
+    fn required(&mut self, name: &'static str, of: DefaultOf) -> Option<f64> {
         self.default(name, of).or_else(|| {
             let words = self.type_names().find(|name| number::plain(name).is_none());
             let kind = words.or(self.type_names().next()).map(quoted);

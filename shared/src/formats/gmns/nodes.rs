@@ -3,9 +3,11 @@
 use braess_model::{Node, NodeId};
 
 use crate::{
+    diagnostics::{Diagnostics, Location},
     formats::{
         names::{self, Names},
         number::Range,
+        options::InputOptions,
         table::{self, Table},
     },
     limits,
@@ -33,13 +35,18 @@ pub(crate) struct Nodes {
 
 impl Nodes {
     /// Those that links turn out to name, after the centroids 1 to `zones`.
-    pub(crate) fn implied(zones: usize) -> Self {
+    pub(crate) fn implied(
+        options: &InputOptions,
+        file: &Location,
+        diagnostics: &Diagnostics,
+    ) -> Option<Self> {
+        let zones = limits::ZONES.admit(options.zones.unwrap_or(0), file, diagnostics)?;
         let mut nodes = Self { implied: true, ..Self::default() };
         for id in 1..=zones {
             nodes.find(&id.to_string());
         }
         nodes.list.iter_mut().for_each(|node| node.through = false);
-        nodes
+        Some(nodes)
     }
 
     /// Puts a node that no table lists at the end of a link's shape.

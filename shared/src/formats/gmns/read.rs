@@ -16,12 +16,7 @@ use super::{
 };
 use crate::{
     diagnostics::{Diagnostics, Location},
-    formats::{
-        network_file::NetworkFile,
-        options::{DemandIds, InputOptions},
-        table::Table,
-        text,
-    },
+    formats::{network_file::NetworkFile, options::InputOptions, table::Table, text},
     wording::listed,
 };
 
@@ -50,11 +45,18 @@ pub(in crate::formats) fn read(
     let link_file = link_file(path, &folder, diagnostics)?;
     folder.account(diagnostics);
     let node_table = match folder.table("node") {
+        Some(path) if options.zones.is_some() => {
+            return diagnostics.stop(
+                &Location::file(&path),
+                "this says which nodes are zones",
+                "Leave out zones",
+            );
+        }
         Some(path) => Some(Table::open(&path, &nodes::HEADER, diagnostics)?),
-        None if options.ids == Some(DemandIds::Nodes) && options.through_zones.is_some() => None,
+        None if options.zones.is_some() => None,
         None => {
-            let remedy = "Add it; or, if the trips name nodes, set ids = \"nodes\" under [demand] \
-                and through_zones under [network], or --ids nodes and --through-zones=true or false";
+            let remedy = "Add it; or, if the zones are the nodes from 1 to some number, give that \
+                with zones under [network], or --zones";
             return diagnostics.stop(&folder.location(), "the folder has no node.csv", remedy);
         }
     };
@@ -70,7 +72,8 @@ pub(in crate::formats) fn read(
     let settings = Settings::read(&folder, options, diagnostics);
 
     let mut roads = NetworkFile::new(link_table.file.clone());
-    let mut nodes = node_table.map_or_else(|| Some(Nodes::implied(0)), Nodes::read)?;
+    let implied = || Nodes::implied(options, &roads.file, diagnostics);
+    let mut nodes = node_table.map_or_else(implied, Nodes::read)?;
     let forward = Columns::find(&link_table, dialect, options.keeps_shapes)?;
     let layout = Layout { forward, back: None, matters: columns::matters };
     let mut rows =

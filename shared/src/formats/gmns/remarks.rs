@@ -51,7 +51,10 @@ impl Remarks {
                 "a link is left out, since no use in allowed_uses is known to admit cars; \
                  use_group.csv can say that one does",
             ),
-            (&self.laneless, "a link without lanes or capacity is left out"),
+            (
+                &self.laneless,
+                "a link without lanes or capacity is left out; defaults that name its type would fill them in",
+            ),
             (one_lane, "a link without a value for lanes is taken to have one"),
             (&self.lengthless, "a link without a length adds no distance or emissions"),
             (&self.unpriced, "toll is yes, with no amount, so none is charged"),

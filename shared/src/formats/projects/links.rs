@@ -159,6 +159,7 @@ impl<'a> Links<'a> {
             ([], Some(ends)) if row.id.is_empty() => {
                 vec![self.between(ends, row, diagnostics)?]
             }
+            ([], _) if !self.roads.is_whole => return None,
             ([], _) => {
                 let cause = format!("link {} is unknown", quoted(&row.id));
                 return diagnostics.stop(
@@ -174,11 +175,7 @@ impl<'a> Links<'a> {
             let cause = format!("link {} does not join these nodes", quoted(&row.id));
             return diagnostics.stop(&row.location, cause, "Correct link, from or to");
         };
-        let is_one_road = match links[..] {
-            [a, b] => self.ends(a) == (self.ends(b).1, self.ends(b).0),
-            _ => links.len() == 1,
-        };
-        if !is_one_road {
+        if !link_ids::is_one_road(&self.roads.network, &links) {
             let cause = format!("{} links have the id {}", links.len(), quoted(&row.id));
             let remedy = "Name the one that is meant by from and to, or give it an id of its own";
             return diagnostics.stop(&row.location, cause, remedy);
@@ -218,6 +215,7 @@ impl<'a> Links<'a> {
         let [from, to] = [ends.0, ends.1].map(|node| &self.roads.network.nodes[node.index()].name);
         let (cause, remedy) = match links[..] {
             [link] => return Some(link),
+            [] if !self.roads.is_whole => return None,
             [] if row.two_way => {
                 ("there is no link", "Correct the nodes, or two_way if the road is one-way".into())
             }

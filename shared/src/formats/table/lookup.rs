@@ -24,7 +24,7 @@ pub(super) struct Lookup {
 fn key(row: &StringRecord, columns: &[usize]) -> Vec<String> {
     columns
         .iter()
-        .map(|&index| names::bare(row.get(index).map_or("", trim)).to_lowercase())
+        .map(|&index| names::in_digits(row.get(index).map_or("", trim)).to_lowercase())
         .collect()
 }
 

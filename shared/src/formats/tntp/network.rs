@@ -192,8 +192,13 @@ pub(in crate::formats) fn read(
     diagnostics: &Diagnostics,
 ) -> Option<NetworkFile> {
     let (mut text, file) = (Text::open(path, diagnostics)?, Location::file(path));
-    if options.dialect.is_some() || options.capacity_per.is_some() || !options.defaults.is_empty() {
-        let cause = "dialect, capacity_per and defaults are for GMNS tables, and this is none";
+    if options.zones.is_some()
+        || options.dialect.is_some()
+        || options.capacity_per.is_some()
+        || !options.defaults.is_empty()
+    {
+        let cause =
+            "zones, dialect, capacity_per and defaults are for tables of links, and this is none";
         diagnostics.fault(&file, cause, "Leave them out");
     }
     let faults = diagnostics.count();
