@@ -205,9 +205,13 @@ impl Diagnostics {
             let unused = whole.iter().filter(|part| part.fate == Fate::Unused);
             let names = listed(unused.map(|part| &part.name));
             if !names.is_empty() {
+                let turns = match names.contains("movement") {
+                    true => "; a study reads movements with turns under [network]",
+                    false => "",
+                };
                 let text = format!(
                     "present but not used, though it may change the answer: {names}. If it does \
-                     not, list it in ignore under [network], or --ignore"
+                     not, list it in ignore under [network], or --ignore{turns}"
                 );
                 self.warn(&Location::file(&whole[0].of), text);
             }

@@ -61,6 +61,9 @@ pub(super) struct InputFlags {
     /// The column of a table of links that holds a value, or one for each direction; may be repeated
     #[arg(long, value_name = "KEY=NAME[,NAME]", value_parser = column, help_heading = NETWORK)]
     column: Vec<(String, Vec<String>)>,
+    /// The mode that admits cars, where the column for access lists modes
+    #[arg(long, value_name = "MODE", help_heading = NETWORK)]
+    car_mode: Option<String>,
     /// The layer of a GeoPackage that holds the links
     #[arg(long, value_name = "NAME", help_heading = NETWORK)]
     layer: Option<String>,
@@ -142,6 +145,7 @@ impl InputFlags {
         (options.columns, options.layer, options.zones) =
             (self.column.clone(), self.layer.clone(), self.zones);
         (options.counts, options.count_column) = (self.counts.clone(), self.count_column.clone());
+        options.car_mode = self.car_mode.clone();
         options.occupancy = self.occupancy.clone();
         options
     }

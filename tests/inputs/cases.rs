@@ -70,7 +70,11 @@ fn aequilibrae_mode_letters() {
     let case = Case::new("aequilibrae-mode-letters");
     case.gives("", ONE_FULL_LINK, &["the dialect is aequilibrae", "\"wb\""]);
     // Read as plain GMNS, the letters mean nothing, and the failure shows why.
-    assert_outcome(case.run("--dialect gmns"), 2, &["no route", "no use in allowed_uses is known"]);
+    assert_outcome(
+        case.run("--dialect gmns"),
+        2,
+        &["every link is left out", "the dialect aequilibrae reads"],
+    );
 }
 
 #[test]

@@ -5,10 +5,12 @@ use std::path::Path;
 
 use super::{
     gmns::{
-        columns::{Columns, DIRECTION, Direction, Layout},
+        columns::{CODES, Columns, DIRECTION, Direction, Layout},
         dialect::NAMED,
-        directions, links,
-        nodes::Nodes,
+        directions,
+        folder::Folder,
+        links,
+        nodes::{self, Nodes},
         settings::Settings,
         units,
         uses::Uses,
@@ -19,20 +21,17 @@ use super::{
     table::{self, Column, Contents, Table},
 };
 use crate::{
-    diagnostics::Diagnostics,
+    diagnostics::{Diagnostics, Location},
     wording::{choose, listed, quoted},
 };
 
 /// Each key, and the columns that it stands for where the study names none.
 const KEYS: [(&str, &[&str]); 17] = [
-    (
-        "from",
-        &["from", "a", "from_node_id", "from_node", "from_node_no", "a_node", "from_id", "inode"],
-    ),
-    ("to", &["to", "b", "to_node_id", "to_node", "to_node_no", "b_node", "to_id", "jnode"]),
+    ("from", &[]),
+    ("to", &[]),
     ("id", &["link_id", "model_link_id", "id"]),
     ("direction", &[]),
-    ("one_way", &[]),
+    ("one_way", &["one_way"]),
     ("two_way", &["two_way"]),
     ("access", &["drive_access"]),
     ("link_type", &["link_type", "facility_type", "roadway"]),
@@ -41,35 +40,33 @@ const KEYS: [(&str, &[&str]); 17] = [
     ("capacity", &["capacity"]),
     ("free_speed", &["free_speed"]),
     ("free_flow_time", &["free_flow_time"]),
-    ("b", &["alpha"]),
+    ("b", &["alpha", "b"]),
     ("power", &["power", "beta"]),
     ("toll", &["toll"]),
     ("geometry", &["geometry", "wkt"]),
 ];
+/// The usual names for the ends of a link. A and B come last, since b is also a curve's.
+const ENDS: [[&str; 2]; 9] = [
+    ["from", "to"],
+    ["from_node_id", "to_node_id"],
+    ["from_node", "to_node"],
+    ["from_node_no", "to_node_no"],
+    ["a_node", "b_node"],
+    ["from_id", "to_id"],
+    ["inode", "jnode"],
+    ["init_node", "term_node"],
+    ["a", "b"],
+];
 /// The keys that hold for both directions of a row.
 const OF_THE_ROW: [&str; 6] = ["from", "to", "direction", "one_way", "two_way", "geometry"];
-/// Words in the name of a column that would bear on the traffic. Whoever names the columns has seen
-/// the rest.
-const BEARING_ON_TRAFFIC: [&str; 19] = [
-    "b",
-    "bpr",
-    "vdf",
-    "dir",
-    "direction",
-    "oneway",
-    "twoway",
-    "way",
-    "toll",
-    "price",
-    "closed",
-    "access",
-    "modes",
-    "tsysset",
-    "uses",
-    "use",
-    "phb",
-    "lanes",
-    "preload",
+/// Words in the name of a column that would bear on the traffic, and parts of such a name. Whoever
+/// names the columns has seen the rest.
+const WORDS: [&str; 11] =
+    ["b", "ba", "r", "dir", "way", "use", "uses", "phb", "only", "hov", "time"];
+const PARTS: [&str; 23] = [
+    "direct", "oneway", "twoway", "toll", "price", "clos", "access", "mode", "tsys", "lanes",
+    "preload", "alpha", "beta", "bpr", "vdf", "prohib", "restrict", "useclass", "delete", "fftime",
+    "cap", "spd", "speed",
 ];
 
 /// The keys under `[network.columns]`.
@@ -89,7 +86,20 @@ pub(super) fn is_described(options: &InputOptions) -> bool {
 
 /// Whether `header` has the usual names for the ends of a link.
 pub(super) fn has_ends(header: &[String]) -> bool {
-    KEYS[..2].iter().all(|(_, names)| table::matches(header, names) > 0)
+    usual_ends(header).is_some()
+}
+
+fn usual_ends(header: &[String]) -> Option<[&'static str; 2]> {
+    ENDS.into_iter().find(|pair| pair.iter().all(|name| table::matches(header, &[name]) > 0))
+}
+
+/// The names of the columns that hold the two ends, if `header` has them.
+fn ends<'a>(header: &[String], options: &'a InputOptions) -> Option<[&'a str; 2]> {
+    let [from, to] = [(0, "from"), (1, "to")].map(|(end, key)| match named(options, key) {
+        Some([name, ..]) => Some(name.as_str()).filter(|name| table::matches(header, &[name]) > 0),
+        _ => usual_ends(header).map(|pair| pair[end]),
+    });
+    Some([from?, to?])
 }
 
 /// What `options` name for `key`.
@@ -102,12 +112,11 @@ pub(super) fn read(
     options: &InputOptions,
     diagnostics: &Diagnostics,
 ) -> Option<NetworkFile> {
-    let is_header = |cells: &[String]| {
-        KEYS[..2].iter().all(|(key, usual)| match named(options, key) {
-            Some([name, ..]) => table::matches(cells, &[name]) > 0,
-            _ => table::matches(cells, usual) > 0,
-        })
-    };
+    let is_header = |cells: &[String]| ends(cells, options).is_some();
+    // GMNS tables may have columns of their own too.
+    let folder = Folder::list(if path.is_dir() { path } else { path.parent()? });
+    let own_links = folder.table("link").filter(|_| path.is_dir());
+    let path = own_links.as_deref().unwrap_or(path);
     let remedy = "Name the columns of each link's nodes with from and to under [network.columns], \
         or --column from=NAME --column to=NAME";
     let mut table =
@@ -121,11 +130,23 @@ pub(super) fn read(
     if options.dialect.is_some() {
         diagnostics.fault(&file, "only GMNS tables have a dialect", "Leave out dialect");
     }
-    if options.zones.is_none() && options.ids != Some(DemandIds::Nodes) {
-        let remedy = "Give the number of the last centroid with zones under [network], or --zones";
-        return diagnostics.stop(&file, "nothing says which nodes are zones", remedy);
-    }
-    let mut nodes = Nodes::implied(options, &file, diagnostics)?;
+    let node_file = folder.table("node").filter(|_| table.has(&["from_node_id"]));
+    let mut nodes = match (node_file, options.zones) {
+        (Some(path), None) => Nodes::read(Table::open(&path, &nodes::HEADER, diagnostics)?)?,
+        (Some(path), Some(_)) => {
+            return diagnostics.stop(
+                &Location::file(&path),
+                "this says which nodes are zones",
+                "Leave out zones",
+            );
+        }
+        (None, None) if options.ids != Some(DemandIds::Nodes) => {
+            let remedy =
+                "Give the number of the last centroid with zones under [network], or --zones";
+            return diagnostics.stop(&file, "nothing says which nodes are zones", remedy);
+        }
+        (None, _) => Nodes::implied(options, &file, diagnostics)?,
+    };
     let (mut roads, settings) = (NetworkFile::new(file), Settings::default());
     let mut rows =
         links::read(table, layout?, &NAMED, options, &Uses::default(), &mut nodes, &mut roads)?;
@@ -165,6 +186,12 @@ fn layout(table: &Table, options: &InputOptions) -> Option<Layout> {
             "Set capacity_per = \"lane\" or \"link\" under [network], or --capacity-per",
         );
     }
+    if options.car_mode.is_some() && forward.access.is_none() {
+        table.fault_in_header(
+            "no column lists the modes for car_mode",
+            "Name it with access under [network.columns], or --column access=NAME",
+        );
+    }
     let has_default = options.defaults.iter().any(|defaults| defaults.capacity.is_some());
     let lacking = [
         forward.curve[0].or(forward.length).is_none().then_some("length"),
@@ -181,7 +208,6 @@ fn layout(table: &Table, options: &InputOptions) -> Option<Layout> {
         );
         table.fault_in_header(format!("nothing gives the {key}"), remedy);
     }
-    let matters = if is_paired { matters } else { matters_unpaired };
     (diagnostics.count() == faults).then(|| Layout {
         forward,
         back: is_paired.then_some(back),
@@ -191,9 +217,12 @@ fn layout(table: &Table, options: &InputOptions) -> Option<Layout> {
 
 /// The columns for traffic from the first node to the second if `side` is 0, or back if it is 1.
 fn side(table: &Table, options: &InputOptions, side: usize, is_paired: bool) -> Columns {
+    let ends = ends(&table.header, options)
+        .map_or([None; 2], |pair| pair.map(|name| table.column(&[name])));
     let column = |key: &str| -> Column {
         let Some(names) = named(options, key) else {
-            return table.column(KEYS.iter().find(|known| known.0 == key)?.1);
+            let usual = table.column(KEYS.iter().find(|known| known.0 == key)?.1);
+            return usual.filter(|_| !ends.contains(&usual));
         };
         let name = names.get(side).or(names.first())?;
         table.column(&[name]).or_else(|| {
@@ -204,14 +233,17 @@ fn side(table: &Table, options: &InputOptions, side: usize, is_paired: bool) -> 
     };
     let direction = match ["direction", "one_way", "two_way"].map(column) {
         [coded @ Some(_), ..] => Direction::Coded(coded, false),
-        [_, one_way @ Some(_), _] => Direction::Directed(one_way, None),
-        [.., two_way @ Some(_)] => Direction::TwoWay(two_way),
+        [_, one_way @ Some(_), _] => Direction::TwoWayIf(one_way, false),
+        [.., two_way @ Some(_)] => Direction::TwoWayIf(two_way, true),
+        _ if table.has(&["directed"]) => Direction::Directed(table.column(&["directed"]), None),
         _ if is_paired || named(options, "two_way").is_some() => Direction::Both,
         _ => Direction::Forward,
     };
     Columns {
         id: column("id"),
-        ends: ["from", "to"].map(column),
+        ends,
+        uses: table.column(&["allowed_uses"]),
+        reserved: ["bus_only", "rail_only"].map(|name| table.column(&[name])),
         direction,
         access: column("access"),
         types: [column("link_type"), None, None],
@@ -226,11 +258,9 @@ fn side(table: &Table, options: &InputOptions, side: usize, is_paired: bool) -> 
     }
 }
 
-fn matters(name: &str, _: Contents) -> bool {
-    table::mentions(name, &BEARING_ON_TRAFFIC)
-}
-
-/// Where the study names no pair of columns, one for the way back shows that it should.
-fn matters_unpaired(name: &str, contents: Contents) -> bool {
-    matters(name, contents) || table::mentions(name, &["ba", "r"])
+fn matters(name: &str, contents: Contents) -> bool {
+    match contents {
+        Contents::Zeros => table::is_among(name, &CODES),
+        _ => table::mentions(name, &WORDS) || table::holds(name, &PARTS),
+    }
 }

@@ -20,7 +20,9 @@ use crate::{
 const TRIPS: [&str; 8] =
     ["trips", "volume", "demand", "flow", "total", "vehicles", "value", "count"];
 /// Words in the names of columns that describe a pair, and hold no trips.
-const DESCRIBING: [&str; 12] = [
+const DESCRIBING: [&str; 14] = [
+    "time",
+    "cost",
     "name",
     "id",
     "index",

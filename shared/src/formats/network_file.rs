@@ -7,7 +7,7 @@ use std::{
 
 use braess_model::{LengthUnit, LinkId, Network, NodeId, SpeedUnit};
 
-use super::{geometry::Shape, link_columns::LinkColumns};
+use super::{geometry::Shape, link_columns::LinkColumns, options::CapacityPer};
 use crate::diagnostics::Location;
 
 /// The type of a link that is given none.
@@ -23,6 +23,8 @@ pub(crate) struct NetworkFile {
     /// False if it has faults, so that a link that it lacks may only be an echo of those.
     pub(crate) is_whole: bool,
     pub(crate) factors: Factors,
+    /// What its column of capacities was for.
+    pub(crate) capacity_per: CapacityPer,
     /// Links that are projects of their own, with their costs.
     pub(crate) candidates: Vec<(LinkId, f64)>,
     pub(crate) zoning: Zoning,
@@ -47,6 +49,7 @@ impl NetworkFile {
             network: Network::default(),
             file,
             is_whole: true,
+            capacity_per: CapacityPer::Link,
             factors: Factors::default(),
             candidates: Vec::new(),
             zoning: Zoning::default(),

@@ -25,6 +25,8 @@ pub struct InputOptions {
     /// For a table of links with its own names: by each of [`column_keys`](crate::column_keys), a
     /// column, or one for each direction. `two_way` without any holds for every row.
     pub columns: Vec<(String, Vec<String>)>,
+    /// The mode that admits cars, where its column `access` lists modes.
+    pub car_mode: Option<String>,
     /// Its layer, in a GeoPackage.
     pub layer: Option<String>,
     /// Its nodes up to this number are the zones' centroids.
@@ -82,6 +84,7 @@ impl InputOptions {
             capacity_per: self.capacity_per.or(other.capacity_per),
             defaults: [self.defaults, other.defaults].concat(),
             columns: [self.columns, other.columns].concat(),
+            car_mode: self.car_mode.or(other.car_mode),
             layer: self.layer.or(other.layer),
             zones: self.zones.or(other.zones),
             link_lookup: self.link_lookup.or(other.link_lookup),

@@ -11,6 +11,7 @@ use super::{
     names::bare,
     number::Range,
     table::{self, Column, Table},
+    text,
 };
 use crate::{
     diagnostics::Diagnostics,
@@ -24,11 +25,31 @@ const SPEEDS: [&str; 7] =
 const RATES: [&str; 5] =
     ["rate", "rateperdistance", "emission_rate", "grams_per_mile", "grams_per_km"];
 
+/// EMFAC writes about this many lines above its header.
+const TITLE_LINES: usize = 12;
 const PROCESS: [&str; 3] = ["processid", "process", "process_name"];
 /// Processes whose rates are for a start, an hour or a day: EMFAC's names, and MOVES's numbers.
 const NOT_PER_MILE: [&str; 14] = [
     "STREX", "IDLEX", "DIURN", "HOTSOAK", "HTSK", "RESTLOSS", "RESTL", "RUNLOSS", "RUNLS", "2",
     "16", "17", "90", "91",
+];
+/// Columns that part a table into curves of which only one can be meant.
+const CLASSES: [&str; 15] = [
+    "pollutantid",
+    "pollutant_name",
+    "sourcetypeid",
+    "source_type_name",
+    "roadtypeid",
+    "fueltypeid",
+    "regclassid",
+    "vehicle_class",
+    "vehicle_category",
+    "vehicle_type",
+    "class",
+    "fuel",
+    "calendar_year",
+    "yearid",
+    "units",
 ];
 /// MOVES's numbers for the pollutants that studies name.
 const POLLUTANT_IDS: [(&str, &[&str]); 8] = [
@@ -71,6 +92,19 @@ impl RateTable {
         let is_header = |cells: &[String]| cells.len() > 1 && table::matches(cells, &SPEEDS) > 0;
         let remedy = "Name the columns speed and rate";
         let mut table = Table::find(&self.file, is_header, remedy, diagnostics)?;
+        let start = text::start(&self.file);
+        let title = start
+            .lines()
+            .take_while(|line| !table::holds(line, &["speed,", "speed;"]))
+            .take(TITLE_LINES);
+        if title.into_iter().any(|line| table::holds(line, &["emissions inventory", "tons/"])) {
+            let remedy = "Export Emission Rates from EMFAC, which are in grams a mile";
+            return diagnostics.stop(
+                &table.file,
+                "by its title this is an inventory, in tons",
+                remedy,
+            );
+        }
         let emfac = format!("{}_runex", self.pollutant);
         let rate = match &self.column {
             Some(name) => table.require(&[name]),
@@ -84,27 +118,72 @@ impl RateTable {
         let [own, id] = ["pollutant", "pollutantid"]
             .map(|name| table.column(&[name]).filter(|&column| !is_chosen(column)));
         filters.extend(own.map(|own| (Some(own), std::slice::from_ref(&self.pollutant))));
+        let faults = diagnostics.count();
         let rows = self.rows(&mut table, rate?, &filters)?;
         // EMFAC's wide tables give brake and tyre wear columns of their own.
         let wear = ["pmbw", "pmtw"].map(|process| format!("{}_{process}", self.pollutant));
         table.account(|name, _| {
             self.column.is_none() && table::is_among(name, &[&wear[0], &wear[1]])
         });
-        let (cause, remedy) = match id {
-            _ if rows.is_empty() => (
-                format!("no row gives a rate for {}", quoted(&self.pollutant)),
-                "Check pollutant and where under [[emissions.rates]]",
-            ),
-            Some(id) if rows.iter().any(|row| row.cells[id] != rows[0].cells[id]) => (
-                format!("the rows differ in {}", table.header[id]),
-                "Choose with where under [[emissions.rates]]",
-            ),
-            _ => {
-                id.inspect(|&id| self.check_id(&rows[0].cells[id], &table));
-                return total(rows, rate, &table);
-            }
+        let Some(first) = rows.first() else {
+            let cause = format!("no row gives a rate for {}", quoted(&self.pollutant));
+            let remedy = "Check pollutant and where under [[emissions.rates]]";
+            return (diagnostics.count() == faults)
+                .then(|| diagnostics.stop(&table.file, cause, remedy))?;
         };
-        diagnostics.stop(&table.file, cause, remedy)
+        let varies = |&column: &usize| {
+            table::is_among(&table.header[column], &CLASSES)
+                && filters.iter().all(|filter| filter.0 != Some(column))
+                && rows.iter().any(|row| row.cells[column] != first.cells[column])
+        };
+        // Pollutants that are listed by number add up, under whatever names.
+        let has_ids = id.is_none() && table.has(&["pollutantid"]);
+        let is_name = |column: &usize| table::is_among(&table.header[*column], &["pollutant_name"]);
+        if let Some(column) =
+            (0..table.header.len()).filter(varies).find(|c| !(has_ids && is_name(c)))
+        {
+            let cause = format!("the rows differ in {}", table.header[column]);
+            return diagnostics.stop(
+                &table.file,
+                cause,
+                "Choose with where under [[emissions.rates]]",
+            );
+        }
+        id.inspect(|&id| self.check_id(&first.cells[id], &table));
+        self.check_labels(&rows, &table);
+        total(rows, rate, &table)
+    }
+
+    /// Warns where the table says that it is for another pollutant, unit or kind of speed.
+    fn check_labels(&self, rows: &[Row], table: &Table) {
+        let cell = |name| table.column(&[name]).map(|column| &rows[0].cells[column]);
+        let warn = |text: String| table.diagnostics.warn(&table.file, text);
+        let is_chosen = self.filters.iter().any(|filter| table::holds(&filter.0, &["pollutant"]));
+        if let Some(name) = cell("pollutant_name")
+            .filter(|name| !is_chosen && !plain(name).contains(&plain(&self.pollutant)))
+        {
+            warn(format!(
+                "its rates for {} are taken as {}; where can confirm that",
+                quoted(name),
+                self.pollutant
+            ));
+        }
+        let is_per_mile = |unit: &&String| unit.starts_with('g') && table::holds(unit, &["mi"]);
+        if let Some(unit) =
+            cell("units").or(cell("unit")).filter(|unit| !is_per_mile(unit) && self.per.is_none())
+        {
+            warn(format!(
+                "its rates in {} are taken as grams a mile; length_unit under [[emissions.rates]] sets the distance",
+                quoted(unit)
+            ));
+        }
+        if table.has(&["speed_bin"])
+            && rows.iter().all(|row| row.speed.is_some_and(|mph| mph <= 16.0))
+        {
+            warn(
+                "speed_bin is taken as a speed; if it is MOVES's bin, name it avgSpeedBinID".into(),
+            );
+        }
     }
 
     /// The rows that pass `filters` and are per mile.
@@ -123,8 +202,11 @@ impl RateTable {
         let is_process_chosen = filters.iter().any(|filter| filter.0 == process);
         let (mut rows, mut left_out) = (Vec::new(), BTreeSet::new());
         while table.advance() {
-            let holds =
-                |column, value: &String| bare(table.text(column)).eq_ignore_ascii_case(bare(value));
+            let holds = |column, value: &String| {
+                let cell = bare(table.text(column));
+                cell.eq_ignore_ascii_case(bare(value))
+                    || (value.starts_with(char::is_alphabetic) && plain(cell) == plain(value))
+            };
             if !filters.iter().all(|&(column, values)| values.iter().any(|v| holds(column, v))) {
                 continue;
             }
@@ -164,13 +246,18 @@ impl RateTable {
 
     /// Warns if MOVES means another pollutant by `id` than the study does.
     fn check_id(&self, id: &str, table: &Table) {
-        let name = self.pollutant.replace(['.', '_'], "").to_lowercase();
+        let name = plain(&self.pollutant);
         let known = POLLUTANT_IDS.iter().find(|known| known.0 == name);
         if let Some((_, ids)) = known.filter(|known| !known.1.contains(&bare(id))) {
             let text = format!("pollutantID is {id}, but in MOVES {name} is {}", ids.join(" or "));
             table.diagnostics.warn(&table.file, text);
         }
     }
+}
+
+/// One spelling for `PM2_5` and `pm2.5`.
+fn plain(name: &str) -> String {
+    name.replace(['.', '_'], "").to_lowercase()
 }
 
 /// Also by MOVES's names, such as "Start Exhaust" and "Extended Idle Exhaust".
@@ -184,7 +271,7 @@ fn is_not_per_mile(process: &str) -> bool {
 
 /// Processes, such as exhaust and brake wear, add up; nothing else does.
 fn total(mut rows: Vec<Row>, rate: Column, table: &Table) -> Option<Curve> {
-    let process = table.column(&PROCESS);
+    let parts = [table.column(&PROCESS), table.column(&["pollutantid"])];
     rows.sort_by(|a, b| a.speed.unwrap_or(-1.0).total_cmp(&b.speed.unwrap_or(-1.0)));
     let mut speeds: Vec<_> = rows.iter().filter_map(|row| row.speed).collect();
     speeds.dedup();
@@ -193,8 +280,9 @@ fn total(mut rows: Vec<Row>, rate: Column, table: &Table) -> Option<Curve> {
     }
     let (mut positions, mut processes) = (BTreeMap::new(), Vec::<Vec<&Row>>::new());
     for row in &rows {
-        let position =
-            *positions.entry(process.map(|at| &row.cells[at])).or_insert(processes.len());
+        let position = *positions
+            .entry(parts.map(|part| part.map(|at| &row.cells[at])))
+            .or_insert(processes.len());
         processes.resize(processes.len().max(position + 1), Vec::new());
         processes[position].push(row);
     }

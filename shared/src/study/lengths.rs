@@ -23,6 +23,9 @@ const EARTH_RADIUS_MILES: f64 = 3958.8;
 pub(super) fn check(roads: &NetworkFile, options: &InputOptions, diagnostics: &Diagnostics) {
     check_unit(roads, options.length_unit.is_some(), diagnostics);
     check_speeds(roads, diagnostics);
+    if roads.is_whole && roads.network.links.iter().all(|link| link.free_flow_time == 0.0) {
+        diagnostics.warn(&roads.file, "every link's free-flow time is 0");
+    }
 }
 
 /// Says which units were assumed. The usual ones matter only to totals that are `converted`.

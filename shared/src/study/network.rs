@@ -54,6 +54,7 @@ pub(super) fn options(keys: &Keys, folder: &Path) -> InputOptions {
         capacity_per: keys.get("capacity_per", "\"lane\" or \"link\""),
         defaults: keys.tables("defaults", limits::DEFAULTS).iter().map(defaults).collect(),
         columns: columns(&keys.table("columns")),
+        car_mode: keys.text("car_mode"),
         layer: keys.text("layer"),
         zones: keys.count("zones", 1, limits::ZONES.most),
         link_lookup: file.map(|file| (file, by)),

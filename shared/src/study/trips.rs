@@ -107,7 +107,15 @@ fn source(
         return diagnostics.stop(&demand.location, "no demand file is named", remedy);
     };
     let matrices = layers.iter().find_map(|layer| layer.matrices.as_ref());
-    let matrices = matrices.into_iter().flatten().map(fill).collect();
+    let matrices: Vec<_> = matrices.into_iter().flatten().map(fill).collect();
+    if let Some((_, twice)) =
+        matrices.iter().enumerate().find(|(at, name)| matrices[..*at].contains(name))
+    {
+        diagnostics.warn(
+            &file.location,
+            format!("{} is named twice, and so added up twice", quoted(twice)),
+        );
+    }
     let selection = Selection { matrices, modes: class.modes.clone(), depart: period.depart };
     let file = Given { value: fill(&file.value), location: file.location.clone() };
     Some(TableSource { file: file.locate(folder, diagnostics), selection })

@@ -102,7 +102,7 @@ fn what_is_not_named_or_not_there_is_asked_for() {
     let one_way =
         COLUMNS.replace("direction = 'DIR'\n", "").replace("['AB_CAP', 'BA_CAP']", "'MPH'");
     let faults = load(&samples, "roads.dbf", &one_way).unwrap_err();
-    assert_says(&faults.warnings().join("\n"), &["the answer: DIR, BA_CAP"]);
+    assert_says(&faults.warnings().join("\n"), &["the answer: DIR, AB_CAP, BA_CAP"]);
 }
 
 #[test]
@@ -187,4 +187,17 @@ fn a_count_is_for_the_links_of_an_id_or_between_two_nodes() {
         load(&samples, "roads.shp", &keys),
         &["line 5: link 11 to 10 is in a row above"],
     );
+}
+
+#[test]
+fn usual_names_are_read_and_b_is_a_curve_beside_other_ends() {
+    let samples = samples();
+    let table = "a_node,b_node,ONEWAY,length,capacity,free_speed,b,MODES,TOLLCLASS,BACAP\n\
+        1,10,,1,9,60,2,wc,0,4\n10,2,Y,1,9,60,2,c,3,4\n1,2,,1,9,60,2,w,0,4\n";
+    samples.write("links.csv", table);
+    assert_refused(load(&samples, "links.csv", "columns.access = 'MODES'"), &["car_mode"]);
+    let study = load(&samples, "links.csv", "columns.access = 'MODES'\ncar_mode = 'c'").unwrap();
+    assert_eq!(baseline(&study), ["1-10 9 1.00", "10-1 9 1.00", "10-2 9 1.00"]);
+    assert_eq!(study.inputs.model.network.links[0].b, 2.0);
+    assert_says(&study.warnings.join("\n"), &["the answer: TOLLCLASS, BACAP"]);
 }

@@ -193,3 +193,21 @@ fn links_alone_do_with_the_last_centroid_and_defaults_keep_connectors_without_la
         load("zones = 2\ndefaults = [{ link_types = 'stub', capacity = 70, lanes = 3 }]").unwrap();
     assert_eq!(each(&study, |link| link.capacity), [210.0, 100.0]);
 }
+
+#[test]
+fn one_column_in_common_does_not_make_plain_gmns_a_dialect() {
+    let start = "from_node_id,to_node_id,directed,length,lanes,capacity,free_speed";
+    let config = ("config.csv", "long_length,speed\nmile,mph\n");
+    for (column, cell) in [("osm_way_id", "71"), ("vdf_fftt", "4"), ("vdf_length_mi", "4")] {
+        let links = format!("{start},{column}\n1,2,1,4,2,900,60,{cell}\n");
+        let study = study(&[("link.csv", &links), config], "").unwrap();
+        assert_eq!(
+            (times(&study), each(&study, |link| link.capacity)),
+            (vec![4.0], vec![1800.0]),
+            "{column}"
+        );
+    }
+    let both_in_miles = of_links(&format!("{start},vdf_length_mi,dir\n1,2,1,4,2,900,60,4,0\n"), "");
+    assert_eq!(times(&both_in_miles), [4.0]);
+    assert_says(&both_in_miles.warnings.join("\n"), &["the answer: dir. "]);
+}

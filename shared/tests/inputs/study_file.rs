@@ -49,7 +49,7 @@ fn scenarios_and_emissions_mean_what_they_say() {
 fn emission_rates_are_converted_and_never_mixed() {
     let samples = Samples::new();
     samples.edit("tntp.toml", ", roadTypeID = 4", "");
-    assert_refused(samples.load("tntp"), &["rates.csv", "They differ in roadTypeID"]);
+    assert_refused(samples.load("tntp"), &["rates.csv", "the rows differ in roadTypeID"]);
     samples.edit(
         "tntp.toml",
         "where = { pollutantID = 3 }",

@@ -78,6 +78,11 @@ fn processes_per_mile_add_up_at_any_speeds_and_others_are_left_out() {
         STREX,720,90\nIDLEX,,70\n";
     assert_eq!(curve(load(emfac, "").unwrap()), [(10.0, 9.5), (20.0, 7.5), (30.0, 5.5)]);
     assert_refused(load(emfac, "where.process = 'STREX'"), &["\"STREX\" is not in grams a mile"]);
+    let mixed = "vehicle_class,speed,rate\ncar,5,1\ntruck,10,9\n";
+    assert_refused(load(mixed, ""), &["the rows differ in vehicle_class"]);
+    assert_refused(load("Units: tons/day\nSpeed,dust_RUNEX\n5,1\n", ""), &["an inventory"]);
+    let wear = "pollutantID,speed,rate\n100,5,1\n106,5,2\n";
+    assert_eq!(curve(load(wear, "where.pollutantID = [100, 106]").unwrap()), [(5.0, 3.0)]);
     let moves = "processID,avgSpeedBinID,ratePerDistance\n1,3,2\n9,3,1\n2,3,50\n1,0,60\n";
     assert_eq!(curve(load(moves, "").unwrap()), [(10.0, 3.0)]);
 }

@@ -46,13 +46,7 @@ fn link(new: &Node, links: &mut Links, diagnostics: &Diagnostics) -> Option<Vec<
                 row.change.link_type = Some(intern_type(&mut links.roads.network, &value.text))
             }
             Some(property) => {
-                property.set(&mut row, value.number(name, property.range(), diagnostics)?)
-            }
-            None if matches!(name, "bus_only" | "rail_only") => {
-                Property::Access.set(
-                    &mut row,
-                    1.0 - value.number(name, Range::Between(0.0, 1.0), diagnostics)?,
-                );
+                property.set(&mut row, value.number(name, property.range(), diagnostics)?, links)
             }
             None => {}
         }

@@ -9,7 +9,7 @@ use crate::{
         agency_table,
         names::{self, intern_type},
         number::{self, Range},
-        options::InputOptions,
+        options::{CapacityPer, InputOptions},
         projects::{Links, Listed, design::Design, links::Row},
         table,
     },
@@ -25,17 +25,25 @@ pub(super) enum Property {
     Toll,
     Type,
     Access,
+    /// For buses or trains only.
+    Reserved,
+    /// Of a lane or of the link, as the network has it.
+    Capacity,
 }
 
 /// Each with its key under `[network.columns]`, and its other names.
-const PROPERTIES: [(Property, &str, &[&str]); 6] = [
+const PROPERTIES: [(Property, &str, &[&str]); 8] = [
     (Property::Lanes, "lanes", &[]),
     (Property::Speed, "free_speed", &["speed"]),
     (Property::Length, "length", &["distance"]),
     (Property::Toll, "toll", &["price"]),
     (Property::Type, "link_type", &["roadway", "facility_type"]),
+    (Property::Reserved, "bus_only", &["rail_only"]),
+    (Property::Capacity, "capacity", &[]),
     (Property::Access, "access", &["drive_access"]),
 ];
+/// The keys that limit a value to some times or vehicles.
+const SCOPES: [&str; 5] = ["scoped", "timespan", "timeofday", "category", "group"];
 /// Words in the names of properties that do not.
 const IRRELEVANT: [&str; 15] = [
     "name",
@@ -71,7 +79,7 @@ impl Property {
         });
         if name.starts_with("ML_") {
             refuse_managed_lanes(value, diagnostics);
-        } else if known.is_some() && value.get("scoped").is_some() {
+        } else if known.is_some() && SCOPES.iter().any(|key| value.get(key).is_some()) {
             let cause = format!("{name} differs by time or by vehicle, which a project cannot");
             return diagnostics.stop(
                 &value.location,
@@ -88,20 +96,25 @@ impl Property {
     pub(super) fn range(self) -> Range {
         match self {
             Self::Toll => Range::Any,
-            Self::Speed => Range::Positive,
+            Self::Speed | Self::Capacity => Range::Positive,
             _ => Range::FromZero,
         }
     }
 
     /// Puts `value` into `row`. No lanes, or no access, closes the link.
-    pub(super) fn set(self, row: &mut Row, value: f64) {
+    pub(super) fn set(self, row: &mut Row, value: f64, links: &Links) {
         match self {
             Self::Lanes | Self::Access if value == 0.0 => row.change.open = Some(false),
+            Self::Reserved if value > 0.0 => row.change.open = Some(false),
+            Self::Capacity if links.roads.capacity_per == CapacityPer::Lane => {
+                row.design.lane_capacity = Some(value)
+            }
+            Self::Capacity => row.change.capacity = Some(value),
             Self::Lanes => row.design.lanes = Some(value),
             Self::Speed => row.design.speed = Some(value),
             Self::Length => row.change.length = Some(value),
             Self::Toll => row.change.toll = Some(value),
-            Self::Type | Self::Access => {}
+            Self::Type | Self::Access | Self::Reserved => {}
         }
     }
 
@@ -113,6 +126,11 @@ impl Property {
             Self::Length => Some(link.length),
             Self::Toll => Some(link.toll),
             Self::Access => Some(1.0),
+            Self::Reserved => Some(0.0),
+            Self::Capacity if links.roads.capacity_per == CapacityPer::Lane => {
+                Some(link.capacity / links.designer().lanes(id).unwrap_or(1.0))
+            }
+            Self::Capacity => Some(link.capacity),
             Self::Type => None,
         }
     }
@@ -181,7 +199,7 @@ pub(super) fn change(
         return None;
     }
     for link in selection::select(facility, links, diagnostics)? {
-        let mut row = blank_row(change);
+        let (mut row, was_added_to) = (blank_row(change), listed.increments.contains(&link));
         for &(property, name, edit) in &edits {
             if !is_as_expected(property, name, edit, link, links, diagnostics) {
                 continue;
@@ -194,8 +212,17 @@ pub(super) fn change(
                         format!("a link keeps its capacity and speed when its {name} changes"),
                     );
                 }
-                (Some(value), None, _) => {
-                    property.set(&mut row, value.number(name, property.range(), diagnostics)?)
+                (Some(value), None, _) => property.set(
+                    &mut row,
+                    value.number(name, property.range(), diagnostics)?,
+                    links,
+                ),
+                (None, Some(_), _) if was_added_to => {
+                    let cause = format!(
+                        "the card changes link {} a second time",
+                        links.roads.network.describe(link)
+                    );
+                    return diagnostics.stop(&edit.location, cause, "Make the two changes one");
                 }
                 (None, Some(step), _) => {
                     let step = step.number(name, Range::Any, diagnostics)?;
@@ -207,16 +234,10 @@ pub(super) fn change(
                         "link {} has no {name} that can change by {step}",
                         links.roads.network.describe(link)
                     );
-                    property.set(
-                        &mut row,
-                        value.or_else(|| {
-                            diagnostics.stop(
-                                &edit.location,
-                                cause,
-                                "Use set, or correct the network",
-                            )
-                        })?,
-                    );
+                    let remedy = "Use set, or correct the network";
+                    let value =
+                        value.or_else(|| diagnostics.stop(&edit.location, cause, remedy))?;
+                    property.set(&mut row, value, links);
                     listed.increments.push(link);
                 }
                 _ => {
@@ -227,6 +248,9 @@ pub(super) fn change(
                     );
                 }
             }
+        }
+        if row.change.length.is_some() {
+            row.design.speed = row.design.speed.or(Property::Speed.of(link, links));
         }
         listed.project.changes.push(links.alter(link, &row, diagnostics)?);
     }

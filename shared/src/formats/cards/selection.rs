@@ -57,7 +57,8 @@ pub(super) fn select(
         return diagnostics.stop(
             &wanted.location,
             "no link of the network is among those chosen",
-            "Check that the card is for this network",
+            "Check that the card is for this network. To open a link that has no lanes or access, add it \
+             with a roadway_addition",
         );
     }
     if facility.get("from").or(facility.get("to")).is_none() {

@@ -42,9 +42,8 @@ const DESCRIBING: [&str; 31] = [
     "route",
 ];
 /// Other such columns, and the parameters of queue models that run after an assignment.
-const IRRELEVANT: [&str; 18] = [
+const IRRELEVANT: [&str; 17] = [
     "dir_flag",
-    "dir",
     "is_link",
     "first",
     "ft",
@@ -62,6 +61,12 @@ const IRRELEVANT: [&str; 18] = [
     "vdf_mu1",
     "link_special_flag",
 ];
+/// Parts of names that bear on the traffic, whatever else the name says.
+const BEARING: [&str; 9] =
+    ["toll", "preload", "background", "penalt", "prohib", "restrict", "closed", "cars", "truck"];
+/// Columns in which 0 may mean two-way, or closed.
+pub(crate) const CODES: [&str; 7] =
+    ["dir", "direction", "directed", "one_way", "access", "drive_access", "open"];
 /// Factors, which change nothing while they are one.
 const FACTORS: [&str; 4] = ["phf", "phf1", "factor", "pce"];
 
@@ -79,7 +84,8 @@ pub(crate) enum Direction {
     Both,
     /// One way unless the first column says no. The second is `dir_flag`, about the drawing.
     Directed(Column, Column),
-    TwoWay(Column),
+    /// Two-way where the column is yes or no as this says. A blank is no.
+    TwoWayIf(Column, bool),
     /// 1 is forward, -1 back and 0 both; a blank is forward if this says so.
     Coded(Column, bool),
 }
@@ -90,8 +96,10 @@ pub(crate) struct Columns {
     pub(crate) ends: [Column; 2],
     pub(crate) direction: Direction,
     pub(crate) uses: Column,
-    /// Yes or no for cars, in place of `uses`.
+    /// Yes or no for cars, or the modes, in place of `uses`.
     pub(crate) access: Column,
+    /// Each is yes where only others than cars may go.
+    pub(crate) reserved: [Column; 2],
     /// The first that is filled names the link's type. Defaults go by any.
     pub(crate) types: [Column; 3],
     pub(crate) miles: Column,
@@ -123,6 +131,7 @@ impl Columns {
             geometry: if draws { table.column(&["geometry", "wkt"]) } else { None },
             uses: table.column(&["allowed_uses", "allowed_use"]),
             access: None,
+            reserved: [None; 2],
             further: Vec::new(),
             types: ["facility_type", "link_type", "link_type_name"].map(one),
             miles: one("vdf_length_mi"),
@@ -144,8 +153,12 @@ impl Columns {
 
 /// Whether a column that is not read could change the answer. One that is not known could.
 pub(crate) fn matters(name: &str, contents: Contents) -> bool {
-    let is_neutral = contents == Contents::Ones && table::mentions(name, &FACTORS);
-    !(is_neutral || table::mentions(name, &DESCRIBING) || table::is_among(name, &IRRELEVANT))
+    let describes = table::mentions(name, &DESCRIBING) || table::is_among(name, &IRRELEVANT);
+    match contents {
+        Contents::Zeros => table::is_among(name, &CODES),
+        Contents::Ones if table::mentions(name, &FACTORS) || table::is_among(name, &CODES) => false,
+        _ => !describes || table::holds(name, &BEARING),
+    }
 }
 
 /// How to read each row of a table of links.

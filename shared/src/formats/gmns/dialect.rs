@@ -59,6 +59,8 @@ pub(crate) struct Headers<'a> {
     pub(crate) nodes: Option<&'a Table<'a>>,
     /// Whether `use_definition.csv` gives modes their letters.
     pub(crate) defines_letters: bool,
+    /// Whether there is a `config.csv`, which none of these programs writes.
+    pub(crate) has_config: bool,
 }
 
 const GMNS: Dialect = Dialect {
@@ -89,7 +91,7 @@ const DIALECTS: &[Dialect] = &[
         // DTALite has VDF_fftt too, in capitals.
         recognises: |Headers { links, .. }| {
             links.has(&["vdf_length_mi", "vdf_free_speed_mph", "vdf_plf"])
-                || links.header.iter().any(|name| name == "vdf_fftt")
+                || (links.header.iter().any(|name| name == "vdf_fftt") && !links.has(&["directed"]))
         },
         lengths: Lengths::MetresAbove(60.0),
         travels_by_dir_flag: true,
@@ -104,7 +106,9 @@ const DIALECTS: &[Dialect] = &[
             and a day",
         recognises: |headers| {
             let needed = ["directed", "facility_type", "allowed_uses", "toll", "travel_time"];
-            needed.iter().all(|name| headers.links.has(&[name])) && !is_aequilibraes(headers)
+            needed.iter().all(|name| headers.links.has(&[name]))
+                && !is_aequilibraes(headers)
+                && !headers.links.has(GMNS.curve[0])
         },
         daily: true,
         mode_letters: true,
@@ -125,9 +129,11 @@ const DIALECTS: &[Dialect] = &[
     Dialect {
         name: "osm2gmns",
         meaning: "osm2gmns writes it: capacity is for the whole link",
-        recognises: |Headers { links, .. }| links.has(&["osm_way_id"]),
+        recognises: |Headers { links, has_config, .. }| {
+            links.has(&["osm_way_id"]) && (links.has(&["dir_flag"]) || !has_config)
+        },
         capacity_per: CapacityPer::Link,
-        lengths: Lengths::MetresAbove(3.0),
+        lengths: Lengths::MetresAbove(15.0),
         not_roads: &[
             "rail",
             "railway",
@@ -171,9 +177,11 @@ const DIALECTS: &[Dialect] = &[
     GMNS,
 ];
 
-fn is_aequilibraes(&Headers { links, nodes, defines_letters }: &Headers) -> bool {
-    let marks = nodes.is_some_and(|nodes| nodes.has(&["is_centroid"]));
-    defines_letters || (marks && links.has(&["directed"]) && links.has(&["dir_flag"]))
+fn is_aequilibraes(&Headers { links, nodes, defines_letters, has_config }: &Headers) -> bool {
+    let marks = nodes.is_some_and(|nodes| nodes.has(&["is_centroid"]) && nodes.has(&["node_type"]));
+    let has_its_columns =
+        ["directed", "dir_flag", "allowed_uses"].iter().all(|name| links.has(&[name]));
+    defines_letters || (marks && has_its_columns && !has_config)
 }
 
 /// The names of the GMNS dialects, as the key `dialect` takes them.

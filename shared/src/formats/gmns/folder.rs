@@ -4,11 +4,15 @@ use std::path::{Path, PathBuf};
 
 use crate::{
     diagnostics::{Diagnostics, Fate, Location},
-    formats::text,
+    formats::{number::Range, table::Table, text},
 };
 
 /// How the names start of tables that restrict traffic or change what it meets.
-const BEARING_ON_TRAFFIC: [&str; 12] = [
+const BEARING_ON_TRAFFIC: [&str; 16] = [
+    "demand_period",
+    "demand_file",
+    "agent_type",
+    "use_group",
     "movement",
     "link_tod",
     "lane",
@@ -23,13 +27,13 @@ const BEARING_ON_TRAFFIC: [&str; 12] = [
     "settings",
 ];
 
-pub(super) struct Folder {
+pub(crate) struct Folder {
     pub(super) path: PathBuf,
     names: Vec<String>,
 }
 
 impl Folder {
-    pub(super) fn list(path: &Path) -> Self {
+    pub(crate) fn list(path: &Path) -> Self {
         let entries = Path::new(".").join(path).read_dir().into_iter().flatten();
         let mut names: Vec<_> =
             entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect();
@@ -43,7 +47,7 @@ impl Folder {
     }
 
     /// The table `name`, also in the plural.
-    pub(super) fn table(&self, name: &str) -> Option<PathBuf> {
+    pub(crate) fn table(&self, name: &str) -> Option<PathBuf> {
         self.file(&format!("{name}.csv")).or_else(|| self.file(&format!("{name}s.csv")))
     }
 
@@ -67,10 +71,19 @@ impl Folder {
             let matters = match BEARING_ON_TRAFFIC.iter().any(|start| lower.starts_with(start)) {
                 true => !lower.contains("performance") && rows() > 0,
                 // Several modes are several classes.
-                false => lower == "mode_type.csv" && rows() > 1,
+                false => lower == "mode_type.csv" && (rows() > 1 || has_pce(&self.path.join(name))),
             };
             let fate = if matters { Fate::Unused } else { Fate::Irrelevant };
             diagnostics.account(&self.location(), name, fate);
         }
     }
+}
+
+/// Whether the first mode of a table of modes takes other room than a car.
+fn has_pce(path: &Path) -> bool {
+    let unheard = Diagnostics::default();
+    Table::open(path, &["mode_type", "pce"], &unheard).is_some_and(|mut table| {
+        table.advance()
+            && table.optional(table.column(&["pce"]), Range::Any).is_some_and(|pce| pce != 1.0)
+    })
 }

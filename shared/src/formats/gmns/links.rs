@@ -89,6 +89,7 @@ pub(crate) fn read(
         side.further =
             roads.columns.locate(|name| table.column(&[&name.replace(DIRECTION, letters)]));
     }
+    let (diagnostics, faults) = (table.diagnostics, table.diagnostics.count());
     let columns = layout.forward.clone();
     let (has_ids, has_miles) = (columns.id.is_some(), columns.miles.is_some());
     let capacity_per = options.capacity_per.unwrap_or(dialect.capacity_per);
@@ -130,8 +131,15 @@ pub(crate) fn read(
             });
         }
     }
-    reader.table.account(layout.matters);
+    reader.table.account_for_zeros_too(layout.matters);
     reader.report();
+    if !list.is_empty()
+        && list.iter().all(|row| row.road.is_none())
+        && diagnostics.count() == faults
+    {
+        return diagnostics.stop(&roads.file, "every link is left out", "See the warnings for why");
+    }
+    roads.capacity_per = capacity_per;
     Some(Rows { list, has_ids, has_miles })
 }
 
@@ -146,24 +154,21 @@ impl Reader<'_> {
         // Connectors often have 0 for what nobody chose, and a default for their type fills that in.
         let [fills_capacity, fills_lanes] =
             [CAPACITY, LANES].map(|of| self.named_default(of).is_some());
+        let is_shut = self.is_shut();
         let Self { table, columns, remarks, dialect, .. } = self;
         let mut types = columns.types.into_iter().map(|column| table.text(column));
         let (access, cell) = match table.is_blank(columns.uses) {
-            _ if table.flag(columns.access) == Some(false) => {
-                (Access::NoCars, table.text(columns.access))
-            }
+            _ if is_shut => (Access::NoCars, table.text(columns.access)),
             true => types
                 .find(|name| table::is_among(name, dialect.not_roads))
                 .map_or((Access::Cars, ""), |name| (Access::NoCars, name)),
             false => (uses.access(table.text(columns.uses)), table.text(columns.uses)),
         };
         let is_zero = |column| names::bare(table.text(column)) == "0";
-        let counts_lanes = !fills_lanes
-            && (self.capacity_per == CapacityPer::Lane || is_unset(table, columns.capacity));
         let is_laneless = match table.is_blank(columns.link_capacity) {
             true => {
                 (!fills_capacity && is_zero(columns.capacity))
-                    || (counts_lanes && is_zero(columns.lanes))
+                    || (!fills_lanes && is_zero(columns.lanes))
             }
             false => is_zero(columns.link_capacity),
         };
@@ -184,16 +189,42 @@ impl Reader<'_> {
         false
     }
 
+    /// Whether the columns that a study names shut cars out.
+    fn is_shut(&self) -> bool {
+        let Self { table, columns, .. } = self;
+        let cell = table.text(columns.access);
+        let has_access = match &self.options.car_mode {
+            // Emme runs letters together, and Visum puts commas between words.
+            Some(mode) if mode.chars().count() == 1 && !cell.contains(',') => cell.contains(mode),
+            Some(mode) => cell.split(',').any(|own| own.trim() == mode),
+            None if cell.contains(char::is_alphabetic)
+                && !table::is_among(cell, &["y", "yes", "true", "n", "no", "false", "t", "f"])
+                && !table.is_blank(columns.access) =>
+            {
+                let cause = format!("{} is not yes or no", table.name(columns.access));
+                table.fault_in_header(cause, "If it lists modes, name the car's with car_mode under [network], or --car-mode");
+                true
+            }
+            None => table.flag(columns.access) != Some(false),
+        };
+        !has_access || columns.reserved.iter().any(|&column| table.flag(column) == Some(true))
+    }
+
     /// Whether traffic runs from the first node to the second, and whether back.
     fn ways(&mut self) -> Option<[bool; 2]> {
         let table = &self.table;
         let (column, may_be_blank) = match self.columns.direction {
             Direction::Forward => return Some([true, false]),
             Direction::Both => return Some([true, true]),
-            Direction::TwoWay(column) => return Some([true, table.flag(column) == Some(true)]),
+            Direction::TwoWayIf(column, answer) => {
+                return Some([true, table.flag(column).unwrap_or(false) == answer]);
+            }
             Direction::Directed(column, dir_flag) => {
                 let directed = table.flag(column);
-                if directed.is_none() && names::bare(table.text(dir_flag)) == "0" {
+                let flag = number::plain(table.text(dir_flag));
+                if (directed.is_none() && flag == Some(0.0))
+                    || (column.is_none() && flag == Some(-1.0))
+                {
                     self.remarks.undirected.add(table.line());
                 }
                 return Some([true, directed == Some(false)]);
@@ -307,7 +338,14 @@ impl Reader<'_> {
         let signed = table.text(columns.signed_speed).strip_suffix("mph");
         let speed = table.number(columns.speed, Range::Positive)?;
         let is_copied = signed.and_then(|text| number::plain(text.trim())) == Some(speed);
-        Some((speed, is_copied.then_some(SpeedUnit::Mph)))
+        // Beside a column in miles, `length` and `free_speed` are metric unless it repeats those.
+        let length = |column| number::plain(table.text(column));
+        let is_imperial = self.options.speed_unit.is_none()
+            && length(columns.miles).is_some_and(|miles| {
+                miles > 0.0
+                    && length(columns.length).is_some_and(|own| (own / miles - 1.0).abs() < 0.1)
+            });
+        Some((speed, (is_copied || is_imperial).then_some(SpeedUnit::Mph)))
     }
 
     fn capacity(&mut self, link_type: LinkTypeId, is_undelayed: bool) -> Option<f64> {

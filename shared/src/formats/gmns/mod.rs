@@ -4,7 +4,7 @@ mod capacities;
 pub(super) mod columns;
 pub(super) mod dialect;
 pub(super) mod directions;
-mod folder;
+pub(super) mod folder;
 pub(super) mod links;
 pub(super) mod nodes;
 mod read;

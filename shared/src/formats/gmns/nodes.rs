@@ -55,7 +55,7 @@ impl Nodes {
         *position = position.or(point.copied().filter(|_| self.implied));
     }
 
-    pub(super) fn read(mut table: Table) -> Option<Self> {
+    pub(crate) fn read(mut table: Table) -> Option<Self> {
         let id = Some(table.require(&["node_id"])?);
         let [x, y, zone, kind, flagged] =
             ["x_coord", "y_coord", "zone_id", "node_type", "is_centroid"]
@@ -63,7 +63,9 @@ impl Nodes {
         let mut nodes = Self::default();
         let mut zone_cells = Vec::new();
         while table.advance() {
-            let centroid = table.text(kind).to_lowercase().starts_with("centroid")
+            let kind = table.text(kind).to_lowercase();
+            let centroid = kind.starts_with("centroid")
+                || (kind.ends_with("centroid") && !kind.starts_with("no"))
                 || table.flag(flagged) == Some(true);
             let [x, y] = [x, y].map(|column| table.optional(column, Range::Any));
             let name = table.text(id).to_owned();

@@ -22,7 +22,12 @@ use crate::{
 
 /// Whether `path` is a folder, a table of nodes, or a table of links whose text starts like this.
 pub(in crate::formats) fn recognises(path: &Path, start: &str) -> bool {
-    path.is_dir() || is_named(path, "node") || is_named(path, "link") || lists_links(start)
+    let has_nodes =
+        || path.parent().is_some_and(|folder| Folder::list(folder).table("node").is_some());
+    path.is_dir()
+        || is_named(path, "node")
+        || (is_named(path, "link") && has_nodes())
+        || lists_links(start)
 }
 
 fn is_named(path: &Path, table: &str) -> bool {
@@ -66,6 +71,7 @@ pub(in crate::formats) fn read(
         links: &link_table,
         nodes: node_table.as_ref(),
         defines_letters: uses.defines_letters(),
+        has_config: folder.table("config").is_some(),
     };
     let dialect = dialect::find(options.dialect.as_deref(), &headers, diagnostics)?;
     uses.has_letters = dialect.mode_letters;

@@ -49,7 +49,7 @@ impl Remarks {
             (
                 &self.unknown_use,
                 "a link is left out, since no use in allowed_uses is known to admit cars; \
-                 use_group.csv can say that one does",
+                 use_group.csv can say that one does, and the dialect aequilibrae reads letters such as cw",
             ),
             (
                 &self.laneless,
@@ -60,7 +60,8 @@ impl Remarks {
             (&self.unpriced, "toll is yes, with no amount, so none is charged"),
             (
                 &self.undirected,
-                "a link with dir_flag 0 is taken as one-way; if it is two-way, set directed to false",
+                "a link with dir_flag 0 is taken as one-way, and one with -1 as it stands; if that is \
+                 not so, fill in directed, or set the dialect to dtalite",
             ),
         ] {
             rows.warn(file, text, "link", diagnostics);

@@ -109,6 +109,8 @@ impl Settings {
     }
 
     fn take_period(&mut self, hours: f64, location: Location, diagnostics: &Diagnostics) {
+        // A period may run through midnight.
+        let hours = if hours < 0.0 { hours + 24.0 } else { hours };
         if hours > 0.0 {
             self.hours = Some((hours, location));
         } else {

@@ -5,7 +5,10 @@ use std::path::Path;
 use super::folder::Folder;
 use crate::{
     diagnostics::Diagnostics,
-    formats::{table::Table, text},
+    formats::{
+        table::{self, Table},
+        text,
+    },
 };
 
 /// Uses that admit any car.
@@ -38,12 +41,14 @@ pub(crate) struct Uses {
 
 impl Uses {
     pub(super) fn read(folder: &Folder, diagnostics: &Diagnostics) -> Self {
+        let mentions =
+            |path: &Path, column| table::holds(&text::start(path).replace(' ', "_"), &[column]);
         let mut uses = Self::default();
-        if let Some(path) = folder.table("use_group") {
+        if let Some(path) = folder.table("use_group").filter(|path| mentions(path, "use_group")) {
             uses.read_groups(&path, diagnostics);
         }
-        let has_letters = |path: &Path| text::start(path).to_lowercase().contains("mode_id");
-        if let Some(path) = folder.table("use_definition").filter(|path| has_letters(path)) {
+        if let Some(path) = folder.table("use_definition").filter(|path| mentions(path, "mode_id"))
+        {
             uses.read_letters(&path, diagnostics);
         }
         uses
@@ -104,6 +109,11 @@ impl Uses {
         match self.groups.iter().find(|group| group.0 == name) {
             _ if CARS.contains(&&*name) => Some(Access::Cars),
             Some(group) => Some(group.1),
+            None if name.contains(' ') => {
+                name.split(' ').filter_map(|word| self.by_name(word)).max()
+            }
+            // Such as "bus_and_auto", which no start can tell.
+            None if table::mentions(&name, &CARS[..9]) && starts(&NO_CARS) => None,
             None if starts(&SOME_VEHICLES) => Some(Access::SomeVehicles),
             None => starts(&NO_CARS).then_some(Access::NoCars),
         }

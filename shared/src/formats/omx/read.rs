@@ -19,6 +19,9 @@ use crate::{
 /// Matrices are read about this many cells at a time.
 const WINDOW: usize = 1 << 20;
 
+/// No pair has this many trips. It is the largest 32-bit integer, which programs use for no value.
+const MARKER: f64 = i32::MAX as f64;
+
 /// The HDF5 filters that can be read: zlib, shuffle, Fletcher32, scale-offset and LZF.
 const READABLE: [u16; 5] = [1, 2, 3, 6, 32000];
 /// The names of others that matrices are met with.
@@ -70,7 +73,8 @@ pub(in crate::formats) fn read(demand: &DemandFile) -> Option<Vec<Cells>> {
     })
 }
 
-const COPY_AGAIN: &str = "It may be cut short or damaged: copy or export it again";
+const COPY_AGAIN: &str = "If it is cut short or damaged, copy it again; if not, save it with a fixed \
+    size and no filter but zlib";
 
 fn intact<T>(
     result: Result<T, hdf5_pure::Error>,
@@ -209,6 +213,14 @@ impl Reader<'_> {
                     if trips.is_nan() {
                         unset += 1;
                         continue;
+                    }
+                    if trips >= MARKER {
+                        let cause = format!(
+                            "the cell from {origin} to {destination} of {} is {trips:e}",
+                            quoted(name)
+                        );
+                        let remedy = "If that marks no trips, give it as the matrix's attribute NA, or write 0";
+                        return self.diagnostics.stop(&self.location, cause, remedy);
                     }
                     if !Range::FromZero.holds(trips) {
                         let what =

@@ -61,13 +61,16 @@ impl Designer<'_> {
             );
             diagnostics.stop(location, cause, remedy)
         };
-        if design.lanes.or(design.lane_capacity).is_some() {
+        if design.lanes.or(design.lane_capacity).is_some() && change.capacity.is_none() {
             let old = self.lanes(change.link);
             let each = design.lane_capacity.or(old.map(|lanes| link.capacity / lanes));
             let whole = design.lanes.or(old).zip(each).map(|(lanes, each)| lanes * each);
             change.capacity = Some(whole.or_else(|| {
                 lacking("lanes", "Give the project both lanes and lane_capacity, or a capacity")
             })?);
+        }
+        if change.length.is_some() && change.free_flow_time.or(design.speed).is_none() {
+            diagnostics.warn(location, "the link gets a new length but keeps its free-flow time; give a speed or a time too");
         }
         if let Some(speed) = design.speed {
             let length = Some(change.length.unwrap_or(link.length)).filter(|&length| length > 0.0);
@@ -99,6 +102,7 @@ impl Designer<'_> {
                 })
             };
             design.lane_capacity = design.lane_capacity.or_else(|| {
+                change.capacity.is_none().then_some(())?;
                 let each = |id, link: &Link| Some(link.capacity / self.lanes(id)?);
                 assume(
                     "capacity of a lane",

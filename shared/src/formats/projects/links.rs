@@ -7,7 +7,7 @@ use crate::{
     diagnostics::{Diagnostics, Location},
     formats::{
         link_ids::{self, LinkIds},
-        names::{Names, intern_type},
+        names::{self, Names, intern_type},
         network_file::{LinkDetails, NO_TYPE, NetworkFile, USUAL_CURVE},
         options::InputOptions,
     },
@@ -160,6 +160,10 @@ impl<'a> Links<'a> {
                 vec![self.between(ends, row, diagnostics)?]
             }
             ([], _) if !self.roads.is_whole => return None,
+            ([], _) if self.roads.left_out.contains(names::bare(&row.id)) => {
+                let cause = format!("link {} is left out of the network", quoted(&row.id));
+                return diagnostics.stop(&row.location, cause, "To open it, use the action add");
+            }
             ([], _) => {
                 let cause = format!("link {} is unknown", quoted(&row.id));
                 return diagnostics.stop(

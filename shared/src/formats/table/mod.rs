@@ -13,4 +13,4 @@ mod words;
 
 pub(crate) use kind::{has_shapes, is_binary};
 pub(crate) use reader::{Column, Contents, Table};
-pub(crate) use words::{is_among, is_total, matches, mentions};
+pub(crate) use words::{holds, is_among, is_total, matches, mentions};

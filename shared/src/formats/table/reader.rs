@@ -205,11 +205,19 @@ impl<'a> Table<'a> {
     /// Records what became of each column, once the rows are read. One that is not used and holds
     /// more than zeros gets a warning if it `matters`.
     pub(crate) fn account(&self, matters: impl Fn(&str, Contents) -> bool) {
+        self.account_for_zeros_too(|name, contents| {
+            contents != Contents::Zeros && matters(name, contents)
+        });
+    }
+
+    /// The same, where a zero may be a code that matters.
+    pub(crate) fn account_for_zeros_too(&self, matters: impl Fn(&str, Contents) -> bool) {
         for ((name, used), &contents) in self.header.iter().zip(&self.used).zip(&self.contents) {
             let fate = match contents {
                 _ if name.is_empty() => continue,
                 _ if used.get() => Fate::Used,
-                Contents::Ones | Contents::Values if matters(name, contents) => Fate::Unused,
+                Contents::Nothing => Fate::Irrelevant,
+                _ if matters(name, contents) => Fate::Unused,
                 _ => Fate::Irrelevant,
             };
             self.diagnostics.account(&self.file, name, fate);

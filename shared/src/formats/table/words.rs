@@ -15,6 +15,12 @@ pub(crate) fn mentions(name: &str, words: &[&str]) -> bool {
     name.split(|c: char| !c.is_alphanumeric()).any(|word| is_among(word, words))
 }
 
+/// Whether `name` has one of `parts`, which are in small letters, anywhere in it.
+pub(crate) fn holds(name: &str, parts: &[&str]) -> bool {
+    let name = name.to_lowercase();
+    parts.iter().any(|part| name.contains(part))
+}
+
 /// How many of `cells` are among `names`.
 pub(crate) fn matches(cells: &[String], names: &[&str]) -> usize {
     cells.iter().filter(|cell| is_among(cell, names)).count()

@@ -25,9 +25,9 @@ const OCCUPANCY: [(&[&str], f64); 5] = [
     (&["DRIVE_LOC", "DRIVE_LRF", "DRIVE_EXP", "DRIVE_HVY", "DRIVE_COM", "DRIVE_TRANSIT"], 0.0),
 ];
 
-/// Words in the names of columns that would weigh a row. `trip_count` does not.
+/// Parts of the names of columns that would weigh a row. `trip_count` does not.
 const WEIGHING: [&str; 7] =
-    ["weight", "wgt", "expansion", "factor", "occupancy", "participants", "party"];
+    ["weight", "wgt", "expansion", "fac", "occupancy", "participants", "party"];
 
 pub(in crate::formats) fn recognises(table: &Table) -> bool {
     table.has(&["trip_mode"])
@@ -106,7 +106,7 @@ pub(in crate::formats) fn read(mut table: Table, demand: &DemandFile) -> Option<
             _ => reused += vehicles,
         }
     }
-    table.account(|name, _| table::mentions(name, &WEIGHING));
+    table.account(|name, _| table::holds(name, &WEIGHING));
     account(&mut modes, selections, &file, diagnostics);
     for (vehicles, fate) in [
         (unclaimed, "no class and period, and are left out"),
