@@ -115,6 +115,11 @@ pub(crate) fn least(rules: &Rules) -> Portfolio {
     alone.unwrap_or_else(|| filled(rules, cheapest))
 }
 
+/// As many projects as the rules allow, whatever they cost.
+pub(crate) fn fullest(rules: &Rules) -> Portfolio {
+    filled(&Rules { budget: None, ..rules.clone() }, rules.projects())
+}
+
 /// Each project that can be added to the [`least`] portfolio, and what that gives.
 pub(crate) fn singles(rules: &Rules) -> impl Iterator<Item = (ProjectId, Portfolio)> {
     let least = least(rules);

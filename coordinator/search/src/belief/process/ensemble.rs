@@ -78,8 +78,8 @@ impl Ensemble {
             }
             (sum, functionals)
         };
-        // What the guide's own belief leaves open is independent of the rest (Le Gratiet and Garnier
-        // 2014), since the guide is solved wherever the model is run.
+        // What the guide's own belief leaves open is independent of the rest, since
+        // the guide is solved wherever the model is run.
         let of_guide = first.guide.as_ref().map_or(0.0, |guide| {
             let same = |((own, weight), term): ((Functional, f64), &Term)| {
                 (guide.belief.input(term.0).functional(own.weights), weight)

@@ -8,11 +8,15 @@ use super::{
     mean::PosteriorMean,
     posterior::{GaussianProcess, Guide},
 };
-use crate::problem::{History, Problem};
+use crate::problem::{History, Problem, space};
 
 /// Projects' sizes are taken at the baseline and at this many of the guide's latest portfolios,
 /// which lie where the search is.
 const RECENT: usize = 12;
+
+/// And with everything built, which counts as this many: there a project that helps only together
+/// with another shows its size.
+const FULLEST: usize = 4;
 
 /// A guide in which no project moves the latent value by this much says nothing.
 const LEAST_EFFECT: f64 = 1e-6;
@@ -26,7 +30,8 @@ impl Guide {
     ) -> Option<Self> {
         let baseline = Portfolio::baseline();
         let recent = history.samples().iter().rev().take(RECENT).map(|(task, _)| &task.portfolio);
-        let portfolios: Vec<_> = recent.chain([&baseline]).collect();
+        let fullest = space::fullest(&problem.rules);
+        let portfolios: Vec<_> = recent.chain([&baseline]).chain([&fullest; FULLEST]).collect();
         let mean = PosteriorMean::new(&belief, portfolios[0]);
         let mut squares = vec![0.0; problem.projects()];
         for portfolio in &portfolios {

@@ -153,7 +153,7 @@ impl GaussianProcess {
         let mut belief = match earlier {
             Some(belief) if belief.fitted == fitted && guide.is_none() => belief,
             _ if fitted == 0 && guide.is_none() => return None,
-            _ => Self::fit(problem, &samples[..fitted], measure, guide),
+            _ => Self::fit(problem, &samples[..fitted], measure, guide).rescaled(problem, &samples),
         };
         for &run in &samples[belief.seen..] {
             let entry = (run, GuideValue::default());
@@ -163,6 +163,16 @@ impl GaussianProcess {
         belief.seen = samples.len();
         belief.solve();
         Some(belief)
+    }
+
+    /// A guided belief fitted again, with the guide's sizes times the slope found: a model whose
+    /// effects are a third of the guide's departs from it by a third as much.
+    fn rescaled(mut self, problem: &Problem, runs: &[Run]) -> Self {
+        let Some(mut guide) = self.guide.clone() else { return self };
+        self.solve();
+        let factor = self.guide_slope.abs().max(prior::LEAST_SLOPE);
+        guide.sizes.iter_mut().for_each(|size| *size *= factor);
+        Self::fit(problem, runs, self.transform.measure, Some(guide))
     }
 
     /// Works out all that follows from the factor.

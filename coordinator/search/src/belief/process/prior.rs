@@ -2,7 +2,8 @@
 //!
 //! All were set by judgement; none is derived, or taken from a publication. Those marked *tuned*
 //! were then changed while `kg` was scored on twenty ten-project network design instances, nine of
-//! which are in `docs/benchmarks.md`. There is no record of such tuning for the rest.
+//! which are in `docs/benchmarks.md`. Those of a costly model were changed while it was scored on
+//! the stand-ins there. There is no record of such tuning for the rest.
 //! Variances are on the latent scale, where 0.01 is a standard deviation of a tenth of a total.
 
 use super::hyperparameters::{GuessErrors, GuessModel, Hyperparameters, TermScales};
@@ -50,7 +51,11 @@ pub(super) const STATED_NOISE_SD: f64 = 0.4;
 const GUIDE_ERROR: f64 = 0.5;
 
 /// Its error at a project that it takes for useless is about this share of a typical effect.
-const GUIDE_ERROR_FLOOR: f64 = 0.2;
+const GUIDE_ERROR_FLOOR: f64 = 0.25;
+
+/// Those errors shrink with the slope on the guide, but no further than this: a guide with no slope
+/// is useless, not exact.
+pub(super) const LEAST_SLOPE: f64 = 0.3;
 
 /// The prior of one hyperparameter: log-normal, with `sd` that of its logarithm. `growth` alone may
 /// be negative, and is normal. One with no `sd` is fixed, by default at zero.
@@ -76,16 +81,16 @@ pub(super) fn priors(
     let mut priors =
         guide.map_or_else(|| unguided(problem, sizes, screened), |g| guided(problem, g));
     if problem.is_replicated() {
-        // Simulations vary by anything from a hundredth of a percent to a fifth of a total, and
-        // may share all of that or none. The medians are standard deviations of 0.5, 1 and 0.3%.
+        // Simulations vary by anything from a hundredth of a percent to a fifth of a total, and may
+        // share all of that or none. The medians are standard deviations of 0.3, 0.14 and 0.04%.
         let stated = problem.noise_sd.map(|sd| (sd * sd / 3.0).max(least_noise(problem)));
-        priors.noise = prior(stated.unwrap_or(2.5e-5), 3.5);
-        priors.shared_noise = prior(stated.unwrap_or(1e-4), 3.5);
-        priors.alike_noise = prior(stated.unwrap_or(1e-5), 3.0);
+        priors.noise = prior(stated.unwrap_or(1e-5), 4.5);
+        priors.shared_noise = prior(stated.unwrap_or(2e-6), 5.5);
+        priors.alike_noise = prior(stated.unwrap_or(2e-7), 4.0);
     }
     if problem.costly {
-        // Few runs may show only noise, or that a guide is far better or worse than is usual.
-        priors.discrepancy.sd = 1.5;
+        // Without a guide, sizes come from a few runs, which may show only noise.
+        priors.discrepancy.sd = if guide.is_some() { 1.0 } else { 1.5 };
     }
     priors
 }
@@ -94,13 +99,16 @@ pub(super) fn priors(
 fn guided(problem: &Problem, sizes: &[f64]) -> Hyperparameters<Prior> {
     let typical = sizes.iter().map(|size| size * size).sum::<f64>() / sizes.len() as f64;
     let floor = GUIDE_ERROR_FLOOR.powi(2) * typical;
-    let error = |size: &f64| (GUIDE_ERROR * size).powi(2);
+    let error = |size: &f64| (GUIDE_ERROR * size).powi(2).max(1e-6 * floor);
     let errors: Vec<_> = sizes.iter().map(|size| (error(size) + floor).sqrt()).collect();
     let square_of_sum = sizes.iter().sum::<f64>().powi(2);
+    let mut usual = unguided(problem, &errors, true);
+    // The guide knows which projects interact, so a fifth as much of that is left as without one.
+    usual.smooth.variance.median *= 0.2;
     Hyperparameters {
-        effects: sizes.iter().map(|size| prior(error(size).max(1e-6 * floor), 0.4)).collect(),
-        // A useless guide needs a floor as high as the typical effect: 1.6 standard deviations up.
-        effect_floor: prior(floor, 2.0),
+        // Most of a guide's error is in a few projects.
+        effects: sizes.iter().map(|size| prior(error(size), 0.8)).collect(),
+        effect_floor: prior(floor, 1.5),
         // The model's effects are within a third of the guide's, or may have nothing to do with them.
         slope_variance: prior(0.1, 2.0),
         // The guide has most of the trends, of the change with demand and of forecasts' levels.
@@ -108,7 +116,7 @@ fn guided(problem: &Problem, sizes: &[f64]) -> Hyperparameters<Prior> {
         quadratic_trend: prior(0.01 * square_of_sum, 1.5),
         level_variance: prior(0.1, 1.5),
         forecast_level: prior(0.0025, 0.0),
-        ..unguided(problem, &errors, true)
+        ..usual
     }
 }
 

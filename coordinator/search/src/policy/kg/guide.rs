@@ -6,7 +6,7 @@ use super::{initial_design::least_certain, policy::Kg};
 use crate::{
     belief::Knowledge,
     policy::{interface::Policy, round::Round},
-    problem::{Job, Objectives, Problem},
+    problem::{Job, Objectives, Problem, space},
 };
 
 /// The solves that are picked at a time, unless the runs come in larger batches.
@@ -80,6 +80,8 @@ impl GuidePolicy {
         let room = BATCH.max(runs).saturating_sub(pending.len());
         let mut round = Round::new(guide, self.seed, room, pending);
         round.pick(&Portfolio::baseline(), guide.problem.main_scenario, self.screen);
+        // Taking projects out of this one shows those that help only together.
+        round.pick(&space::fullest(&guide.problem.rules), guide.problem.main_scenario, self.screen);
         let samples = knowledge.history.samples();
         for (task, _) in samples {
             round.pick(&task.portfolio, task.scenario, self.screen);
