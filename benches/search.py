@@ -70,6 +70,7 @@ class Lab:
         batch: int = 1,
         seeds: int | None = None,
         truth: Path | None = None,
+        flags: Sequence[str] = (),
     ) -> Runs:
         """Runs braess bench. Runs with one name share their solves."""
         folder = self.out / name
@@ -86,6 +87,7 @@ class Lab:
         }
         given = [str(part) for pair in options.items() if pair[1] for part in pair]
         command = [str(self.binary), "bench", "--quiet", str(folder / "study.toml"), *given]
+        command += flags
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
         runs: Runs = {}
         with (folder / "runs.csv").open() as file:
@@ -249,9 +251,91 @@ def dissertation(lab: Lab) -> None:
         table([f"160 solves, {demand}", *(score.replace("_", " ") for score in scores)], rows)
 
 
+def anaheim_sixty(lab: Lab, number: int) -> Path:
+    """Anaheim as a design instance: 60 random links that have a way round are the candidates."""
+    text = (lab.data / "tntp/Anaheim/Anaheim_net.tntp").read_text()
+    rows = [line.split()[:10] for line in text.splitlines() if line.strip()[:1].isdigit()]
+    zones, rng = 38, random.Random(number)
+    roads = {(int(row[0]), int(row[1])) for row in rows if min(map(int, row[:2])) > zones}
+
+    def has_way_round(link: tuple[int, int]) -> bool:
+        reached, rest = {link[0]}, roads - {link}
+        while more := {head for tail, head in rest if tail in reached} - reached:
+            reached |= more
+        return link[1] in reached
+
+    costs: dict[tuple[int, int], int] = {}
+    for link in rng.sample(sorted(roads), len(roads)):
+        if len(costs) < 60 and has_way_round(link):
+            roads.remove(link)
+            costs[link] = rng.randint(500, 2500)
+    priced = sorted(((costs.get((int(r[0]), int(r[1])), 0), r) for r in rows), key=lambda p: p[0] > 0)
+    path = lab.out / f"A_60_{number}.txt"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(
+        f"<NUMBER OF ZONES> {zones}\n<NUMBER OF NODES> 416\n<FIRST THRU NODE> {zones + 1}\n"
+        f"<NUMBER OF LINKS> {len(rows) - 60}\n<NUMBER OF NEW LINKS> 60\n<END OF METADATA>\n"
+        + "".join("\t".join([*row, str(cost), ";\n"]) for cost, row in priced)
+    )
+    return path
+
+
+def stand_in_studies(lab: Lab, projects: str, search: str) -> dict[int, dict[str, str]]:
+    """Three studies of Sioux Falls and three of Anaheim, by their number of projects and name."""
+    names = [f"SF_DNDP_20_{number}" for number in (1, 2, 3)]
+    sixty = {
+        f"A_60_{number}": f'[network]\nfile = "{anaheim_sixty(lab, number)}"\n'
+        'time_unit = "minutes"\nlength_unit = "feet"\n'
+        f'[demand]\nfile = "{lab.data}/tntp/Anaheim/Anaheim_trips.tntp"\nscale = 1.2\n'
+        f"[projects]\n{projects}\n[search]\n{search}"
+        for number in (1, 2, 3)
+    }
+    return {20: {name: lab.study(name, projects, search, certain=True) for name in names}, 60: sixty}
+
+
+def guided(lab: Lab) -> None:
+    """Stand-ins for an external model. Each seed has a stand-in of its own."""
+    at, cost, gap = (6, 10, 20, 40), "opportunity_cost", "hypervolume_gap"
+    studies = {
+        cost: stand_in_studies(lab, "budget_share = 0.4", TIME_ONLY),
+        gap: stand_in_studies(lab, "", ""),
+    }
+    cases = [
+        (cost, 20, "", 1),
+        (cost, 60, "", 1),
+        (cost, 20, "", 4),
+        (cost, 20, "--shared-noise 0.03", 1),
+        (cost, 20, "--shuffled", 1),
+        (cost, 20, "--unguided", 1),
+        (cost, 60, "--unguided", 1),
+        (cost, 20, "--unguided --shared-noise 0.03", 1),
+        (gap, 20, "", 1),
+        (gap, 20, "--unguided", 1),
+    ]
+
+    def trials(name: str, study: str, flags: str, batch: int) -> Runs:
+        merged: Runs = {}
+        for seed in range(lab.seeds):
+            given = [*flags.split(), "--stand-in", f"{name[-1]}{seed:03}"]
+            runs = lab.bench(name, f"{study}seed = {seed}\n", at, batch=batch, seeds=1, flags=given)
+            for key, values in runs.items():
+                merged.setdefault(key, []).extend(values)
+        return merged
+
+    def row(case: tuple[str, int, str, int]) -> Sequence[object]:
+        score, projects, flags, batch = case
+        found = [trials(*named, flags, batch) for named in studies[score][projects].items()]
+        scores = [percent(found, ("kg", runs, score), 2) for runs in at]
+        held = ", ".join(percent(found, ("kg", n, "coverage"), 0).split()[0] for n in at)
+        return [score.replace("_", " "), projects, flags, batch, *scores, held]
+
+    table(["score", "projects", "flags", "batch", *at, "within 90% interval"], map(row, cases))
+
+
 def main() -> None:
     """Runs the sections that are named, or all of them."""
-    sections: list[Callable[[Lab], None]] = [nine, published, twenty, rivals, speed, dissertation]
+    sections: list[Callable[[Lab], None]] = [nine, published, twenty, rivals, speed]
+    sections += [dissertation, guided]
     by_name = {section.__name__: section for section in sections}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path)

@@ -107,3 +107,25 @@ fn kg_finds_the_sioux_falls_fronts() {
         assert!(mean(folder.path(), "kg,160,relative_error") <= 0.02, "{instance}\n{text}");
     }
 }
+
+/// However the road is disturbed, tripling it is best, and six noisy runs show that.
+#[test]
+fn a_stand_in_is_searched_with_its_guide_against_it_and_without_it() {
+    let folder = two_projects();
+    let (folder, usual) = (folder.path(), ["--policies", "kg", "--seeds", "2", "--at", "1,6"]);
+    for (flags, at_first) in
+        [(&[][..], 0.0), (&["--shared-noise", "0.03"], 0.0), (&["--unguided"], 1.0)]
+    {
+        let (status, text) = bench(folder, &[&usual, &["--stand-in", "1"][..], flags].concat());
+        assert_eq!(status, 0, "{text}");
+        assert_eq!(mean(folder, "kg,1,opportunity_cost"), at_first, "{flags:?}");
+        assert_eq!(mean(folder, "kg,6,opportunity_cost"), 0.0, "{flags:?}");
+    }
+    assert_eq!(bench(folder, &[&usual[..], &["--stand-in", "1", "--shuffled"]].concat()).0, 0);
+    // The guide's choice now only doubles the road.
+    assert!(mean(folder, "kg,1,opportunity_cost") > 0.1);
+    assert_eq!(mean(folder, "kg,6,opportunity_cost"), 0.0);
+    for wrong in [&["--shuffled"][..], &["--stand-in", "1", "--noise", "2"]] {
+        assert_eq!(bench(folder, wrong).0, 2);
+    }
+}

@@ -4,6 +4,8 @@ mod error;
 mod plot;
 mod scores;
 mod solves;
+mod stand_in;
+mod subject;
 mod summary;
 mod table;
 mod trial;
@@ -19,8 +21,8 @@ use braess_search::{Problem, Search};
 use braess_shared::{Settings, Study};
 use rayon::prelude::*;
 
-pub use self::{error::Error, summary::Summary};
-use self::{solves::Solves, trial::Trial, truth::Truth};
+pub use self::{error::Error, stand_in::StandIn, summary::Summary};
+use self::{subject::Subject, trial::Trial, truth::Truth};
 
 /// The numbers of solves that are scored unless others are asked for.
 const CHECKPOINTS: [usize; 10] = [5, 10, 15, 20, 30, 40, 60, 100, 160, 400];
@@ -37,6 +39,8 @@ pub struct Comparison {
     pub at: Vec<NonZeroUsize>,
     /// A table of portfolios' true values; without one they are solved.
     pub truth: Option<PathBuf>,
+    /// A costly model to search in place of the study's own. Only its runs count as solves.
+    pub stand_in: Option<StandIn>,
     /// All cores, if `None`.
     pub threads: Option<NonZeroUsize>,
 }
@@ -50,14 +54,15 @@ impl Comparison {
         }
         let (searches, checkpoints) = (self.searches(study)?, self.checkpoints(&study.settings));
         fs::create_dir_all(out).map_err(Error::writing(out))?;
-        let solves = Solves::open(&study.inputs, &study.road_model, out)?;
+        let subject = Subject::open(study, self.stand_in, out)?;
         let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(1, usize::from));
         let summary = pool.build().map_err(Error::failed)?.install(|| {
-            let mut truth = Truth::new(&solves, &study.settings, self.truth.as_deref())?;
+            let (table, is_stand_in) = (self.truth.as_deref(), self.stand_in.is_some());
+            let mut truth = Truth::new(subject.truth(), &study.settings, table, is_stand_in)?;
             tracing::info!("running {} searches", searches.len());
             let trial = |(policy, settings): &(&str, Settings)| {
-                Trial::run(&solves, policy, settings, &checkpoints)
+                Trial::run(&subject, policy, settings, &checkpoints)
             };
             let trials: Vec<_> = searches.par_iter().map(trial).collect::<Result<_, _>>()?;
             truth.learn(trials.iter().flat_map(Trial::portfolios));

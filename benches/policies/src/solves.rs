@@ -9,11 +9,16 @@ use std::{
     sync::{Arc, Mutex, PoisonError},
 };
 
-use braess_shared::{Inputs, Model, Outcome, Portfolio, RoadModel, Rules, ScenarioId, Task};
+use braess_shared::{
+    Inputs, Model, Outcome, Portfolio, RoadModel, Rules, Sample, ScenarioId, Task,
+};
 use braess_worker::builtin::Evaluator;
 use sha2::{Digest, Sha256};
 
 use crate::error::Error;
+
+/// Its position among the built-in model's measures.
+const TRAVEL_TIME: usize = 0;
 
 /// Each measure's expected value, for the portfolios that are known.
 pub(crate) type Values = BTreeMap<Portfolio, Vec<f64>>;
@@ -25,6 +30,8 @@ type Key = (Portfolio, ScenarioId, bool);
 pub(crate) struct Solves {
     inputs: Arc<Inputs>,
     evaluator: Evaluator,
+    /// The position of the user benefit, if travel time is worked out from it.
+    benefit: Option<usize>,
     /// The outcomes so far, and the file that has a line of JSON for each.
     known: Mutex<(HashMap<Key, Outcome>, File)>,
 }
@@ -53,6 +60,7 @@ impl Solves {
         let inputs = Arc::new(inputs.clone());
         Ok(Self {
             evaluator: Evaluator::with_road_model(inputs.clone(), road_model, NonZeroUsize::MIN),
+            benefit: None,
             inputs,
             known: Mutex::new((known, file)),
         })
@@ -62,7 +70,30 @@ impl Solves {
         &self.inputs.model
     }
 
+    /// Takes travel time to be the baseline's less half the user benefit, which is the measure at
+    /// position `benefit`. Where trips respond to cost, their own total may rise with a good road.
+    pub(crate) fn with_time_from(self, benefit: Option<usize>) -> Self {
+        Self { benefit, ..self }
+    }
+
     pub(crate) fn solve(&self, task: &Task) -> Outcome {
+        let outcome = self.evaluate(task);
+        let (Some(benefit), Outcome::Solved(sample)) = (self.benefit, &outcome) else {
+            return outcome;
+        };
+        let nothing =
+            Task { portfolio: Portfolio::baseline(), seed: 0, screen: false, ..task.clone() };
+        let baseline = self.evaluate(&nothing);
+        let Outcome::Solved(Sample { values, .. }) = &baseline else { return baseline };
+        let mut sample = sample.clone();
+        sample.values[TRAVEL_TIME] = values[TRAVEL_TIME] - sample.values[benefit] / 2.0;
+        if let Some(guesses) = sample.guesses.get(benefit) {
+            sample.guesses[TRAVEL_TIME] = guesses.iter().map(|guess| -guess / 2.0).collect();
+        }
+        Outcome::Solved(sample)
+    }
+
+    fn evaluate(&self, task: &Task) -> Outcome {
         let model = self.model();
         // A random demand never comes again, and nor does the noise on a cost.
         let drawn = task.demand_scale != model.scenarios[task.scenario.index()].demand_scale;

@@ -2,10 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use braess_search::{Answer, Problem, Refusal, Search};
+use braess_search::{Answer, Fidelity, Refusal, Search};
 use braess_shared::{Batch, Portfolio, Settings};
 
-use crate::solves::Solves;
+use crate::subject::Subject;
 
 /// A search's answer at each checkpoint.
 pub(crate) struct Trial {
@@ -24,32 +24,36 @@ impl Trial {
             .map(|choice| &choice.portfolio)
     }
 
-    /// A search that stops early keeps its last answer for the checkpoints that are left.
+    /// A search that stops early keeps its last answer for the checkpoints that are left. Solves
+    /// of a guide do not count, and those that are due come before an answer, as they do in a study.
     pub(crate) fn run(
-        solves: &Solves,
+        subject: &Subject,
         policy: &str,
         settings: &Settings,
         checkpoints: &[usize],
     ) -> Result<Self, Refusal> {
-        let new = || Search::with_policy(Problem::new(solves.model()), settings, policy);
+        let new = || Search::with_policy(subject.problem(&settings.objectives), settings, policy);
         // Answers are read from a twin, so that they do none of the fitting that picks are timed for.
         let (mut search, mut twin) = (new()?, new()?);
         let batch = if let Batch::Fixed(size) = settings.batch { size.get() } else { 1 };
         let last = checkpoints.last().copied().unwrap_or(0);
-        let (mut answers, mut waiting) = (Vec::new(), Vec::new().into_iter());
+        let (mut answers, mut waiting) = (Vec::new(), Vec::new().into_iter().peekable());
         let (mut told, mut picked, mut thinking) = (0, 0, Duration::ZERO);
         for &checkpoint in checkpoints {
-            while told < checkpoint {
+            loop {
                 if waiting.len() == 0 {
+                    let runs = if told < checkpoint { batch.min(last - told) } else { 0 };
                     let start = Instant::now();
-                    waiting = search.ask(batch.min(last - told), &[]).into_iter();
+                    waiting = search.ask_jobs(runs, &[]).into_iter().peekable();
                     (picked, thinking) = (picked + waiting.len(), thinking + start.elapsed());
                 }
-                let Some(task) = waiting.next() else { break };
-                let outcome = solves.solve(&task);
-                search.tell(&task, &outcome);
-                twin.tell(&task, &outcome);
-                told += 1;
+                let next =
+                    waiting.next_if(|job| told < checkpoint || job.fidelity == Fidelity::Guide);
+                let Some(job) = next else { break };
+                let outcome = subject.solve(&job);
+                search.tell_job(&job, &outcome);
+                twin.tell_job(&job, &outcome);
+                told += usize::from(job.fidelity == Fidelity::Model);
             }
             answers.push((twin.answer(), 1e3 * thinking.as_secs_f64() / picked.max(1) as f64));
         }

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, path::Path};
 
-use braess_search::space;
+use braess_search::{Problem, Search, space};
 use braess_shared::{Objective, Portfolio, Settings};
 use rayon::prelude::*;
 
@@ -16,6 +16,10 @@ use crate::{
 /// Beyond this many solves, the truth is only the best that any search finds.
 const MOST_SOLVES: usize = 1 << 16;
 
+/// The batches of the search that looks for a stand-in's best portfolios, and their size.
+const REFERENCE_BATCHES: usize = 32;
+const REFERENCE_BATCH: usize = 8;
+
 /// What is known, and the means to learn more.
 pub(crate) struct Truth<'a> {
     solves: &'a Solves,
@@ -28,6 +32,7 @@ impl<'a> Truth<'a> {
         solves: &'a Solves,
         settings: &'a Settings,
         table: Option<&Path>,
+        is_stand_in: bool,
     ) -> Result<Self, Error> {
         let (model, objectives) = (solves.model(), &settings.objectives[..]);
         let values =
@@ -37,6 +42,11 @@ impl<'a> Truth<'a> {
             if let Some(listed) = space::list(&model.rules, MOST_SOLVES / model.scenarios.len()) {
                 tracing::info!("finding the true values of all {} portfolios", listed.len());
                 truth.learn(listed.iter());
+            } else if is_stand_in {
+                tracing::info!(
+                    "there are too many portfolios to solve, so a long search looks for the best"
+                );
+                truth.learn(reference(solves, settings)?.iter());
             } else {
                 tracing::warn!(
                     "there are too many portfolios to solve, so the scores are against the best that any search finds"
@@ -67,4 +77,23 @@ impl<'a> Truth<'a> {
         }
         Ok(Judge::new(&self.solves.model().rules, self.objectives, self.values))
     }
+}
+
+/// The answer of `kg` with many solves, guesses and no noise. Searches with few runs would be no
+/// measure of each other.
+fn reference(solves: &Solves, settings: &Settings) -> Result<Vec<Portfolio>, Error> {
+    let mut search =
+        Search::new(Problem::new(solves.model()), &Settings::new(settings.objectives.clone()))?;
+    for _ in 0..REFERENCE_BATCHES {
+        let tasks = search.ask(REFERENCE_BATCH, &[]);
+        let outcomes: Vec<_> = tasks.par_iter().map(|task| solves.solve(task)).collect();
+        tasks.iter().zip(&outcomes).for_each(|(task, outcome)| search.tell(task, outcome));
+    }
+    let answer = search.answer();
+    Ok(answer
+        .portfolios
+        .into_iter()
+        .chain(answer.alternatives)
+        .map(|choice| choice.portfolio)
+        .collect())
 }
