@@ -32,7 +32,7 @@ pub struct Guidance {
     pub slope: Estimate,
     /// The runs whose tasks the guide has solved too, in the order told.
     pub runs: Vec<PairedRun>,
-    /// The projects that the rules allow to be flipped in the best portfolio.
+    /// The projects that the rules allow to be flipped in either model's best portfolio.
     pub projects: Vec<ProjectEffect>,
 }
 
@@ -50,7 +50,8 @@ pub struct PairedRun {
     pub guide: f64,
 }
 
-/// What a project saves beside the rest of the best portfolio, as a share of the baseline's total.
+/// What a project saves, as a share of the baseline's total: beside the rest of the model's best
+/// portfolio, or of the guide's if the two models disagree only there.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ProjectEffect {
@@ -90,13 +91,13 @@ impl Guidance {
             (knowledge.mean(&baseline, measure).abs(), guide.mean(&baseline, theirs).abs());
         let saving =
             (knowledge.mean(&baseline, measure) - knowledge.mean(best, measure)) / own_total;
-        let effect = |project: ProjectId| {
+        let beside = |context: &Portfolio, project: ProjectId| {
             let (other, sign) =
-                (best.flipped(project), if best.contains(project) { 1.0 } else { -1.0 });
+                (context.flipped(project), if context.contains(project) { 1.0 } else { -1.0 });
             let guide =
-                sign * (guide.mean(&other, theirs) - guide.mean(best, theirs)) / their_total;
+                sign * (guide.mean(&other, theirs) - guide.mean(context, theirs)) / their_total;
             let known = other.is_empty() || knowledge.problem.rules.is_consistent(&other);
-            let terms = [(other, sign / own_total), (best.clone(), -sign / own_total)];
+            let terms = [(other, sign / own_total), (context.clone(), -sign / own_total)];
             let model = known.then(|| posterior.contrast(&terms, measure))?;
             let least = (DISAGREEMENT_SDS * model.sd)
                 .max(DISAGREEMENT_SHARE * guide.abs().max(model.mean.abs()))
@@ -108,6 +109,16 @@ impl Guidance {
                 model,
                 disagree,
             })
+        };
+        // The model's best may lack the partner without which a project does nothing in either.
+        let solved = guide.history.portfolios().filter(|portfolio| guide.may_answer(portfolio));
+        let totals = solved.map(|portfolio| (guide.mean(portfolio, theirs), portfolio));
+        let their_best = totals.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(best, |least| least.1);
+        let effect = |project: ProjectId| {
+            let mut effects =
+                [best, their_best].into_iter().filter_map(|context| beside(context, project));
+            let first = effects.next()?;
+            Some([first].into_iter().chain(effects).find(|effect| effect.disagree).unwrap_or(first))
         };
         let (mean, sd) = knowledge.ensemble(measure)?.guide_slope();
         Some(Self {

@@ -20,6 +20,11 @@ const SOLVER_ERROR: f64 = 10.0;
 /// winner's curse.
 const SD_INFLATION: f64 = 1.3;
 
+/// Until some task has been run twice, a few runs cannot tell noise from what projects do. This share
+/// of a total, over their number, is then added to a standard deviation. It is what an activity-based
+/// model with a small sample of households has shown.
+const UNSEEN_NOISE: f64 = 0.15;
+
 /// Portfolios whose variances are worked out together, which bounds the memory for it.
 const CHUNK: usize = 256;
 
@@ -54,8 +59,13 @@ fn inflated(mean: f64, variance: f64) -> Estimate {
 
 /// A sum of totals of a costly model. `None` for any other.
 fn averaged(knowledge: &Knowledge, terms: &[Term], measure: usize) -> Option<Estimate> {
-    let (mean, sd) = knowledge.ensemble(measure)?.estimate(terms);
-    Some(Estimate { mean, sd })
+    let (Knowledge { problem, history, .. }, ensemble) = (knowledge, knowledge.ensemble(measure)?);
+    let (mean, sd) = ensemble.estimate(terms);
+    if !problem.noisy || problem.noise_sd.is_some() || history.has_repeat() {
+        return Some(Estimate { mean, sd });
+    }
+    let totals = terms.iter().map(|&term| ensemble.estimate(&[term]).0).fold(0.0, f64::hypot);
+    Some(Estimate { mean, sd: sd.hypot(UNSEEN_NOISE * totals / history.samples().len() as f64) })
 }
 
 /// The expected total of each of `portfolios`.

@@ -92,6 +92,15 @@ impl History {
         self.by_portfolio.get(portfolio).into_iter().flatten().map(|&index| &self.samples[index])
     }
 
+    /// Whether some portfolio has two samples at one demand, with different random numbers.
+    pub(crate) fn has_repeat(&self) -> bool {
+        let repeats = |a: Run, b: Run| {
+            (a.task.scenario, a.task.demand_scale) == (b.task.scenario, b.task.demand_scale)
+                && a.replication != b.replication
+        };
+        self.runs().any(|a| self.runs_of(&a.task.portfolio).any(|b| repeats(a, b)))
+    }
+
     /// The portfolios with a sample.
     pub(crate) fn portfolios(&self) -> impl Iterator<Item = &Portfolio> {
         self.by_portfolio.keys()

@@ -157,7 +157,7 @@ fn one_noisy_run_settles_nothing() {
         let baseline = search.answer().baseline[0];
         baseline.sd / baseline.mean
     };
-    assert!(share(pair.model.problem.clone().costly()) > 0.03);
+    assert!(share(pair.model.problem.clone().costly()) > 0.07);
     assert!((0.1..0.2).contains(&share(pair.model.problem.clone().with_noise_sd(0.15))));
 }
 
@@ -194,7 +194,8 @@ fn no_run_is_picked_while_the_guide_is_being_solved() {
         runs += usize::from(job.fidelity == Fidelity::Model);
         search.tell_job(&job, &pair.solve(&job));
     }
-    assert!(pair.regret(&mut search) < 0.1);
+    pair.drive(&mut search, 0, 1);
+    assert_eq!(search.guidance(0).unwrap().runs.len(), 8);
 }
 
 #[test]

@@ -9,8 +9,10 @@ use crate::{
     problem::{Job, Objectives, Problem, space},
 };
 
-/// The solves that are picked at a time, unless the runs come in larger batches.
+/// The solves that are picked at a time. Where runs come in larger batches so do they, as long as
+/// the first solves take this many rounds, each of which learns from the last.
 const BATCH: usize = 4;
+const FEWEST_ROUNDS: usize = 4;
 
 /// The guide is first searched by itself, for this many solves and one more for each
 /// [`PROJECTS_A_SOLVE`] projects, or for each project where it gives no guesses. Several objectives
@@ -77,7 +79,8 @@ impl GuidePolicy {
     /// The solves that are due beside those `pending`, before the next batch of `runs`.
     pub(crate) fn ask(&mut self, knowledge: &Knowledge, runs: usize, pending: &[&Job]) -> Vec<Job> {
         let Some(guide) = knowledge.guide() else { return Vec::new() };
-        let room = BATCH.max(runs).saturating_sub(pending.len());
+        let room =
+            BATCH.max(runs.min(self.first_solves / FEWEST_ROUNDS)).saturating_sub(pending.len());
         let mut round = Round::new(guide, self.seed, room, pending);
         round.pick(&Portfolio::baseline(), guide.problem.main_scenario, self.screen);
         // Taking projects out of this one shows those that help only together.
