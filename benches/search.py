@@ -269,7 +269,8 @@ def anaheim_sixty(lab: Lab, number: int) -> Path:
         if len(costs) < 60 and has_way_round(link):
             roads.remove(link)
             costs[link] = rng.randint(500, 2500)
-    priced = sorted(((costs.get((int(r[0]), int(r[1])), 0), r) for r in rows), key=lambda p: p[0] > 0)
+    priced = [(costs.get((int(row[0]), int(row[1])), 0), row) for row in rows]
+    priced.sort(key=lambda pair: pair[0] > 0)
     path = lab.out / f"A_60_{number}.txt"
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(
@@ -295,41 +296,39 @@ def stand_in_studies(lab: Lab, projects: str, search: str) -> dict[int, dict[str
 
 def guided(lab: Lab) -> None:
     """Stand-ins for an external model. Each seed has a stand-in of its own."""
-    at, cost, gap = (6, 10, 20, 40), "opportunity_cost", "hypervolume_gap"
+    at, cost, gap = (1, 6, 10, 20, 40), "opportunity_cost", "hypervolume_gap"
     studies = {
         cost: stand_in_studies(lab, "budget_share = 0.4", TIME_ONLY),
         gap: stand_in_studies(lab, "", ""),
     }
+    # The score, the number of projects, the flags, and the most stand-ins of each instance.
     cases = [
-        (cost, 20, "", 1),
-        (cost, 60, "", 1),
         (cost, 20, "", 4),
-        (cost, 20, "--shared-noise 0.03", 1),
-        (cost, 20, "--shuffled", 1),
-        (cost, 20, "--unguided", 1),
-        (cost, 60, "--unguided", 1),
-        (cost, 20, "--unguided --shared-noise 0.03", 1),
+        (cost, 60, "", 3),
+        (cost, 20, "--shuffled", 2),
+        (cost, 20, "--unguided", 4),
+        (cost, 20, "--unguided --shared-noise 0.03", 4),
         (gap, 20, "", 1),
         (gap, 20, "--unguided", 1),
     ]
 
-    def trials(name: str, study: str, flags: str, batch: int) -> Runs:
+    def trials(name: str, study: str, flags: str, seeds: int) -> Runs:
         merged: Runs = {}
-        for seed in range(lab.seeds):
+        for seed in range(min(seeds, lab.seeds)):
             given = [*flags.split(), "--stand-in", f"{name[-1]}{seed:03}"]
-            runs = lab.bench(name, f"{study}seed = {seed}\n", at, batch=batch, seeds=1, flags=given)
+            runs = lab.bench(name, f"{study}seed = {seed}\n", at, seeds=1, flags=given)
             for key, values in runs.items():
                 merged.setdefault(key, []).extend(values)
         return merged
 
     def row(case: tuple[str, int, str, int]) -> Sequence[object]:
-        score, projects, flags, batch = case
-        found = [trials(*named, flags, batch) for named in studies[score][projects].items()]
+        score, projects, flags, seeds = case
+        found = [trials(*named, flags, seeds) for named in studies[score][projects].items()]
         scores = [percent(found, ("kg", runs, score), 2) for runs in at]
         held = ", ".join(percent(found, ("kg", n, "coverage"), 0).split()[0] for n in at)
-        return [score.replace("_", " "), projects, flags, batch, *scores, held]
+        return [score.replace("_", " "), projects, flags, 3 * seeds, *scores, held]
 
-    table(["score", "projects", "flags", "batch", *at, "within 90% interval"], map(row, cases))
+    table(["score", "projects", "flags", "stand-ins", *at, "within 90% interval"], map(row, cases))
 
 
 def main() -> None:
