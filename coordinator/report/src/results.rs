@@ -10,6 +10,10 @@ use braess_search::{Answer, Choice, Estimate, Guidance, Noise, Posterior};
 
 use crate::headline::{leading_measure, recommended};
 
+/// A user benefit is off by up to about this many times the relative gap, as a share not of itself
+/// but of the costs that it is the difference of.
+const SOLVER_ERROR: f64 = 10.0;
+
 /// Looks up the link flows that came with a task's sample. Together they may not fit in memory.
 pub type Flows<'a> = &'a dyn Fn(TaskId) -> io::Result<Option<Vec<f32>>>;
 
@@ -89,9 +93,10 @@ impl Results {
         if let Some(((cost, benefit), belief)) = self.cost_and_benefit().zip(belief) {
             let none = Estimate { mean: 0.0, sd: 0.0 };
             for choice in answer.portfolios.iter_mut().chain(&mut answer.alternatives) {
+                let solver = SOLVER_ERROR * self.model.gap * answer.baseline[cost].mean;
                 let terms = [(Portfolio::baseline(), 1.0), (choice.portfolio.clone(), -1.0)];
                 let mean = answer.baseline[cost].mean - choice.values[cost].mean;
-                let fall = Estimate { mean, ..belief.contrast(&terms, cost) };
+                let fall = Estimate { mean, sd: belief.contrast(&terms, cost).sd.hypot(solver) };
                 choice.values[benefit] = if choice.portfolio.is_empty() { none } else { fall };
             }
             answer.baseline.get_mut(benefit).into_iter().for_each(|own| *own = none);
