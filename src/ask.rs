@@ -9,7 +9,7 @@ use std::{
 };
 
 use anyhow::{Context, bail};
-use braess_coordinator::{Findings, Session};
+use braess_coordinator::{Findings, ManualStudy};
 use braess_shared::{Model, Outcome, Record, RoadModel, Task, printable};
 use braess_worker::{builtin::Evaluator, contract};
 use serde_json::Value;
@@ -44,11 +44,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
                 .into()
         ));
     }
-    let (session, threads) = (Session::open(&study, out)?, worker::cores());
-    let guide = session.guide_inputs(study.inputs);
+    let (manual, threads) = (ManualStudy::open(&study, out)?, worker::cores());
+    let guide = manual.guide_inputs(study.inputs);
     let guide = guide
         .map(|inputs| Evaluator::with_road_model(Arc::new(inputs), &study.road_model, threads));
-    let runs = session.ask(args.count, |tasks| {
+    let runs = manual.ask(args.count, |tasks| {
         guide.as_ref().map(|guide| solve(guide, tasks, threads)).unwrap_or_default()
     })?;
     if runs.is_empty() {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::bail;
-use braess_coordinator::{Findings, Session};
+use braess_coordinator::{Findings, ManualStudy};
 use braess_shared::{Outcome, Study, TaskId, counted, printable};
 use braess_worker::contract;
 use clap::ArgGroup;
@@ -42,7 +42,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let done = match (&args.runs, args.task.map(TaskId)) {
         (Some(table), _) => import(&study, out, table)?,
         (None, Some(task)) if args.withdraw => {
-            match Session::resume(&study, out)?.withdraw(task)? {
+            match ManualStudy::resume(&study, out)?.withdraw(task)? {
                 true => {
                     format!("The result of task {task} is withdrawn, and the task is open again.")
                 }
@@ -61,8 +61,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
 }
 
 fn tell(args: &Args, study: &Study, task: TaskId) -> anyhow::Result<String> {
-    let session = Session::resume(study, &args.study.out)?;
-    let record = session.open_task(task)?;
+    let manual = ManualStudy::resume(study, &args.study.out)?;
+    let record = manual.open_task(task)?;
     let outcome = match &args.result {
         Some(file) => {
             contract::read_result(file, &study.inputs.model, record).map_err(|reason| {
@@ -84,14 +84,14 @@ fn tell(args: &Args, study: &Study, task: TaskId) -> anyhow::Result<String> {
         Outcome::Infeasible(reason) => format!("Task {task} is recorded as infeasible: {reason}."),
         Outcome::Failed(reason) => format!("Task {task} is set aside: {reason}."),
     };
-    session.tell(task, outcome)?;
+    manual.tell(task, outcome)?;
     Ok(done)
 }
 
 fn import(study: &Study, out: &Path, table: &Path) -> anyhow::Result<String> {
     let (runs, warnings) = study.read_runs(table)?;
     log::input_warnings(&warnings);
-    let import = Session::open(study, out)?.import(&runs)?;
+    let import = ManualStudy::open(study, out)?.import(&runs)?;
     let repeated = match import.repeated {
         0 => String::new(),
         rows => format!(" Left out as repeats: {}.", counted(rows, "row")),

@@ -1,6 +1,6 @@
 //! The coordinator process of braess.
 //!
-//! A [`Coordinator`] runs a study for workers elsewhere, a [`Session`] for people who run its
+//! A [`Coordinator`] runs a study for workers elsewhere, a [`ManualStudy`] for people who run its
 //! model, and [`Findings`] reads what it found.
 //! [`search`] is the part that picks tasks; it knows no roads, sockets, clocks or files.
 
@@ -28,6 +28,6 @@ pub use coordinator::{Coordinator, Options};
 pub use end_marks::Reopening;
 pub use error::Error;
 pub use findings::{Findings, State};
-pub use manual::{Import, Session};
+pub use manual::{Import, ManualStudy};
 pub use progress::{Progress, WorkerProgress};
 pub use store::{Salvage, salvage};

@@ -9,7 +9,7 @@ use braess_model::TaskId;
 
 use super::{
     event::WorkerId,
-    state::{Open, Worker},
+    state::{OpenTask, Worker},
 };
 
 /// A worker that could be given more.
@@ -22,7 +22,7 @@ struct Vacancy {
 /// Oldest task first, each to the worker with the most free slots. At most `runs` are not the guide's.
 pub(super) fn match_up(
     queue: &BTreeSet<TaskId>,
-    tasks: &BTreeMap<TaskId, Open>,
+    tasks: &BTreeMap<TaskId, OpenTask>,
     workers: &BTreeMap<WorkerId, Worker>,
     mut runs: usize,
 ) -> Vec<(TaskId, WorkerId)> {
@@ -66,7 +66,10 @@ pub(super) fn match_up(
     matches
 }
 
-fn vacancies(tasks: &BTreeMap<TaskId, Open>, workers: &BTreeMap<WorkerId, Worker>) -> Vec<Vacancy> {
+fn vacancies(
+    tasks: &BTreeMap<TaskId, OpenTask>,
+    workers: &BTreeMap<WorkerId, Worker>,
+) -> Vec<Vacancy> {
     workers
         .iter()
         .filter(|(_, worker)| worker.tasks.len() < worker.slots)

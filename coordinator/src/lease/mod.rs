@@ -20,7 +20,7 @@ use braess_model::TaskId;
 use braess_search::Fidelity;
 
 pub(crate) use self::event::{Action, Claim, Departure, Event, Ticket, WorkerId};
-use self::state::{Lease, Open, Worker};
+use self::state::{Lease, OpenTask, Worker};
 
 /// How long a worker that was cut off may take to come back and claim its task: its longest pause
 /// between tries, and a second to connect.
@@ -37,7 +37,7 @@ pub(crate) struct Leases<R> {
     term: Duration,
     attempts: u32,
     workers: BTreeMap<WorkerId, Worker>,
-    tasks: BTreeMap<TaskId, Open>,
+    tasks: BTreeMap<TaskId, OpenTask>,
     /// The open tasks that have no lease.
     queue: BTreeSet<TaskId>,
     last_tick: Instant,
@@ -85,7 +85,7 @@ impl<R> Leases<R> {
     pub(crate) fn handle(&mut self, now: Instant, event: Event<R>) {
         match event {
             Event::Added(task) => {
-                self.tasks.insert(task, Open::default());
+                self.tasks.insert(task, OpenTask::default());
                 self.queue.insert(task);
             }
             Event::Joined { worker, slots, only, claims } => {

@@ -22,7 +22,7 @@ pub(super) struct Worker {
 }
 
 #[derive(Default)]
-pub(super) struct Open {
+pub(super) struct OpenTask {
     pub(super) lease: Option<Lease>,
     pub(super) last_attempt: u32,
     /// A set, so that a repeated report counts once.
@@ -47,7 +47,7 @@ impl Worker {
     }
 }
 
-impl Open {
+impl OpenTask {
     pub(super) fn failures(&self) -> u32 {
         self.failed_attempts.len() as u32 + self.losses.saturating_sub(FREE_LOSSES)
     }

@@ -1,6 +1,6 @@
 //! Ask and tell: a study that moves on a command at a time, with no process alive in between.
 
 mod import;
-mod session;
+mod study;
 
-pub use self::{import::Import, session::Session};
+pub use self::{import::Import, study::ManualStudy};

@@ -54,7 +54,7 @@ pub fn salvage(study: &Study, out: &Path) -> Result<Option<Salvage>, Error> {
     let [padded, fresh] = ["padded.db", STORE].map(|name| workspace.path().join(name));
     pad(&path, &padded).map_err(Error::file("copy", &path))?;
     let old = Connection::open(&padded).map_err(|error| Error::Failed(error.to_string()))?;
-    let old = Damaged { format: format_of(&old, &path).map_err(|_| hopeless(&path))?, db: old };
+    let old = Damaged { format: format_of(&old, &path).map_err(|_| unreadable(&path))?, db: old };
 
     let stored = old.sound_row(&STUDY, "", rows::header);
     let study_confirmed = stored.is_some();
@@ -90,7 +90,7 @@ pub fn salvage(study: &Study, out: &Path) -> Result<Option<Salvage>, Error> {
     }))
 }
 
-fn hopeless(path: &Path) -> Error {
+fn unreadable(path: &Path) -> Error {
     Error::Refused(format!(
         "nothing can be saved from {}: its first page is not that of a store that this braess \
          reads. Restore a copy, or bring an evaluations.csv into a new --out with braess tell --runs",

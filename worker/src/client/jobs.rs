@@ -23,10 +23,10 @@ pub(super) struct Jobs {
     /// A permit for each thread.
     slots: Arc<Semaphore>,
     running: JoinSet<(Evaluation, f64)>,
-    held: HashMap<Ticket, Job>,
+    held: HashMap<Ticket, HeldTask>,
 }
 
-struct Job {
+struct HeldTask {
     /// `None` for an assignment that made no sense.
     work: Option<(Arc<dyn Runner>, Record)>,
     started: Instant,
@@ -66,7 +66,7 @@ impl Jobs {
             };
             (evaluation, start.elapsed().as_secs_f64())
         });
-        self.held.insert(ticket, Job { work, started: Instant::now(), task, report: None });
+        self.held.insert(ticket, HeldTask { work, started: Instant::now(), task, report: None });
     }
 
     /// Stops a running task. A finished one is kept: its sample may still be the first to arrive.

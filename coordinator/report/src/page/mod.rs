@@ -24,7 +24,7 @@ use self::{
     front::Front,
     guidance::Comparison,
     projects::{Pair, Row},
-    record::Record,
+    record::Appendix,
 };
 use crate::{
     headline::recommended,
@@ -53,7 +53,7 @@ struct Page<'a> {
     answer: Option<Sections>,
     /// The baseline against counts, each comparison with its plot. `None` without counts.
     validation: Option<Vec<(VolumeComparison, String)>>,
-    record: Record<'a>,
+    record: Appendix<'a>,
 }
 
 struct Sections {
@@ -95,7 +95,7 @@ pub fn page(
         ],
         answer: None,
         validation: validation(results, flows)?,
-        record: Record::new(results),
+        record: Appendix::new(results),
     };
     if let Some(analysis) = posterior.and_then(|belief| Analysis::new(results, belief)) {
         let front = Front::new(&analysis);

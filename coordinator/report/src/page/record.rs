@@ -4,7 +4,7 @@ use braess_model::Outcome;
 
 use crate::results::Results;
 
-pub(super) struct Record<'a> {
+pub(super) struct Appendix<'a> {
     pub(super) external: bool,
     pub(super) elastic: bool,
     /// Projects, scenario and reason.
@@ -15,7 +15,7 @@ pub(super) struct Record<'a> {
     pub(super) text: &'a str,
 }
 
-impl<'a> Record<'a> {
+impl<'a> Appendix<'a> {
     pub(super) fn new(results: &'a Results) -> Self {
         let (origin, model, settings) = (&results.provenance, &results.model, &results.settings);
         let failures = results.records.iter().filter_map(|record| {

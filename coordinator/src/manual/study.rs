@@ -24,13 +24,13 @@ const SURPRISE: f64 = 2.0;
 
 /// A study, opened for one of its steps. It uses the same store and search as a coordinator, and
 /// no coordinator can run in its folder meanwhile.
-pub struct Session {
+pub struct ManualStudy {
     folder: Folder,
     _lock: Lock,
     study: OpenStudy,
 }
 
-impl Session {
+impl ManualStudy {
     /// Begins `study` in the folder `out`, or resumes it there.
     pub fn open(study: &Study, out: &Path) -> Result<Self, Error> {
         let (header, folder) = (Header::new(study), Folder::new(out));
