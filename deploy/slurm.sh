@@ -54,7 +54,7 @@ submit() {
   }
   "$BRAESS" check "$study" >/dev/null
   # Workers may start first, and must not take the study for ended.
-  rm -f "$out/finished" "$out/access.json"
+  [[ ! -e $out/finished ]] || rm -f "$out/finished" "$out/access.json"
 
   # The jobs get their settings as arguments, since a site may export no environment to them.
   local common=(--parsable --requeue --signal=B:USR1@60 --open-mode=append --ntasks=1 --chdir="$out")

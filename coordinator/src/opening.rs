@@ -29,7 +29,16 @@ pub(crate) struct OpenStudy {
 
 /// The folder `out` must be locked.
 pub(crate) fn open(out: &Path, header: Header, retry: Retry) -> Result<OpenStudy, Error> {
-    let mut store = Store::create(&out.join(STORE))?;
+    let path = out.join(STORE);
+    // To SQLite, a file that was cut to nothing is a new one.
+    if path.metadata().is_ok_and(|file| file.len() == 0) && out.join("result.json").exists() {
+        return Err(Error::Refused(format!(
+            "{} is damaged: it is empty, though results were written from it. Restore a copy, \
+             choose another --out, or delete it to start again",
+            path.display()
+        )));
+    }
+    let mut store = Store::create(&path)?;
     let Some((stored, mut records)) = store.contents()? else {
         store.begin(&header)?;
         return Ok(OpenStudy { store, header, records: Vec::new() });

@@ -81,3 +81,11 @@ fn a_cut_store_of_format_1_is_refused_too() {
     let saved = salvaged(&sandbox, ".", &whole[..whole.len() - 100], "last 100 bytes");
     assert!(saved.len() + 1 >= all.len() && saved.iter().all(|sample| all.contains(sample)));
 }
+
+#[test]
+fn a_store_that_was_cut_to_nothing_is_not_taken_for_a_new_one() {
+    let sandbox = Sandbox::fixture("format-2");
+    sandbox.braess("report .");
+    sandbox.write("study.db", "");
+    sandbox.start("run study.toml --out .").ends_with(2).logs("it is empty");
+}

@@ -1,10 +1,10 @@
 //! Programs in place of the built-in model.
 
-use std::{collections::BTreeSet, fs};
+use std::{collections::BTreeSet, fs, path::Path, process::Command};
 
 use serde_json::{Value, json};
 
-use crate::harness::{Sandbox, is_alive, source, until};
+use crate::harness::{BRAESS, Sandbox, is_alive, source, until};
 
 const SHORT: &str = "[search]\nevaluations = 12\nconfirm = 0";
 
@@ -152,7 +152,7 @@ fn the_python_example_has_induced_demand() {
     let rows = sandbox.csv("out/evaluations.csv");
     let hours = |row: &&Value| row["travel_time"].as_str().unwrap().parse::<f64>().unwrap();
     let best = rows.iter().min_by(|a, b| hours(a).total_cmp(&hours(b))).unwrap();
-    let mut assign = sandbox.command(crate::harness::BRAESS);
+    let mut assign = sandbox.command(BRAESS);
     let build = best["projects"].as_str().unwrap().replace("; ", ",");
     let fixed =
         assign.args(["assign", "town/study.toml", "--json", "--build", &build]).output().unwrap();
@@ -163,5 +163,42 @@ fn the_python_example_has_induced_demand() {
     assert!(
         fixed * 1.001 < hours(&best)
             && hours(&best) < result["baseline"]["travel_time"]["mean"].as_f64().unwrap()
+    );
+}
+
+/// A fifth of the households and two runs keep this to some minutes.
+#[test]
+#[ignore = "needs Python 3.11, and installs ActivitySim"]
+fn activitysim_runs_a_short_study() {
+    let sandbox = Sandbox::new();
+    for file in
+        ["install.sh", "network.tntp", "nodes.csv", "projects.csv", "study.toml", "wrapper.py"]
+    {
+        fs::copy(source("examples/activitysim").join(file), sandbox.path(file)).unwrap();
+    }
+    // These outlast the harness's patience, so they are waited for here.
+    let succeeds = |command: &mut Command| assert!(command.status().unwrap().success());
+    let venv = Path::new(env!("CARGO_TARGET_TMPDIR")).join("activitysim");
+    succeeds(sandbox.command("python3.11").args(["-m", "venv"]).arg(&venv));
+    std::os::unix::fs::symlink(venv, sandbox.path("venv")).unwrap();
+    succeeds(sandbox.command(sandbox.path("install.sh")).arg("--households=1000"));
+    sandbox.edit("study.toml", "\"wrapper.py\",", "\"wrapper.py\", \"--households=1000\",");
+    sandbox.edit("study.toml", "max_runs = 12", "max_runs = 2");
+    succeeds(sandbox.command(BRAESS).args(["run", "study.toml", "--allow-command"]));
+
+    let result = sandbox.json("results/result.json");
+    assert_eq!((&result["evaluations"], &result["failed"]), (&json!(2), &json!([])));
+    assert_ne!(result["portfolios"][0]["evidence"], "confirmed");
+    let rows = sandbox.csv("results/evaluations.csv");
+    assert_eq!(rows[0]["common_seed"], rows[1]["common_seed"]);
+    // Another seed gives about the base year's traffic, which a wrong unit or scale would not.
+    let base: Value =
+        serde_json::from_str(&sandbox.braess("assign study.toml --json").output()).unwrap();
+    let base = base["total_travel_time"].as_f64().unwrap() / 60.0;
+    let hours = rows.iter().map(|row| row["travel_time"].as_str().unwrap().parse::<f64>().unwrap());
+    let hours: Vec<_> = hours.collect();
+    assert!(
+        hours[0] != hours[1] && hours.iter().all(|hours| (0.4..2.5).contains(&(hours / base))),
+        "{hours:?} {base}"
     );
 }

@@ -92,6 +92,17 @@ fn a_wrong_or_repeated_result_is_refused_and_a_mistyped_one_is_withdrawn() {
 }
 
 #[test]
+fn a_result_from_windows_powershell_is_read() {
+    let sandbox = by_hand("");
+    ask(&sandbox, "");
+    let units = "\u{feff}{\"travel_time\": 12.5}\r\n".encode_utf16();
+    let bytes: Vec<_> = units.flat_map(u16::to_le_bytes).collect();
+    std::fs::write(sandbox.path("result.json"), bytes).unwrap();
+    let told = tell(&sandbox, "--task 1 --result result.json").ends_with(0);
+    assert!(told.output().contains("travel_time 12.5"));
+}
+
+#[test]
 fn runs_are_brought_into_a_study_that_has_more_projects() {
     let sandbox = Sandbox::guided("", "", "evaluations = 5\nconfirm = 0");
     sandbox.braess("run study.toml --out old --allow-command");

@@ -62,11 +62,20 @@ pub fn read_result(path: &Path, model: &Model, record: &Record) -> Result<Outcom
     if bytes.len() as u64 > RESULT_BYTES {
         return Err(format!("result.json is over {} MiB", RESULT_BYTES >> 20));
     }
-    outcome(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes), model, record)
+    outcome(&text(&bytes), model, record)
 }
 
-fn outcome(json: &[u8], model: &Model, record: &Record) -> Result<Outcome, String> {
-    let result: Map<String, Value> = serde_json::from_slice(json)
+/// UTF-8, or the UTF-16 that Windows PowerShell writes, without a byte-order mark.
+fn text(bytes: &[u8]) -> String {
+    let Some(units) = bytes.strip_prefix(&[0xff, 0xfe]) else {
+        return String::from_utf8_lossy(bytes).trim_start_matches('\u{feff}').to_owned();
+    };
+    let units: Vec<_> = units.as_chunks().0.iter().copied().map(u16::from_le_bytes).collect();
+    String::from_utf16_lossy(&units)
+}
+
+fn outcome(json: &str, model: &Model, record: &Record) -> Result<Outcome, String> {
+    let result: Map<String, Value> = serde_json::from_str(json)
         .map_err(|error| format!("result.json is not a JSON object of finite numbers: {error}"))?;
     if let Some(other) = result.get("task").and_then(Value::as_u64).filter(|&id| id != record.id.0)
     {
