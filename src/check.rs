@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use braess_coordinator::search::{Problem, Search};
+use braess_coordinator::search::{Problem, RunBudget, Search};
 use braess_shared::{Block, Model, Objective, Study, Summary, counted, printable};
 
 use crate::{output, policies, usage::Usage};
@@ -56,6 +56,7 @@ fn search(study: &Study) -> String {
     }
     let objectives: Vec<_> =
         settings.objectives.iter().map(|&objective| name(objective, model)).collect();
+    let max_runs = study.run_plan.as_ref().and_then(|plan| plan.max_runs);
     let solver = match &model.external {
         Some(external) => {
             let how = match external.command.as_slice() {
@@ -70,7 +71,7 @@ fn search(study: &Study) -> String {
         "Minimises {}.\nPolicy {}, at most {}, batch {}, seed {}.\n{solver}",
         objectives.join(", "),
         study.policy(),
-        counted(settings.evaluations, "evaluation"),
+        counted(RunBudget::new(settings, max_runs).search, "evaluation"),
         settings.batch,
         settings.seed,
     )

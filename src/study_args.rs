@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use braess_coordinator::search::RunBudget;
 use braess_shared::{Batch, Study, figure};
 use tracing::info;
 
@@ -41,6 +42,7 @@ impl StudyArgs {
         settings.batch = self.batch.unwrap_or(settings.batch);
 
         let model = &study.inputs.model;
+        let max_runs = study.run_plan.as_ref().and_then(|plan| plan.max_runs);
         info!(
             event = "study",
             "{}: links {}, zones {}, projects {}, scenarios {}, budget {}; policy {policy}, up to {} evaluations, batch {}",
@@ -50,7 +52,7 @@ impl StudyArgs {
             model.projects.len(),
             model.scenarios.len(),
             model.rules.budget.map_or("none".to_owned(), figure),
-            settings.evaluations,
+            RunBudget::new(settings, max_runs).search,
             settings.batch,
         );
         study.notes.iter().for_each(|note| info!(event = "input_note", "{note}"));

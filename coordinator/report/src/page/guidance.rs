@@ -1,6 +1,6 @@
 //! The external model against the built-in one that guided it.
 
-use braess_model::{Outcome, Portfolio, ScenarioId, counted};
+use braess_model::{Outcome, Portfolio, Record, ScenarioId, counted};
 use braess_search::{Estimate, Guidance, PairedRun};
 
 use super::analysis::{Analysis, Z90, rounded, with_range};
@@ -13,6 +13,8 @@ pub(super) struct Comparison {
     pub(super) measure: String,
     pub(super) summary: String,
     pub(super) points: Vec<Point>,
+    /// The title of the point that is farthest from agreement.
+    pub(super) farthest: Option<String>,
     /// The savings at the two ends of both axes.
     pub(super) ends: [String; 2],
     /// Each project on which they disagree, with what it saves in the guide and in the model.
@@ -37,7 +39,9 @@ fn comparison(analysis: &Analysis, measure: usize, guidance: &Guidance) -> Optio
     let guide = analysis.results.run_plan.as_ref()?.guide.as_ref()?;
     let theirs = guide.guided_by()[measure]?;
     let savings = |run: &PairedRun| {
-        let own = analysis.belief.in_scenario(&Portfolio::baseline(), run.scenario, measure).mean;
+        let own = baseline_beside(analysis, run, measure).unwrap_or_else(|| {
+            analysis.belief.in_scenario(&Portfolio::baseline(), run.scenario, measure).mean
+        });
         let pairs =
             [(guide_baseline(analysis, run.scenario, theirs)?, run.guide), (own, run.model)];
         let savings = pairs.map(|(baseline, total)| 100.0 * (baseline - total) / baseline.abs());
@@ -49,7 +53,7 @@ fn comparison(analysis: &Analysis, measure: usize, guidance: &Guidance) -> Optio
     let place = |saving: f64| SIDE * (saving - low) / (high - low).max(f64::MIN_POSITIVE);
     let point = |&(run, [guide, model]): &(&PairedRun, [f64; 2])| {
         let names = analysis.model.names(&run.portfolio);
-        let built = if names.is_empty() { "Nothing".to_owned() } else { names.join(", ") };
+        let built = if names.is_empty() { "nothing built".to_owned() } else { names.join(", ") };
         Point {
             x: format!("{:.1}", place(guide)),
             y: format!("{:.1}", SIDE - place(model)),
@@ -60,6 +64,7 @@ fn comparison(analysis: &Analysis, measure: usize, guidance: &Guidance) -> Optio
             ),
         }
     };
+    let gap = |[guide, model]: [f64; 2]| (guide - model).abs();
     let disputed = guidance.projects.iter().filter(|effect| effect.disagree);
     let disagreements = disputed.map(|effect| {
         let Estimate { mean, sd } = effect.model;
@@ -76,6 +81,10 @@ fn comparison(analysis: &Analysis, measure: usize, guidance: &Guidance) -> Optio
             with_range(guidance.slope),
             verdict(guidance.slope)
         ),
+        farthest: runs
+            .iter()
+            .max_by(|a, b| gap(a.1).total_cmp(&gap(b.1)))
+            .map(|run| point(run).title),
         points: runs.iter().map(point).collect(),
         ends: [low, high].map(|end| format!("{}%", rounded(end, 2))),
         disagreements: disagreements.collect(),
@@ -88,6 +97,22 @@ fn verdict(slope: Estimate) -> &'static str {
     } else {
         "That may be zero: the runs do not show that the guide is of use."
     }
+}
+
+/// The baseline's total in the replication of `run`, against which their shared noise cancels.
+fn baseline_beside(analysis: &Analysis, run: &PairedRun, measure: usize) -> Option<f64> {
+    let totals =
+        analysis.results.records.iter().filter(|other| other.task.scenario == run.scenario);
+    let mut totals = totals.filter_map(|other| Some((other, other.sample()?.values[measure])));
+    let (own, _) = totals
+        .clone()
+        .find(|(own, total)| own.task.portfolio == run.portfolio && *total == run.model)?;
+    let is_beside = |other: &Record| {
+        other.task.portfolio.is_empty()
+            && other.task.demand_scale == own.task.demand_scale
+            && other.common_seed.is_some_and(|seed| own.common_seed == Some(seed))
+    };
+    totals.find_map(|(other, total)| is_beside(other).then_some(total))
 }
 
 fn guide_baseline(analysis: &Analysis, scenario: ScenarioId, measure: usize) -> Option<f64> {

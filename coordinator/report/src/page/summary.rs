@@ -141,7 +141,10 @@ fn against_ranking(analysis: &Analysis, front: &Front) -> Option<String> {
 fn certainty(analysis: &Analysis, left_to_gain: Option<f64>) -> String {
     let (best, leading) = (analysis.recommended, analysis.leading);
     let saving = analysis.saving_of(best, leading);
-    let runs = counted(analysis.results.runs(best), "time");
+    let runs = match analysis.results.runs(best) {
+        1 => "once".to_owned(),
+        runs => counted(runs, "time"),
+    };
     let noisy = format!("The traffic model is noisy, and was run on this very portfolio {runs}.");
     let mut sentences = vec![match analysis.results.evidence(best) {
         Evidence::Confirmed | Evidence::Solved if analysis.results.is_noisy() => &noisy,
