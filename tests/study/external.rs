@@ -166,7 +166,7 @@ fn the_python_example_has_induced_demand() {
     );
 }
 
-/// A fifth of the households and two runs keep this to some minutes.
+/// Two runs of one round each keep this to some minutes.
 #[test]
 #[ignore = "needs Python 3.11, and installs ActivitySim"]
 fn activitysim_runs_a_short_study() {
@@ -181,8 +181,8 @@ fn activitysim_runs_a_short_study() {
     let venv = Path::new(env!("CARGO_TARGET_TMPDIR")).join("activitysim");
     succeeds(sandbox.command("python3.11").args(["-m", "venv"]).arg(&venv));
     std::os::unix::fs::symlink(venv, sandbox.path("venv")).unwrap();
-    succeeds(sandbox.command(sandbox.path("install.sh")).arg("--households=1000"));
-    sandbox.edit("study.toml", "\"wrapper.py\",", "\"wrapper.py\", \"--households=1000\",");
+    succeeds(&mut sandbox.command(sandbox.path("install.sh")));
+    sandbox.edit("study.toml", "\"--rounds\", \"2\"", "\"--rounds\", \"1\"");
     sandbox.edit("study.toml", "max_runs = 12", "max_runs = 2");
     succeeds(sandbox.command(BRAESS).args(["run", "study.toml", "--allow-command"]));
 
@@ -198,7 +198,7 @@ fn activitysim_runs_a_short_study() {
     let hours = rows.iter().map(|row| row["travel_time"].as_str().unwrap().parse::<f64>().unwrap());
     let hours: Vec<_> = hours.collect();
     assert!(
-        hours[0] != hours[1] && hours.iter().all(|hours| (0.4..2.5).contains(&(hours / base))),
+        hours[0] != hours[1] && hours.iter().all(|hours| (0.6..1.6).contains(&(hours / base))),
         "{hours:?} {base}"
     );
 }
