@@ -10,6 +10,9 @@ use crate::problem::{Objectives, pareto};
 /// The most portfolios in a front that has to be searched for.
 const MOST_ANSWERS: usize = 600;
 
+/// The most that each of its [`edges`] adds.
+const MOST_ON_AN_EDGE: usize = 100;
+
 /// Rounds of looking around the front's new members.
 const ROUNDS: usize = 6;
 
@@ -60,4 +63,16 @@ pub(super) fn trace(optimiser: &mut MeanOptimiser, objectives: &Objectives) -> V
         }
     }
     front(optimiser, objectives).into_iter().map(|(portfolio, _)| portfolio).collect()
+}
+
+/// For each measure alone, the portfolios seen that are best in it at their cost. Where few runs leave
+/// one measure in doubt the front is wide, and thinning would drop these though they are the surest.
+pub(super) fn edges(optimiser: &MeanOptimiser, objectives: &Objectives) -> Vec<Portfolio> {
+    let portfolios: Vec<_> = optimiser.predictions.keys().collect();
+    let edge = |index: usize| {
+        let at = |p: &Prediction| point(objectives, [p.totals[index]].into_iter(), p.cost);
+        let points: Vec<_> = optimiser.predictions.values().map(at).collect();
+        pareto::thinned_front(&points, MOST_ON_AN_EDGE)
+    };
+    (0..objectives.measures().len()).flat_map(edge).map(|index| portfolios[index].clone()).collect()
 }

@@ -108,7 +108,20 @@ impl<'a> MeanOptimiser<'a> {
             let least = 100.0 * knowledge.problem.gap.min(1e-5) * baseline.abs();
             optimiser.ranges.push(saving.max(0.1 * belief.typical_effect()).max(least).max(1e-100));
         }
+        if knowledge.problem.costly && beliefs.len() > 1 {
+            optimiser.widen_ranges();
+        }
         optimiser
+    }
+
+    /// Widens each range to all that the portfolios seen span. An objective that every project makes
+    /// worse, as induced traffic does emissions, would otherwise draw all runs to the baseline.
+    fn widen_ranges(&mut self) {
+        for (index, range) in self.ranges.iter_mut().enumerate() {
+            let totals = self.predictions.values().map(|prediction| prediction.totals[index]);
+            let most = totals.clone().fold(f64::NEG_INFINITY, f64::max);
+            *range = range.max(most - totals.fold(f64::INFINITY, f64::min));
+        }
     }
 
     /// The one scalarisation of a study with one objective, or else `count` that are spread over

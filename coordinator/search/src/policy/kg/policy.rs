@@ -1,6 +1,6 @@
 //! The steps of `kg`, in order.
 
-use std::cell::Cell;
+use std::{cell::Cell, collections::BTreeSet};
 
 use braess_model::{Portfolio, Settings};
 use rand::Rng;
@@ -159,6 +159,11 @@ impl Policy for Kg {
             }
             match &drawn[..] {
                 [only] => optimiser.best(only, RECOMMENDED).into_iter().cloned().collect(),
+                _ if knowledge.problem.costly => {
+                    let traced = front::trace(optimiser, &self.objectives);
+                    let edges = front::edges(optimiser, &self.objectives);
+                    BTreeSet::from_iter(traced.into_iter().chain(edges)).into_iter().collect()
+                }
                 _ => front::trace(optimiser, &self.objectives),
             }
         });
