@@ -104,11 +104,12 @@ impl Knowledge {
     }
 
     fn shared_belief(&self, measure: usize) -> Option<&Arc<GaussianProcess>> {
-        let guide = || {
+        let guide_of = |measure| {
             let guide = self.guide()?;
             let belief = guide.shared_belief(self.problem.guide_measure(measure)?)?;
             Guide::new(belief.clone(), &guide.problem, &guide.history)
         };
+        let guide = || Some(guide_of(measure)?.after((0..measure).find_map(guide_of)));
         let Beliefs { current, earlier, .. } = &self.beliefs[measure];
         let (problem, history) = (&self.problem, &self.history);
         let after = || GaussianProcess::after(earlier.take(), problem, history, measure, guide());

@@ -164,7 +164,7 @@ mod tests {
             runs.iter().map(|run| (*run, GuideValue { level: 0.0, effect: effect(run) })).collect();
         let data = TrainingData::select(problem, &transform, &samples, 12, 60);
         let sizes = &transform.sizes[..];
-        let priors = prior::priors(problem, sizes, true, guided.then_some(sizes));
+        let priors = prior::priors(problem, sizes, true, guided.then_some((sizes, None)));
         let standard = Standardisation::new(problem, priors);
         let at = |unknowns: &[f64]| {
             let kernel = Kernel::new(standard.at(unknowns));

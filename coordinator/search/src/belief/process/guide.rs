@@ -46,8 +46,14 @@ impl Guide {
         sizes.iter().any(|&size| size > LEAST_EFFECT).then_some(Self {
             belief,
             sizes,
+            leading_sizes: None,
             levels,
             main_level,
         })
+    }
+
+    /// The same for a measure that comes after that of `leading`.
+    pub(crate) fn after(self, leading: Option<Self>) -> Self {
+        Self { leading_sizes: leading.map(|guide| guide.sizes), ..self }
     }
 }

@@ -46,6 +46,9 @@ pub(crate) struct Guide {
     pub(super) belief: Arc<GaussianProcess>,
     /// About how much each project changes its latent value.
     pub(super) sizes: Vec<f64>,
+    /// The same in the first guided measure, if this is another. A model may have effects here that
+    /// follow those and that the guide lacks, as emissions follow the traffic that a saving induces.
+    pub(super) leading_sizes: Option<Vec<f64>>,
     /// The baseline's latent value in each scenario, and in the main one.
     pub(super) levels: Vec<f64>,
     pub(super) main_level: f64,
@@ -223,14 +226,19 @@ impl GaussianProcess {
     fn fit(problem: &Problem, runs: &[Run], measure: usize, guide: Option<Guide>) -> Self {
         let transform = match &guide {
             None => OutcomeTransform::new(problem, runs, measure),
-            Some(Guide { belief, sizes, .. }) => {
+            Some(Guide { belief, sizes, leading_sizes, .. }) => {
                 let scale = match runs {
                     [] => belief.transform.scale,
                     _ => Scale::new(problem, runs, measure),
                 };
-                // Sizes of its own, so that a trend in the share built owes nothing to the guide.
+                // A trend in the share built must owe nothing to this measure's own guide.
                 let size = sizes.iter().sum::<f64>() / sizes.len() as f64;
-                OutcomeTransform::uniform(measure, scale, sizes.len(), size)
+                let equal = || vec![size; sizes.len()];
+                OutcomeTransform::with_sizes(
+                    measure,
+                    scale,
+                    leading_sizes.clone().unwrap_or_else(equal),
+                )
             }
         };
         let guided = |run: &Run| {
@@ -244,7 +252,7 @@ impl GaussianProcess {
         // The hyperparameters are fitted to fewer observations than the posterior holds.
         let room = FIT_OBSERVATIONS + 2 * problem.projects().min(150);
         let values = samples.len().min(if transform.screened { room * 2 / 3 } else { room });
-        let guide_sizes = guide.as_ref().map(|guide| &guide.sizes[..]);
+        let guide_sizes = guide.as_ref().map(|g| (&g.sizes[..], g.leading_sizes.as_deref()));
         let priors = prior::priors(problem, &transform.sizes, transform.screened, guide_sizes);
         let standard = Standardisation::new(problem, priors);
         let iterations = if problem.costly { COSTLY_ITERATIONS } else { ITERATIONS };

@@ -71,15 +71,15 @@ const fn prior(median: f64, sd: f64) -> Prior {
 
 /// The prior of each hyperparameter. Medians are relative to the projects' `sizes`, so no unit or
 /// network is built in. `screened` says whether guesses gave those sizes, and `guide` has the
-/// projects' sizes in the guide, if there is one.
+/// projects' sizes in the guide, if there is one: in this measure and in any that leads it.
 pub(super) fn priors(
     problem: &Problem,
     sizes: &[f64],
     screened: bool,
-    guide: Option<&[f64]>,
+    guide: Option<(&[f64], Option<&[f64]>)>,
 ) -> Hyperparameters<Prior> {
     let mut priors =
-        guide.map_or_else(|| unguided(problem, sizes, screened), |g| guided(problem, g));
+        guide.map_or_else(|| unguided(problem, sizes, screened), |g| guided(problem, g.0, g.1));
     if problem.is_replicated() {
         // Simulations vary by anything from a hundredth of a percent to a fifth of a total, and may
         // share all of that or none. The medians are standard deviations of 0.3, 0.14 and 0.04%.
@@ -95,13 +95,17 @@ pub(super) fn priors(
     priors
 }
 
-/// The priors of what a model does beyond a guide in which projects have these `sizes`.
-fn guided(problem: &Problem, sizes: &[f64]) -> Hyperparameters<Prior> {
+/// The priors of what a model does beyond a guide in which projects have these `sizes`, and
+/// those in the `leading` measure.
+fn guided(problem: &Problem, sizes: &[f64], leading: Option<&[f64]>) -> Hyperparameters<Prior> {
     let typical = sizes.iter().map(|size| size * size).sum::<f64>() / sizes.len() as f64;
     let floor = GUIDE_ERROR_FLOOR.powi(2) * typical;
     let error = |size: &f64| (GUIDE_ERROR * size).powi(2).max(1e-6 * floor);
     let errors: Vec<_> = sizes.iter().map(|size| (error(size) + floor).sqrt()).collect();
     let square_of_sum = sizes.iter().sum::<f64>().powi(2);
+    // A measure may follow the leading one by about half. A trend must explain that sooner than a
+    // negative slope does, which would turn all that the guide knows upside down.
+    let following = leading.map_or(0.0, |sizes| (0.5 * sizes.iter().sum::<f64>()).powi(2));
     let mut usual = unguided(problem, &errors, true);
     // The guide knows which projects interact, so a fifth as much of that is left as without one.
     usual.smooth.variance.median *= 0.2;
@@ -112,7 +116,7 @@ fn guided(problem: &Problem, sizes: &[f64]) -> Hyperparameters<Prior> {
         // The model's effects are within a third of the guide's, or may have nothing to do with them.
         slope_variance: prior(0.1, 2.0),
         // The guide has most of the trends, of the change with demand and of forecasts' levels.
-        linear_trend: prior(0.01 * square_of_sum, 2.0),
+        linear_trend: prior(0.01 * square_of_sum + following, 2.0),
         quadratic_trend: prior(0.01 * square_of_sum, 1.5),
         level_variance: prior(0.1, 1.5),
         forecast_level: prior(0.0025, 0.0),

@@ -83,15 +83,15 @@ pub(super) struct OutcomeTransform {
 }
 
 impl OutcomeTransform {
-    /// One in which all `projects` have the same `size`.
-    pub(super) fn uniform(measure: usize, scale: Scale, projects: usize, size: f64) -> Self {
-        let total_size = size * projects as f64;
-        Self { measure, scale, sizes: vec![size; projects], screened: false, total_size }
+    /// One in which the projects have these `sizes`.
+    pub(super) fn with_sizes(measure: usize, scale: Scale, sizes: Vec<f64>) -> Self {
+        Self { measure, scale, total_size: sizes.iter().sum(), sizes, screened: false }
     }
 
     /// `samples` is not empty, and all have some demand.
     pub(super) fn new(problem: &Problem, samples: &[Run], measure: usize) -> Self {
-        let mut transform = Self::uniform(measure, Scale::new(problem, samples, measure), 0, 0.0);
+        let mut transform =
+            Self::with_sizes(measure, Scale::new(problem, samples, measure), Vec::new());
 
         let mut squares = vec![(0.0, 0.0); problem.projects()];
         for Guess { project, step, .. } in
