@@ -205,13 +205,18 @@ impl Diagnostics {
             let unused = whole.iter().filter(|part| part.fate == Fate::Unused);
             let names = listed(unused.map(|part| &part.name));
             if !names.is_empty() {
-                let turns = match names.contains("movement") {
-                    true => "; a study reads movements with turns under [network]",
-                    false => "",
+                let hint = |table, key| {
+                    names
+                        .contains(table)
+                        .then(|| format!("; a study reads {table}.csv with {key} under [network]"))
                 };
+                let hints: String = [hint("movement", "turns"), hint("link_tod", "link_tod")]
+                    .into_iter()
+                    .flatten()
+                    .collect();
                 let text = format!(
                     "present but not used, though it may change the answer: {names}. If it does \
-                     not, list it in ignore under [network], or --ignore{turns}"
+                     not, list it in ignore under [network], or --ignore{hints}"
                 );
                 self.warn(&Location::file(&whole[0].of), text);
             }

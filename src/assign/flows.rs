@@ -23,9 +23,8 @@ pub(super) fn write(
     file.write_record(
         ["from", "to"].into_iter().chain(header).chain(["open"]).chain(named.then_some("link")),
     )?;
-    for (index, (link, solved)) in network.links.iter().zip(day[0].equilibrium.links()).enumerate()
-    {
-        let open = solved.link().open;
+    for (index, link) in network.links.iter().enumerate() {
+        let open = day.iter().any(|solved| solved.equilibrium.links()[index].link().open);
         if network.is_virtual(LinkId::new(index)) || index >= network.links_in_file && !open {
             continue;
         }

@@ -3,6 +3,7 @@
 #![expect(clippy::unwrap_used, reason = "a test's helpers fail by panicking, as tests do")]
 
 mod by_hand;
+mod by_period;
 mod delay;
 mod elastic;
 mod published;

@@ -53,13 +53,22 @@ impl Supply {
         position: usize,
         link: &Link,
     ) -> Result<LinkCost, String> {
-        let Model { network, periods, .. } = &self.model;
-        let link = Link { capacity: link.capacity * periods[period].capacity_factor, ..*link };
+        let Model { network, periods, classes, .. } = &self.model;
+        let (mut link, mut tolls) = (*link, Vec::new());
+        if let Some(own) = self.road_model.period_link(period, LinkId::new(position)) {
+            let base = &network.links[position];
+            tolls
+                .extend(classes.iter().map(|class| class.name.clone()).zip(own.tolls(base, &link)));
+            link = own.applied(base, &link);
+        }
+        link.capacity *= periods[period].capacity_factor;
         let delay = match position < self.own_links {
             true => self.road_model.delay(network, period, LinkId::new(position), &link)?,
             false => None,
         };
-        Ok(delay.map_or_else(|| link.into(), |delay| LinkCost::with_delay(link, delay)))
+        Ok(delay
+            .map_or_else(|| link.into(), |delay| LinkCost::with_delay(link, delay))
+            .with_tolls(tolls))
     }
 }
 

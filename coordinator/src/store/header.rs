@@ -141,8 +141,7 @@ fn road_model_digest(road_model: &RoadModel) -> String {
     if road_model.is_plain() {
         return String::new();
     }
-    let RoadModel { delays, preloads, turns, elasticity, .. } = road_model;
-    let text = json!([delays, preloads, turns, elasticity]).to_string();
+    let text = json!(road_model).to_string();
     format!(" {}", hex::encode(Sha256::digest(text)))
 }
 

@@ -9,6 +9,7 @@ use crate::{
     delay_rule::DelayRule,
     ids::LinkId,
     network::{Link, Network},
+    period_link::PeriodLink,
     text::printable,
     turns::Turn,
 };
@@ -22,6 +23,8 @@ pub struct RoadModel {
     pub delays: Vec<DelayRule>,
     /// `preloads[period][link]`: passenger cars that are always there. Empty if there are none.
     pub preloads: Vec<Vec<f64>>,
+    /// For each period, the links that differ then or by class, in order. Empty if there are none.
+    pub period_links: Vec<Vec<PeriodLink>>,
     /// The turns that are not free, or that a project changes. No two are between the same links.
     pub turns: Vec<Turn>,
     /// How a pair's trips respond to its cost: zero or below.
@@ -32,6 +35,13 @@ impl RoadModel {
     /// Whether it changes nothing.
     pub fn is_plain(&self) -> bool {
         *self == Self::default()
+    }
+
+    /// How the link at `position` differs in a period, if it does.
+    #[inline]
+    pub fn period_link(&self, period: usize, position: LinkId) -> Option<&PeriodLink> {
+        let links = self.period_links.get(period)?;
+        links.binary_search_by_key(&position, |own| own.link).ok().map(|index| &links[index])
     }
 
     /// The position of the rule for `link`, which is the one at `position` in `network` as a

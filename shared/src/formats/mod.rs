@@ -13,6 +13,7 @@ pub(crate) mod gmns;
 pub(crate) mod link_columns;
 mod link_ids;
 mod link_index;
+pub(crate) mod link_tod;
 pub(crate) mod names;
 pub(crate) mod network_file;
 pub(crate) mod number;

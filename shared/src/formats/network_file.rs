@@ -36,6 +36,8 @@ pub(crate) struct NetworkFile {
     pub(crate) length_unit: Option<(LengthUnit, &'static str)>,
     /// The unit of its speeds, if any time was worked out from a length and a speed.
     pub(crate) speed_unit: Option<SpeedUnit>,
+    /// The time that a length of one takes at a speed of one.
+    pub(crate) pace: f64,
     /// The hours that its trips are spread over, if the files say so: its capacities are for one.
     pub(crate) hours: Option<(f64, Location)>,
     pub(crate) columns: LinkColumns,
@@ -49,6 +51,7 @@ impl NetworkFile {
             network: Network::default(),
             file,
             is_whole: true,
+            pace: 1.0,
             capacity_per: CapacityPer::Link,
             factors: Factors::default(),
             candidates: Vec::new(),

@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use braess_model::{Link, Network, Units};
+use braess_model::{Link, Network, SpeedUnit, Units};
 
 use super::{
     agency_table, cells::Cells, csv_demand, demand_file::DemandFile, gmns,
@@ -53,6 +53,10 @@ pub(crate) fn network(
     let length = options.length_unit.or(roads.length_unit.map(|(unit, _)| unit));
     roads.network.units =
         Units { time: options.time_unit.unwrap_or_default(), length: length.unwrap_or_default() };
+    let Units { time, length } = roads.network.units;
+    let usual = if length.is_metric() { SpeedUnit::Kph } else { SpeedUnit::Mph };
+    let speed = options.speed_unit.or(roads.speed_unit).unwrap_or(usual);
+    roads.pace = length.miles() / speed.mph() / time.hours();
     roads.network.links_in_file = roads.network.links.len();
     Some(roads)
 }

@@ -14,12 +14,14 @@ use super::{gmns, tntp};
 const LINKS: &str = "link_table.csv";
 const TURNS: &str = "turns.csv";
 
+const BY_PERIOD: [&str; 3] = ["closed", "capacity", "free_flow_time"];
+
 /// A column of the link table.
 type Column = (String, Vec<Option<f64>>);
 
 /// Writes `road_model.toml` and its tables into `folder`, for the `network` that
 /// [`write_network`](crate::write_network) wrote there with `portfolio` built. With a `[demand]`
-/// table added, and the study's periods if preloads differ by them, it is a study.
+/// table added, and the study's periods and classes if values differ by them, it is a study.
 pub fn write_road_model(
     model: &Model,
     road_model: &RoadModel,
@@ -58,6 +60,10 @@ pub fn write_road_model(
             columns.extend(by_period.map(|(p, own)| column(format!("preload_{}", p.name), own)));
         }
     }
+    if !road_model.period_links.is_empty() {
+        columns.extend(period_columns(model, road_model, &links));
+        set("tolls", "toll_{period}_{class}".into());
+    }
     let ids = ids(model, &links);
     if !columns.is_empty() {
         set("link_table", LINKS.into());
@@ -66,6 +72,10 @@ pub fn write_road_model(
     if write_turns(model, road_model, portfolio, &ids, &folder.join(TURNS))? {
         set("turns", TURNS.into());
     }
+    if !road_model.period_links.is_empty() {
+        let names = BY_PERIOD.map(|key| (key.into(), format!("{key}_{{period}}").into()));
+        keys.insert("by_period".into(), Table::from_iter(names).into());
+    }
     let class = &model.classes[0];
     keys.insert("toll_factor".into(), class.toll_factor.into());
     keys.insert("distance_factor".into(), class.distance_factor.into());
@@ -73,6 +83,30 @@ pub fn write_road_model(
     study.extend((!delays.is_empty()).then(|| ("delay".into(), delays.into())));
     let path = folder.join("road_model.toml");
     fs::write(&path, study.to_string()).map(|()| path)
+}
+
+/// What differs on `links` in each period, and for each class then.
+fn period_columns(model: &Model, road_model: &RoadModel, links: &[Link]) -> Vec<Column> {
+    let mut columns = Vec::new();
+    for (period, own) in model.periods.iter().zip(&road_model.period_links) {
+        let tolls =
+            model.classes.iter().map(|class| format!("toll_{}_{}", period.name, class.name));
+        let names = BY_PERIOD.map(|key| format!("{key}_{}", period.name)).into_iter().chain(tolls);
+        let first = columns.len();
+        columns.extend(names.map(|name| (name, vec![None; links.len()])));
+        for own in own {
+            let at = own.link.index();
+            let (base, built) = (&model.network.links[at], &links[at]);
+            let link = own.applied(base, built);
+            let values = [f64::from(own.closed), link.capacity, link.free_flow_time];
+            for (column, value) in
+                columns[first..].iter_mut().zip(values.into_iter().chain(own.tolls(base, built)))
+            {
+                column.1[at] = Some(value);
+            }
+        }
+    }
+    columns
 }
 
 /// The id of each link in the network as written; `None` if it is closed, and so left out.

@@ -139,8 +139,8 @@ impl Description {
     }
 
     fn read_files(mut self, purpose: Purpose, diagnostics: &Diagnostics) -> Option<Study> {
-        let periods = self.travel.periods.iter().map(|keys| keys.period.name.as_str());
-        self.options.link_columns = self.road_model.columns(periods);
+        self.options.link_columns = self.road_model.columns(&self.travel);
+        let spans: Vec<_> = self.travel.periods.iter().map(|keys| keys.time).collect();
         let read = |file: &PathBuf| registry::network(file, &self.options, diagnostics);
         let mut roads = self.network.file.as_ref().and_then(read);
         let sound = roads.as_ref().is_some_and(|roads| roads.is_whole);
@@ -182,11 +182,11 @@ impl Description {
             _ => measures::objectives(&self.search.objectives, &mut measures, diagnostics),
         };
 
-        let (roads, (forecasts, sources), (trips, factors)) = (roads?, plan?, tables?);
+        let (mut roads, (forecasts, sources), (trips, factors)) = (roads?, plan?, tables?);
         let (classes, are_tolls_priced) = self.classes(&roads, &forecasts, &factors, diagnostics);
         let model = Model {
             classes,
-            network: roads.network,
+            network: std::mem::take(&mut roads.network),
             periods: self.travel.periods.into_iter().map(|keys| keys.period).collect(),
             scenarios: Scenario::bank(&forecasts, self.demand_cv),
             forecasts,
@@ -210,7 +210,7 @@ impl Description {
             routes::check(&inputs, &sources, own_nodes, diagnostics);
         }
         let road_model = match sound {
-            true => self.road_model.assemble(&inputs, roads.columns, &roads.left_out, diagnostics),
+            true => self.road_model.assemble(&inputs, &spans, &mut roads, diagnostics),
             false => Default::default(),
         };
         if diagnostics.count() == 0 {

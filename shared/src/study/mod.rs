@@ -1,6 +1,7 @@
 //! The study file, and everything that it points to.
 
 mod assemble;
+mod by_period;
 mod candidates;
 mod counts;
 mod definition;

@@ -75,7 +75,8 @@ impl StudyReader {
         })?;
         let study = description.overruled(&self.overrides).assemble(purpose, diagnostics)?;
         if !self.takes_road_model && !study.road_model.is_plain() {
-            let cause = "this program solves no delay functions, preloads, turns or elasticity";
+            let cause = "this program solves no delay functions, preloads, values by period, turns \
+                or elasticity";
             let remedy = "Leave them out, or have it read with StudyReader::with_road_model";
             diagnostics.fault(&Location::file(path), cause, remedy);
         }

@@ -9,13 +9,17 @@ use std::{
 use braess_model::{Connectivity, Inputs, Model, RoadModel, Turn};
 
 use super::{
+    by_period::ByPeriodKeys,
     delay::{self, DelayKeys},
     keys::{Given, Keys},
+    travel::TravelKeys,
 };
 use crate::{
     diagnostics::{Diagnostics, Location},
     formats::{
         link_columns::LinkColumns,
+        link_tod::Span,
+        network_file::NetworkFile,
         number::Range,
         turns::{self, Unlisted},
     },
@@ -31,6 +35,7 @@ pub(super) struct RoadModelKeys {
     delays: Vec<DelayKeys>,
     /// The name of a link column, in which `{period}` stands for each period's.
     preload: Option<Given<String>>,
+    by_period: ByPeriodKeys,
     link_table: Option<PathBuf>,
     turns: Option<PathBuf>,
     unlisted: Option<Unlisted>,
@@ -47,6 +52,7 @@ impl RoadModelKeys {
                 .filter_map(DelayKeys::read)
                 .collect(),
             preload: network.given_text("preload"),
+            by_period: ByPeriodKeys::read(network, folder),
             link_table: network.file("link_table", folder),
             turns: network.file("turns", folder),
             unlisted: network.get("unlisted_turns", "\"allowed\" or \"banned\""),
@@ -62,11 +68,17 @@ impl RoadModelKeys {
         keys
     }
 
-    /// The link columns that the keys name, in a study with these periods.
-    pub(super) fn columns<'a>(&self, periods: impl Iterator<Item = &'a str>) -> Vec<String> {
+    /// The link columns that the keys name.
+    pub(super) fn columns(&self, travel: &TravelKeys) -> Vec<String> {
+        let periods = travel.periods.iter().map(|keys| keys.period.name.as_str());
         let preloads = periods.filter_map(|period| Some(self.preload_in(period)?.value));
-        let mut names: Vec<_> =
-            self.delays.iter().flat_map(DelayKeys::columns).chain(preloads).collect();
+        let mut names: Vec<_> = self
+            .delays
+            .iter()
+            .flat_map(DelayKeys::columns)
+            .chain(preloads)
+            .chain(self.by_period.columns(travel))
+            .collect();
         names.sort();
         names.dedup();
         names
@@ -78,27 +90,29 @@ impl RoadModelKeys {
     }
 
     /// Reads the tables that the keys name, and checks them against `inputs`, whose every trip has
-    /// a route but for bans. `left_out` has the ids of the links that cars cannot use.
+    /// a route but for bans. `spans` are the times of its periods.
     pub(super) fn assemble(
         &self,
         inputs: &Inputs,
-        mut columns: LinkColumns,
-        left_out: &HashSet<String>,
+        spans: &[Option<Span>],
+        roads: &mut NetworkFile,
         diagnostics: &Diagnostics,
     ) -> RoadModel {
         let (model, mut road_model) = (&inputs.model, RoadModel::default());
         if let Some(path) = &self.link_table {
-            columns.read_table(path, &model.network, diagnostics);
+            roads.columns.read_table(path, &model.network, diagnostics);
         }
+        let NetworkFile { columns, left_out, .. } = &*roads;
+        road_model.period_links = self.by_period.assemble(inputs, spans, roads, diagnostics);
         if let Some(rules) =
-            delay::rules(&self.delays, model, &columns, diagnostics).filter(|r| !r.is_empty())
+            delay::rules(&self.delays, model, columns, diagnostics).filter(|r| !r.is_empty())
         {
             road_model.delays = rules;
             delay::check(&self.delays, model, &road_model, diagnostics);
         }
         let preloads = model.periods.iter().filter_map(|period| self.preload_in(&period.name));
         road_model.preloads =
-            preloads.map(|name| preloads_of(&name, model, &columns, diagnostics)).collect();
+            preloads.map(|name| preloads_of(&name, model, columns, diagnostics)).collect();
         let read = |path| turns::read(path, self.unlisted, model, left_out, diagnostics);
         if let Some(turns) = self.turns.as_deref().and_then(read) {
             check_bans(inputs, &turns, diagnostics);

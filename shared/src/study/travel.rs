@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     diagnostics::{Diagnostics, Location},
-    formats::{network_file::Factors, number::Range, options::InputOptions},
+    formats::{link_tod::Span, network_file::Factors, number::Range, options::InputOptions},
     limits::{self, Limit},
     wording::{choose, quoted},
 };
@@ -47,6 +47,7 @@ pub(super) struct PeriodKeys {
     pub(super) period: Period,
     pub(super) has_capacity_factor: bool,
     pub(super) depart: Option<[f64; 2]>,
+    pub(super) time: Option<Span>,
     /// The classes that travel then; all, if empty.
     pub(super) classes: Vec<Given<String>>,
 }
@@ -98,6 +99,7 @@ impl TravelKeys {
             period,
             has_capacity_factor: false,
             depart: None,
+            time: None,
             classes: Vec::new(),
         };
         let scenarios = vec![ScenarioKeys { layer: layer(""), weight: 1.0 }];
@@ -205,7 +207,11 @@ fn period(keys: &Keys, layer: Layer) -> PeriodKeys {
         ends.try_into().ok().or_else(|| keys.refuse("depart", format!("Write {expected}")))
     });
     let has_capacity_factor = keys.raw("capacity_factor").is_some();
-    PeriodKeys { layer, period, has_capacity_factor, depart, classes: keys.names("classes") }
+    let expected = "its start and end, such as [\"07:00\", \"09:00\"]";
+    let time = keys.get("time", expected).and_then(|[start, end]: [String; 2]| {
+        Span::parse([&start, &end]).or_else(|| keys.refuse("time", format!("Write {expected}")))
+    });
+    PeriodKeys { layer, period, has_capacity_factor, time, depart, classes: keys.names("classes") }
 }
 
 fn scenario(keys: &Keys, layer: Layer) -> ScenarioKeys {

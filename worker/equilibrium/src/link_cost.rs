@@ -48,19 +48,34 @@ const TIME_ROUNDING: f64 = 1e-12;
 pub struct LinkCost {
     link: Link,
     pub(crate) delay: Delay,
+    /// By the names of classes, the tolls that take the place of the link's.
+    tolls: Option<Arc<Vec<(String, f64)>>>,
 }
 
 impl From<Link> for LinkCost {
     #[inline]
     fn from(link: Link) -> Self {
-        Self { link, delay: Delay::Bpr(Bpr::new(&link)) }
+        Self { link, delay: Delay::Bpr(Bpr::new(&link)), tolls: None }
     }
 }
 
 impl LinkCost {
     /// `link`, with its time given by `delay`.
     pub fn with_delay(link: Link, delay: Arc<dyn DelayFunction>) -> Self {
-        Self { link, delay: Delay::Other(delay) }
+        Self { link, delay: Delay::Other(delay), tolls: None }
+    }
+
+    /// The same, with a toll of its own for each class of these names.
+    #[must_use]
+    pub fn with_tolls(self, tolls: Vec<(String, f64)>) -> Self {
+        Self { tolls: (!tolls.is_empty()).then(|| Arc::new(tolls)), ..self }
+    }
+
+    /// What a vehicle of `class` pays, in money.
+    #[inline]
+    pub fn toll(&self, class: &VehicleClass) -> f64 {
+        let own = self.tolls.as_ref().and_then(|all| all.iter().find(|own| own.0 == class.name));
+        own.map_or(self.link.toll, |own| own.1)
     }
 
     /// Its ends, length, toll and type, and whether it is open.
@@ -88,7 +103,7 @@ impl LinkCost {
     fn toll_and_distance(&self, class: &VehicleClass) -> f64 {
         let link = &self.link;
         if link.open && !class.barred.contains(&link.link_type) {
-            class.toll_factor * link.toll + class.distance_factor * link.length
+            class.toll_factor * self.toll(class) + class.distance_factor * link.length
         } else {
             f64::INFINITY
         }

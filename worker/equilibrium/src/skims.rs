@@ -1,6 +1,6 @@
 //! Sums along the cheapest routes between all zones.
 
-use braess_model::{Link, LinkId, ZoneId};
+use braess_model::{LinkId, ZoneId};
 
 use crate::{
     error::Error,
@@ -34,11 +34,11 @@ pub struct Skims {
 impl Equilibrium {
     /// What the cheapest routes of `class` take.
     pub fn skims(&self, class: usize, threads: &ThreadBudget) -> Result<Skims, Error> {
-        let each = |value: fn(&Link) -> f64| -> Vec<_> {
-            self.links.iter().map(|link| value(link.link())).collect()
-        };
+        let lengths: Vec<_> = self.links.iter().map(|link| link.link().length).collect();
+        let tolls: Vec<_> =
+            self.links.iter().map(|link| link.toll(&self.classes[class].0)).collect();
         let costs = self.costs(class);
-        let values = [&self.times()[..], &each(|link| link.length), &each(|l| l.toll), &costs];
+        let values = [&self.times()[..], &lengths, &tolls, &costs];
         let mut matrices = [const { Vec::new() }; 4];
         fill(&mut matrices, &self.topology, &costs, &values, threads)?;
         let [mut time, mut distance, toll, mut cost] = matrices;

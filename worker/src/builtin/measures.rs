@@ -1,6 +1,7 @@
 //! Totals over the day, in the units of a sample.
 
 use braess_equilibrium::Equilibrium;
+use braess_equilibrium::LinkCost;
 use braess_shared::{Link, Measure, MeasureKind, Model, Units, VehicleClass};
 
 use super::{emissions::EmissionFactors, solved::SolvedPeriod};
@@ -17,7 +18,7 @@ pub(super) fn total(model: &Model, measure: &Measure, day: &[SolvedPeriod]) -> f
         for class in 0..model.classes.len() {
             let rate = Rate::new(model, measure, class);
             let loaded = equilibrium.class_flows(class).into_iter().zip(links.iter().zip(&times));
-            let amounts = loaded.map(|(flow, (link, &time))| flow * rate.on(link.link(), time));
+            let amounts = loaded.map(|(flow, (link, &time))| flow * rate.on(link, time));
             total += period.weight * amounts.sum::<f64>();
         }
     }
@@ -61,12 +62,14 @@ impl<'a> Rate<'a> {
         Self { units: model.network.units, kind }
     }
 
-    /// For driving `link` in `time`, which is in the network's unit.
-    pub(super) fn on(&self, link: &Link, time: f64) -> f64 {
+    /// For driving a link in `time`, which is in the network's unit.
+    pub(super) fn on(&self, cost: &LinkCost, time: f64) -> f64 {
+        let link = cost.link();
         match &self.kind {
             Kind::Link(per_vehicle) => per_vehicle(link, time, self.units),
             Kind::Cost(class, sign) => {
-                let fixed = class.toll_factor * link.toll + class.distance_factor * link.length;
+                let fixed =
+                    class.toll_factor * cost.toll(class) + class.distance_factor * link.length;
                 sign * (time + fixed) * self.units.time.hours()
             }
             Kind::Pollutant(factors) => {

@@ -40,7 +40,7 @@ pub(crate) struct Uses {
 }
 
 impl Uses {
-    pub(super) fn read(folder: &Folder, diagnostics: &Diagnostics) -> Self {
+    pub(crate) fn read(folder: &Folder, diagnostics: &Diagnostics) -> Self {
         let mentions =
             |path: &Path, column| table::holds(&text::start(path).replace(' ', "_"), &[column]);
         let mut uses = Self::default();

@@ -1,6 +1,6 @@
 //! From a project's lanes and speeds to the capacities and times of its links.
 
-use braess_model::{Link, LinkChange, LinkId, LinkTypeId, NodeId, SpeedUnit};
+use braess_model::{Link, LinkChange, LinkId, LinkTypeId, NodeId};
 
 use crate::{
     diagnostics::{Diagnostics, Location},
@@ -29,20 +29,12 @@ pub(crate) struct Designer<'a> {
 }
 
 impl Designer<'_> {
-    /// The time that a length of one takes at a speed of one.
-    fn pace(&self) -> f64 {
-        let units = self.roads.network.units;
-        let usual = if units.length.is_metric() { SpeedUnit::Kph } else { SpeedUnit::Mph };
-        let speed = self.options.speed_unit.or(self.roads.speed_unit).unwrap_or(usual);
-        units.length.miles() / speed.mph() / units.time.hours()
-    }
-
     pub(crate) fn lanes(&self, link: LinkId) -> Option<f64> {
         self.roads.details.get(link.index())?.lanes
     }
 
     pub(crate) fn speed(&self, link: &Link) -> Option<f64> {
-        (link.free_flow_time > 0.0).then(|| link.length / link.free_flow_time * self.pace())
+        (link.free_flow_time > 0.0).then(|| link.length / link.free_flow_time * self.roads.pace)
     }
 
     /// Completes `change`, which is to an existing link.
@@ -76,7 +68,7 @@ impl Designer<'_> {
             let length = Some(change.length.unwrap_or(link.length)).filter(|&length| length > 0.0);
             let length = length
                 .or_else(|| lacking("length", "Give the project a length, or a free_flow_time"))?;
-            change.free_flow_time = Some(length / speed * self.pace());
+            change.free_flow_time = Some(length / speed * self.roads.pace);
         }
         Some(())
     }
@@ -131,7 +123,7 @@ impl Designer<'_> {
                 );
                 Some(length)
             });
-            change.free_flow_time = change.length.map(|length| length / speed * self.pace());
+            change.free_flow_time = change.length.map(|length| length / speed * self.roads.pace);
         }
     }
 

@@ -122,8 +122,8 @@ impl<'a> LocalEquilibrium<'a> {
                 self.affected.iter().zip(&self.gained[class])
             {
                 let vehicles = current.vehicles[class][*index];
-                increase += (vehicles + gained) * rate.on(link.link(), *time)
-                    - vehicles * rate.on(current.links[*index].link(), current.times[*index]);
+                increase += (vehicles + gained) * rate.on(link, *time)
+                    - vehicles * rate.on(&current.links[*index], current.times[*index]);
             }
         }
         increase
