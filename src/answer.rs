@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use braess_coordinator::{Evidence, Findings, search::Choice};
-use braess_shared::figure;
+use braess_shared::{counted, figure};
 use tracing::{info, warn};
 
 use crate::output;
@@ -12,14 +12,15 @@ const ROWS: usize = 12;
 /// A list of projects is cut after about this many characters.
 const WIDTH: usize = 70;
 
-/// Logs how a study ended, and returns its table.
-pub(crate) fn conclude(findings: &Findings, out: &Path) -> String {
+pub(crate) const RETRY_FAILED: &str = "--retry-failed tries them again";
+
+/// Logs how a study ended, and returns its table. `remedy` is that for tasks that were set aside.
+pub(crate) fn conclude(findings: &Findings, out: &Path, remedy: &str) -> String {
     let (samples, failed) = (findings.samples(), findings.failed());
     if failed > 0 {
         warn!(
             event = "failures",
-            failed,
-            "tasks set aside: {failed}; result.json says why, and --retry-failed tries them again"
+            failed, "tasks set aside: {failed}; result.json says why, and {remedy}"
         );
     }
     findings.caveats().for_each(|caveat| warn!(event = "caveat", "{caveat}"));
@@ -27,7 +28,8 @@ pub(crate) fn conclude(findings: &Findings, out: &Path) -> String {
     info!(
         event = "finished",
         samples,
-        "finished with {samples} samples; the report is {}",
+        "finished with {}; the report is {}",
+        counted(samples, "sample"),
         report.display()
     );
     table(findings)

@@ -10,7 +10,7 @@ use std::{
 
 use anyhow::{Context, bail};
 use braess_coordinator::{Findings, ManualStudy};
-use braess_shared::{Model, Outcome, Record, RoadModel, Task, printable};
+use braess_shared::{Inputs, Model, Outcome, Record, RoadModel, Task, printable};
 use braess_worker::{builtin::Evaluator, contract};
 use serde_json::Value;
 
@@ -44,17 +44,14 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
                 .into()
         ));
     }
-    let (manual, threads) = (ManualStudy::open(&study, out)?, worker::cores());
-    let guide = manual.guide_inputs(study.inputs);
-    let guide = guide
-        .map(|inputs| Evaluator::with_road_model(Arc::new(inputs), &study.road_model, threads));
-    let runs = manual.ask(args.count, |tasks| {
-        guide.as_ref().map(|guide| solve(guide, tasks, threads)).unwrap_or_default()
-    })?;
+    let manual = ManualStudy::open(&study, out)?;
+    let solve_guide = guide_solver(&manual, study.inputs, &study.road_model);
+    let runs = manual.ask(args.count, solve_guide)?;
     if runs.is_empty() {
         let findings = Findings::read(out)?;
         findings.write()?;
-        let table = answer::conclude(&findings, out);
+        let table =
+            answer::conclude(&findings, out, "braess tell --task N --withdraw opens one again");
         return Ok(output::print(if args.json { "[]" } else { &table })?);
     }
     let tasks = runs.iter().map(|run| write_task(out, &model, &study.road_model, run));
@@ -62,6 +59,18 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let text =
         if args.json { format!("{:#}", Value::from(tasks)) } else { list(out, &model, &runs) };
     Ok(output::print(&text)?)
+}
+
+/// Solves tasks of the study's guide in this process.
+pub(crate) fn guide_solver(
+    manual: &ManualStudy,
+    inputs: Inputs,
+    road_model: &RoadModel,
+) -> impl Fn(&[Task]) -> Vec<Outcome> + use<> {
+    let (guide, threads) = (manual.guide_inputs(inputs), worker::cores());
+    let guide =
+        guide.map(|inputs| Evaluator::with_road_model(Arc::new(inputs), road_model, threads));
+    move |tasks| guide.as_ref().map(|guide| solve(guide, tasks, threads)).unwrap_or_default()
 }
 
 fn solve(guide: &Evaluator, tasks: &[Task], threads: NonZeroUsize) -> Vec<Outcome> {

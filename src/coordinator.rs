@@ -54,7 +54,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         info!(event = "access", "workers join with: braess worker --access {}", access.display());
         follow(coordinator, stop).await
     })?;
-    Ok(output::print(&answer::conclude(&findings, &options.out))?)
+    Ok(output::print(&answer::conclude(&findings, &options.out, answer::RETRY_FAILED))?)
 }
 
 impl ServingArgs {

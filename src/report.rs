@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use braess_coordinator::Findings;
+use braess_shared::counted;
 use tracing::{info, warn};
 
 use crate::{answer, output};
@@ -23,8 +24,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     info!(
         event = "reported",
         samples,
-        "wrote {} and the result files from {samples} samples",
-        report.display()
+        "wrote {} and the result files from {}",
+        report.display(),
+        counted(samples, "sample")
     );
     Ok(output::print(&answer::table(&findings))?)
 }

@@ -76,7 +76,7 @@ pub(crate) fn run(args: &Args, log: &log::Args) -> anyhow::Result<()> {
         workers.join_all().await;
         ended.map_err(|error| trouble.unwrap_or(error))
     })?;
-    Ok(output::print(&answer::conclude(&findings, &options.out))?)
+    Ok(output::print(&answer::conclude(&findings, &options.out, answer::RETRY_FAILED))?)
 }
 
 impl Args {

@@ -19,7 +19,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
-    let Some(salvage) = braess_coordinator::salvage(&args.study.load()?, &args.study.out)? else {
+    let study = args.study.load()?;
+    let Some(salvage) = braess_coordinator::salvage(&study, &args.study.out)? else {
         return Ok(output::print("The store is whole, and is left as it is.")?);
     };
     if !salvage.study_confirmed {
@@ -29,8 +30,12 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
              study and its files are the ones that it was run with"
         );
     }
+    let again = match study.run_plan.is_some_and(|plan| plan.manual) {
+        true => "open, for braess ask to give again; results that you kept can be told again",
+        false => "to be solved again when the study resumes",
+    };
     Ok(output::print(&printable(&format!(
-        "Saved {}; {} will be solved again when the study resumes. If the damage took whole \
+        "Saved {}, with {} {again}. If the damage took whole \
          tasks too, the search may go another way. The damaged file is now {}.",
         counted(salvage.samples, "sample"),
         counted(salvage.open, "task"),

@@ -8,7 +8,7 @@ use braess_shared::{Outcome, Study, TaskId, counted, printable};
 use braess_worker::contract;
 use clap::ArgGroup;
 
-use crate::{log, output, study_args::StudyArgs, usage::Usage};
+use crate::{ask, log, output, study_args::StudyArgs, usage::Usage};
 
 /// Record what a run of the external model gave, or take that back
 #[derive(clap::Args)]
@@ -40,7 +40,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let (study, out) = (args.study.load()?, &args.study.out);
     let done = match (&args.runs, args.task.map(TaskId)) {
-        (Some(table), _) => import(&study, out, table)?,
+        (Some(table), _) => import(study, out, table)?,
         (None, Some(task)) if args.withdraw => {
             match ManualStudy::resume(&study, out)?.withdraw(task)? {
                 true => {
@@ -88,16 +88,23 @@ fn tell(args: &Args, study: &Study, task: TaskId) -> anyhow::Result<String> {
     Ok(done)
 }
 
-fn import(study: &Study, out: &Path, table: &Path) -> anyhow::Result<String> {
+fn import(study: Study, out: &Path, table: &Path) -> anyhow::Result<String> {
     let (runs, warnings) = study.read_runs(table)?;
     log::input_warnings(&warnings);
-    let import = ManualStudy::open(study, out)?.import(&runs)?;
+    let manual = ManualStudy::open(&study, out)?;
+    let solve_guide = ask::guide_solver(&manual, study.inputs, &study.road_model);
+    let import = manual.import(&runs, solve_guide)?;
+    let infeasible = match import.infeasible {
+        0 => String::new(),
+        runs => format!(" Infeasible among them: {runs}."),
+    };
     let repeated = match import.repeated {
         0 => String::new(),
         rows => format!(" Left out as repeats: {}.", counted(rows, "row")),
     };
     Ok(format!(
-        "Recorded {}, which evaluations and max_runs count.{repeated}",
-        counted(import.added, "run")
+        "Recorded {}, which evaluations and max_runs count.{infeasible}{repeated} braess report {} writes the results.",
+        counted(import.added, "run"),
+        out.display()
     ))
 }

@@ -2,6 +2,7 @@
 
 use std::{io, path::Path};
 
+use braess_model::counted;
 use braess_search::Refusal;
 
 /// What went wrong, in words for the user.
@@ -15,7 +16,7 @@ pub enum Error {
     #[error("{0}")]
     Failed(String),
     /// The study was told to stop. All that was acknowledged is stored.
-    #[error("interrupted with {samples} samples stored; run the same command again to resume")]
+    #[error("interrupted with {} stored; run the same command again to resume", counted(*.samples, "sample"))]
     Interrupted {
         /// How many samples the store holds.
         samples: usize,

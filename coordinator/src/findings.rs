@@ -55,7 +55,9 @@ impl Findings {
         }
         results.set_answer(search.answer(), search.posterior());
         results.prepared = search.is_prepared();
-        results.guide_failure = search.guide_failure().map(str::to_owned);
+        results.has_odd_cost = search.has_odd_cost();
+        let foreseen = results.run_plan.as_ref().and_then(|plan| plan.guide_failure.clone());
+        results.guide_failure = search.guide_failure().map(str::to_owned).or(foreseen);
         let measures = 0..results.model.measures.len();
         results.noise = measures.clone().map(|measure| search.noise(measure)).collect();
         results.guidance = measures.map(|measure| search.guidance(measure)).collect();
@@ -80,6 +82,11 @@ impl Findings {
         write("result.json", Ok(Some(format!("{:#}\n", report::result_json(results)))))?;
         write("portfolios.csv", report::portfolios_csv(results).map(Some))?;
         write("evaluations.csv", report::evaluations_csv(results).map(Some))?;
+        match report::infeasible_csv(results) {
+            // `tell --runs` would read one that is out of date.
+            Ok(None) => folder.remove("infeasible.csv")?,
+            table => write("infeasible.csv", table)?,
+        }
         write("flows.geojson", report::flows_geojson(results, &flows))?;
         write("projects.geojson", Ok(report::projects_geojson(results)))?;
         let earlier = convergence::replay(results, problem, search)?;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use braess_model::{Completion, Outcome, Record};
+use braess_model::{Completion, Outcome, Record, counted};
 use tracing::info;
 
 use crate::{
@@ -64,6 +64,6 @@ pub(crate) fn open(out: &Path, header: Header, retry: Retry) -> Result<OpenStudy
     }
     store.begin(&header)?;
     store.reopen(&reopened)?;
-    info!(event = "resumed", samples, "resuming with {samples} stored samples");
+    info!(event = "resumed", samples, "resuming with {}", counted(samples, "stored sample"));
     Ok(OpenStudy { store, header, records })
 }

@@ -251,15 +251,20 @@ impl Scheduler {
 
     /// What the search should do now. `target_open` is how many open runs keep the workers busy.
     pub(crate) fn requests(&mut self, target_open: usize) -> Vec<Request> {
+        let mut requests = self.outcomes();
+        requests.extend(self.question(target_open));
+        requests
+    }
+
+    /// The outcomes that the search may be told now.
+    pub(crate) fn outcomes(&mut self) -> Vec<Request> {
         // Telling in the order picked is what makes a fixed batch blind to the order of replies.
         let held_back = match (self.batch, self.pending.keys().next()) {
             (Batch::Fixed(_), Some(first_open)) => self.untold.split_off(first_open),
             _ => BTreeMap::new(),
         };
         let told = std::mem::replace(&mut self.untold, held_back).into_values();
-        let mut requests: Vec<_> = told.map(|(job, outcome)| Request::Tell(job, outcome)).collect();
-        requests.extend(self.question(target_open));
-        requests
+        told.map(|(job, outcome)| Request::Tell(job, outcome)).collect()
     }
 
     fn question(&mut self, target_open: usize) -> Option<Request> {

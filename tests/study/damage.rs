@@ -89,3 +89,15 @@ fn a_store_that_was_cut_to_nothing_is_not_taken_for_a_new_one() {
     sandbox.write("study.db", "");
     sandbox.start("run study.toml --out .").ends_with(2).logs("it is empty");
 }
+
+#[test]
+fn a_migrated_study_whose_record_is_lost_stays_without_a_guide() {
+    let sandbox = Sandbox::fixture("format-1-external");
+    sandbox.braess("run study.toml --out . --allow-command --evaluations 6");
+    let mut bytes = fs::read(sandbox.path("study.db")).unwrap();
+    bytes[4096..8192].fill(0);
+    fs::write(sandbox.path("study.db"), bytes).unwrap();
+    assert!(sandbox.braess("salvage study.toml --out .").output().contains("Saved 6 samples"));
+    let resumed = sandbox.braess("run study.toml --out . --allow-command --evaluations 7");
+    resumed.logs("without guidance");
+}

@@ -65,6 +65,26 @@ fn a_guide_that_cannot_be_solved_is_given_up_in_so_many_words() {
 }
 
 #[test]
+fn trips_that_the_built_in_model_cannot_route_leave_the_search_without_a_guide() {
+    let sandbox = Sandbox::scripted("answer", "[search]\nevaluations = 6\nconfirm = 0");
+    sandbox.edit("study.toml", "guide = false", "");
+    sandbox.edit("net.tntp", "<FIRST THRU NODE> 1", "<FIRST THRU NODE> 9");
+    sandbox.braess(RUN).logs("there is no route").logs("No objective is guided");
+    let result = sandbox.json("out/result.json");
+    assert!(result["evaluations"] == 6 && result["caveats"].to_string().contains("had no guide"));
+    assert!(sandbox.portfolios("out").as_array().unwrap().len() > 1);
+}
+
+#[test]
+fn an_interrupted_start_counts_and_the_log_says_so() {
+    let script = "[ -e killed ] || { touch killed; kill -KILL $PPID; exit; }\nanswer";
+    let sandbox = Sandbox::scripted(script, "max_runs = 4");
+    sandbox.braess(&format!("{RUN} --threads 1")).logs("every start counts in max_runs");
+    let result = sandbox.json("out/result.json");
+    assert_eq!((&result["evaluations"], &result["runs_spent"]), (&json!(3), &json!(4)));
+}
+
+#[test]
 fn an_objective_is_guided_by_the_measure_that_the_study_names_or_not_at_all() {
     let sandbox = Sandbox::scripted("", "[search]\nobjectives = [\"crashes\", \"noise\"]");
     let check = |guide: &str, status| {

@@ -135,7 +135,7 @@ fn a_table_with_a_fault_records_nothing() {
     for (rows, refusal) in [
         ("widen-7,990", "line 4: the study has no project"),
         ("widen-3,", "line 4"),
-        ("widen-2; widen-1,990", "the same run as an earlier row"),
+        ("widen-2; widen-1,990", "the same run as another row"),
     ] {
         sandbox.write("runs.csv", &format!("{good}{rows}\n"));
         tell(&sandbox, "--runs runs.csv").ends_with(2).logs(refusal);
@@ -149,4 +149,79 @@ fn a_table_with_a_fault_records_nothing() {
     sandbox.braess("report out");
     let baseline = &sandbox.json("out/result.json")["baseline"]["travel_time"];
     assert_eq!(baseline["mean"], json!(1001.0));
+}
+
+#[test]
+fn a_penalty_or_a_verdict_in_a_table_stays_infeasible_through_the_result_files() {
+    let sandbox = by_hand("deterministic = true");
+    let rows = ",1000,\nwiden-1,1e30,\nwiden-2,998,no\nwiden-6,,it floods\n";
+    sandbox.write("runs.csv", &format!("projects,travel_time,infeasible\n{rows}"));
+    tell(&sandbox, "--runs runs.csv").ends_with(0).logs("is taken for a penalty");
+    sandbox.braess("report out");
+    sandbox.braess("tell study.toml --out copy --runs out/evaluations.csv");
+    sandbox.braess("report copy");
+    let result = sandbox.json("copy/result.json");
+    assert_eq!((&result["evaluations"], &result), (&json!(2), &sandbox.json("out/result.json")));
+    let failed = &result["failed"];
+    assert_eq!(
+        (&failed[0]["infeasible"], &failed[1]["reason"]),
+        (&json!(true), &json!("it floods"))
+    );
+}
+
+#[test]
+fn the_same_runs_give_the_same_answer_in_any_order_and_keep_their_guide() {
+    let sandbox = Sandbox::guided("", "", "evaluations = 6");
+    sandbox.braess("run study.toml --out old --allow-command");
+    let table = sandbox.read("old/evaluations.csv").replacen("task,", "number,", 1);
+    let mut lines: Vec<_> = table.lines().collect();
+    let results = ["forward", "backward"].map(|out| {
+        sandbox.write("runs.csv", &lines.join("\n"));
+        lines[1..].reverse();
+        sandbox.braess(&format!("tell study.toml --out {out} --runs runs.csv"));
+        sandbox.braess(&format!("report {out}"));
+        sandbox.json(&format!("{out}/result.json"))
+    });
+    assert_eq!(results[0], results[1]);
+    assert!(results[0]["guidance"]["travel_time"].is_object());
+    assert_eq!(results[0]["portfolios"][0]["projects"], sandbox.portfolios("old")[0]["projects"]);
+}
+
+#[test]
+fn an_unguided_study_gives_the_very_same_answer_from_its_evaluations() {
+    let sandbox = Sandbox::scripted("answer", "[search]\nevaluations = 9");
+    let calm = sandbox.calm();
+    tell(&sandbox, "--runs calm/evaluations.csv").ends_with(0);
+    sandbox.braess("report out");
+    assert_eq!(sandbox.portfolios("out"), calm);
+}
+
+#[test]
+fn a_negative_time_is_refused_and_an_odd_cost_is_pointed_out() {
+    let sandbox = by_hand("deterministic = true");
+    sandbox.write("runs.csv", "projects,travel_time\n,1000\nwiden-1,-1\n");
+    tell(&sandbox, "--runs runs.csv").ends_with(2).logs("line 3: a travel_time of -1 is below");
+    sandbox.write("runs.csv", "projects,travel_time,cost\n,1000,0\nwiden-1,999,23000\n");
+    tell(&sandbox, "--runs runs.csv").ends_with(0).logs("are listed at 23;");
+    sandbox.braess("report out").logs("counts for its own portfolio alone");
+    ask(&sandbox, "");
+    sandbox.write("result.json", r#"{"travel_time": -5}"#);
+    tell(&sandbox, "--task 3 --result result.json").ends_with(2).logs("below zero");
+}
+
+#[test]
+fn a_saving_within_the_noise_and_from_one_scenario_gets_caveats() {
+    let sandbox = by_hand("noise = 0.1\n[uncertainty]\ndemand_cv = 0.2");
+    sandbox.write("runs.csv", "projects,scenario,travel_time\n,mean,1000\nwiden-1,mean,995\n");
+    tell(&sandbox, "--runs runs.csv").ends_with(0);
+    sandbox.braess("report out").logs("spans zero").logs("one scenario of demand at most");
+}
+
+#[test]
+fn a_failed_run_is_met_with_advice_that_ask_and_tell_can_follow() {
+    let sandbox = by_hand("");
+    sandbox.edit("study.toml", "[search]", "[search]\nevaluations = 2\nconfirm = 0");
+    carry_out(&sandbox, &ask(&sandbox, "--count 2")[0]);
+    tell(&sandbox, "--task 2 --failed crashed").ends_with(0);
+    sandbox.braess("ask study.toml --out out").logs("--withdraw opens one").logs("1 sample;");
 }

@@ -16,5 +16,5 @@ pub use headline::{leading_measure, recommended};
 pub use json::result_json;
 pub use page::page;
 pub use results::{Evidence, Flows, Provenance, Results};
-pub use tables::{evaluations_csv, portfolios_csv};
+pub use tables::{evaluations_csv, infeasible_csv, portfolios_csv};
 pub use validation::{Validation, VolumeComparison};

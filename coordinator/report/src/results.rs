@@ -14,6 +14,9 @@ use crate::headline::{leading_measure, recommended};
 /// but of the costs that it is the difference of.
 const SOLVER_ERROR: f64 = 10.0;
 
+/// Nine in ten of a normal distribution lie within this many standard deviations.
+pub(crate) const Z90: f64 = 1.645;
+
 /// Looks up the link flows that came with a task's sample. Together they may not fit in memory.
 pub type Flows<'a> = &'a dyn Fn(TaskId) -> io::Result<Option<Vec<f32>>>;
 
@@ -45,10 +48,14 @@ pub struct Results {
     pub finished: bool,
     /// Whether the policy has had the samples that it needs before it can choose.
     pub prepared: bool,
+    /// Whether some reported cost is so unlike the others that it counts for its portfolio alone.
+    pub has_odd_cost: bool,
     /// What the page calls things.
     pub labels: Labels,
     /// What is needed to repeat the study.
     pub provenance: Provenance,
+    /// What the recommended portfolio saves in the leading measure, unless it builds nothing.
+    saving: Option<Estimate>,
 }
 
 /// Where a study came from.
@@ -82,6 +89,8 @@ impl Results {
             answer,
             finished: false,
             prepared: false,
+            has_odd_cost: false,
+            saving: None,
             labels,
             provenance,
         }
@@ -102,6 +111,11 @@ impl Results {
             answer.baseline.get_mut(benefit).into_iter().for_each(|own| *own = none);
         }
         self.answer = answer;
+        let best = self.recommended().filter(|best| !best.portfolio.is_empty());
+        self.saving = best.zip(belief).map(|(best, belief)| {
+            let terms = [(Portfolio::baseline(), 1.0), (best.portfolio.clone(), -1.0)];
+            belief.contrast(&terms, leading_measure(&self.settings))
+        });
     }
 
     /// The positions of the user cost and the user benefit, where demand responds.
@@ -171,6 +185,17 @@ impl Results {
     pub fn caveats(&self) -> impl Iterator<Item = &'static str> {
         let is_baseline =
             |record: &Record| record.task.portfolio.is_empty() && record.sample().is_some();
+        let best = self.recommended().map(|best| &best.portfolio).filter(|best| !best.is_empty());
+        let scenarios =
+            |best| self.solved(best).map(|run| run.task.scenario).collect::<BTreeSet<_>>().len();
+        let has_failed = |best: &Portfolio| {
+            self.outcomes()
+                .any(|run| run.0.portfolio == *best && matches!(run.1, Outcome::Failed(_)))
+        };
+        let is_disputed = |(task, outcome): (&Task, &Outcome)| {
+            matches!(outcome, Outcome::Infeasible(_))
+                && self.solved(&task.portfolio).next().is_some()
+        };
         let caveats = [
             (!self.prepared).then_some(
                 "The search has not finished the solves that its policy needs, so good portfolios may be missing.",
@@ -180,6 +205,21 @@ impl Results {
             ),
             self.recommended().is_some_and(|best| !self.is_replicated(&best.portfolio)).then_some(
                 "The model is noisy, and the recommended portfolio was not run with two different seeds, so its saving is not settled.",
+            ),
+            self.saving.is_some_and(|saving| saving.mean.abs() < Z90 * saving.sd).then_some(
+                "The 90% range of the recommended portfolio's saving spans zero, so it may do no better than building nothing.",
+            ),
+            best.is_some_and(|best| self.model.scenarios.len() > 1 && scenarios(best) < 2).then_some(
+                "The recommended portfolio was run in one scenario of demand at most, so what it saves in the others is predicted.",
+            ),
+            best.is_some_and(has_failed).then_some(
+                "A run of the recommended portfolio failed, so its figures rest on its other runs.",
+            ),
+            self.outcomes().any(is_disputed).then_some(
+                "A portfolio that gave results was also found infeasible, and is left out of the answer.",
+            ),
+            self.has_odd_cost.then_some(
+                "A cost that the model reported is far from the listed cost and from its other reports, and counts for its own portfolio alone. Check it in evaluations.csv.",
             ),
             self.guide_failure.is_some().then_some(
                 "The built-in model could not solve this network, so the search had no guide.",

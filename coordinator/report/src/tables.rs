@@ -1,8 +1,8 @@
-//! `portfolios.csv` and `evaluations.csv`.
+//! `portfolios.csv`, `evaluations.csv` and `infeasible.csv`.
 
 use std::io;
 
-use braess_model::{Model, Portfolio, Record, spreadsheet_safe};
+use braess_model::{Model, Outcome, Portfolio, Record, spreadsheet_safe};
 
 use crate::results::Results;
 
@@ -57,6 +57,31 @@ pub fn evaluations_csv(results: &Results) -> io::Result<String> {
         Some(row)
     };
     csv(header.map(str::to_owned).collect(), results.records.iter().filter_map(row))
+}
+
+/// A row for each task that was found infeasible, as a table of runs. `None` if there is none.
+pub fn infeasible_csv(results: &Results) -> io::Result<Option<String>> {
+    let model = &results.model;
+    let header = ["task", "projects", "scenario", "demand_scale", "seed", "infeasible"];
+    let header = header.into_iter().chain(model.measures.iter().map(|m| m.name.as_str()));
+    let row = |record: &Record| {
+        let (task, Outcome::Infeasible(reason)) = (&record.task, record.outcome()?) else {
+            return None;
+        };
+        let mut row = vec![
+            record.id.to_string(),
+            projects(model, &task.portfolio),
+            model.scenarios[task.scenario.index()].name.clone(),
+            task.demand_scale.to_string(),
+            task.seed.to_string(),
+            reason.clone(),
+        ];
+        row.extend(model.measures.iter().map(|_| String::new()));
+        Some(row)
+    };
+    let mut rows = results.records.iter().filter_map(row).peekable();
+    let header = header.map(str::to_owned).collect();
+    rows.peek().is_some().then(|| csv(header, rows)).transpose()
 }
 
 /// Only an external model's tables have these, and a measure of the same name keeps it.

@@ -274,7 +274,13 @@ impl EventLoop {
         self.settle(deliveries)?;
         if !starts.is_empty() {
             self.store.start(&starts)?;
-            starts.into_iter().for_each(|task| self.scheduler.start(task));
+            for task in starts {
+                let is_repeat = self.scheduler.record(task).is_some_and(|run| run.starts > 0);
+                self.scheduler.start(task);
+                if let Some(left) = self.scheduler.starts_left().filter(|_| is_repeat) {
+                    progress_log::started_again(task, left);
+                }
+            }
         }
         for (worker, instruction) in instructions {
             let Some(session) = self.sessions.get(&worker) else { continue };

@@ -174,9 +174,22 @@ pub(super) fn confirming(confirmations: usize) {
     if confirmations > 0 {
         info!(
             event = "confirming",
-            confirmations, "confirming the answer with {confirmations} more solves"
+            confirmations,
+            "confirming the answer with {}",
+            counted(confirmations, "more solve")
         );
     }
+}
+
+pub(super) fn started_again(task: TaskId, starts_left: usize) {
+    warn!(
+        event = "started_again",
+        task = task.0,
+        starts_left,
+        "task {task} is started again, and every start counts in max_runs, which leaves {}. If \
+         that cuts the search short the answer may change; raise max_runs by one to make up for it",
+        counted(starts_left, "start")
+    );
 }
 
 pub(super) fn out_of_runs(open: usize) {

@@ -1,12 +1,11 @@
 //! Which of the runs that were made elsewhere are new to a study.
 
-use braess_model::{Completion, Model, Outcome, Record, Sample, Task, TaskId};
+use std::{cmp::Ordering, mem::discriminant};
+
+use braess_model::{Completion, Model, Outcome, Record, Task, TaskId};
 use braess_shared::EarlierRun;
 
-use crate::error::Error;
-
-/// The worker that results name for a run that was brought in.
-pub(super) const IMPORTED: &str = "imported";
+use crate::{error::Error, store::IMPORTED};
 
 /// What became of a table of runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +15,8 @@ pub struct Import {
     pub added: usize,
     /// Rows that repeated a run.
     pub repeated: usize,
+    /// Those of the added rows that say that a portfolio is infeasible.
+    pub infeasible: usize,
 }
 
 /// A settled record for each of `runs` that repeats no other, numbered after those `known`.
@@ -27,19 +28,23 @@ pub(super) fn new_records(
     let known: Vec<_> = known.iter().filter(|record| !record.id.is_guide()).collect();
     let is_deterministic = model.external.as_ref().is_none_or(|external| external.deterministic);
     let mut added = Vec::<Record>::new();
-    for run in runs {
+    for run in in_order(runs) {
         let is_same_task = |record: &&Record| {
             let task = &record.task;
             (&task.portfolio, task.scenario, task.demand_scale)
                 == (&run.portfolio, run.scenario, run.demand_scale)
-                && record.sample().is_some()
+                && record.outcome().map(discriminant) == Some(discriminant(&run.outcome))
         };
         let has_seed = |record: &Record| run.seed == Some(record.task.seed);
+        let may_be_it = |record: &Record| {
+            run.seed.is_none()
+                && run.common_seed.is_none_or(|_| run.common_seed == record.common_seed)
+        };
         let agrees =
-            |record: &Record| record.sample().is_some_and(|s| is_alike(&s.values, &run.values));
+            |record: &Record| record.sample().is_none_or(|s| is_alike(&s.values, totals(run)));
         let earlier: Vec<_> = known.iter().copied().chain(&added).filter(is_same_task).collect();
         if earlier.iter().any(|record| {
-            agrees(record) && (run.seed.is_none() || has_seed(record) || is_deterministic)
+            agrees(record) && (may_be_it(record) || has_seed(record) || is_deterministic)
         }) {
             continue;
         }
@@ -49,15 +54,42 @@ pub(super) fn new_records(
                     "task {0}, with other totals. Nothing is recorded; correct the row, or withdraw task {0}",
                     rival.id
                 ),
-                _ => "an earlier row, with other totals. Nothing is recorded; correct one of them"
+                _ => "another row, with other totals. Nothing is recorded; correct one of them"
                     .into(),
             };
             return Err(Error::Refused(format!("{}: this is the same run as {remedy}", run.place)));
         }
         let id = TaskId(added.last().or(known.last().copied()).map_or(0, |last| last.id.0) + 1);
-        added.push(record(id, run, model));
+        added.push(record(id, run));
     }
     Ok(added)
+}
+
+/// A belief depends a little on the order of its samples, so that of the rows must not count. Runs
+/// keep the order that their study had them in, and without one the smallest portfolio comes first.
+fn in_order(runs: &[EarlierRun]) -> Vec<&EarlierRun> {
+    let key = |run: &EarlierRun| {
+        (
+            run.task,
+            run.portfolio.len(),
+            run.portfolio.clone(),
+            run.scenario,
+            run.common_seed,
+            run.seed,
+        )
+    };
+    let numbers = |run: &EarlierRun| [&[run.demand_scale], totals(run)].concat();
+    let mut runs = Vec::from_iter(runs);
+    runs.sort_by(|a, b| {
+        let by_numbers = || numbers(a).partial_cmp(&numbers(b)).unwrap_or(Ordering::Equal);
+        key(a).cmp(&key(b)).then_with(by_numbers)
+    });
+    runs
+}
+
+/// None for an infeasible portfolio.
+fn totals(run: &EarlierRun) -> &[f64] {
+    if let Outcome::Solved(sample) = &run.outcome { &sample.values } else { &[] }
 }
 
 /// Equal but for the digits that a spreadsheet drops.
@@ -66,7 +98,7 @@ fn is_alike(first: &[f64], second: &[f64]) -> bool {
     first.iter().zip(second).all(|(a, b)| (a - b).abs() <= ROUNDING * a.abs())
 }
 
-fn record(id: TaskId, run: &EarlierRun, model: &Model) -> Record {
+fn record(id: TaskId, run: &EarlierRun) -> Record {
     let task = Task {
         portfolio: run.portfolio.clone(),
         scenario: run.scenario,
@@ -74,10 +106,8 @@ fn record(id: TaskId, run: &EarlierRun, model: &Model) -> Record {
         seed: run.seed.unwrap_or(id.0),
         screen: false,
     };
-    let cost = run.cost.unwrap_or_else(|| model.rules.cost(&run.portfolio));
-    let sample = Sample { values: run.values.clone(), cost, guesses: Vec::new(), gap: 0.0 };
     let mut record = Record::new(id, task, false);
     record.common_seed = run.common_seed;
-    record.completion = Some(Completion::new(Outcome::Solved(sample), IMPORTED, 0.0));
+    record.completion = Some(Completion::new(run.outcome.clone(), IMPORTED, 0.0));
     record
 }

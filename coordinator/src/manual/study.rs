@@ -2,18 +2,18 @@
 
 use std::{num::NonZeroUsize, path::Path};
 
-use braess_model::{Batch, Completion, Inputs, Outcome, Record, Task, TaskId, figure};
+use braess_model::{Batch, Completion, Inputs, Outcome, Record, Sample, Task, TaskId, figure};
 use braess_shared::{EarlierRun, Study};
 use tracing::warn;
 
-use super::import::{self, IMPORTED, Import};
+use super::import::{self, Import};
 use crate::{
     budget, end_marks,
     error::Error,
     folder::{Folder, Lock, STORE},
     opening::{self, OpenStudy, Retry},
-    scheduler::Scheduler,
-    store::{Header, Phase},
+    scheduler::{Request, Scheduler},
+    store::{Header, IMPORTED, Phase, Store},
 };
 
 /// The workers that results name for a result that was told, and for a solve of the guide.
@@ -70,18 +70,7 @@ impl ManualStudy {
         let (mut search, mut scheduler) = (header.search()?, Scheduler::new(&header, batch));
         records.into_iter().for_each(|record| scheduler.add(record));
         loop {
-            let solves = scheduler.pending().filter(|record| record.id.is_guide());
-            let (ids, tasks): (Vec<_>, Vec<_>) =
-                solves.map(|record| (record.id, record.task.clone())).unzip();
-            if !tasks.is_empty() {
-                let outcomes = solve_guide(&tasks).into_iter();
-                let deliveries = outcomes.map(|outcome| Completion::new(outcome, ASK, 0.0).into());
-                let deliveries: Vec<_> = ids.into_iter().zip(deliveries).collect();
-                store.settle(&deliveries)?;
-                for (id, delivery) in deliveries {
-                    scheduler.settle(id, delivery.completion.outcome);
-                }
-            }
+            solve_pending(&mut store, &mut scheduler, &solve_guide)?;
             let requests = scheduler.requests(count.map_or(1, usize::from)).into_iter();
             let Some(jobs) = requests.filter_map(|request| request.put_to(&mut search)).next()
             else {
@@ -117,7 +106,8 @@ impl ManualStudy {
     pub fn tell(mut self, id: TaskId, outcome: Outcome) -> Result<(), Error> {
         let task = &self.open_task(id)?.task;
         if let Outcome::Solved(sample) = &outcome {
-            self.remark_on(id, task, &sample.values);
+            self.check(sample, &format!("task {id}"))?;
+            self.remark_on(id, task, sample);
         }
         self.study.store.settle(&[(id, Completion::new(outcome, TOLD, 0.0).into())])
     }
@@ -133,21 +123,67 @@ impl ManualStudy {
         self.study.store.withdraw(id, is_imported).map(|()| !is_imported)
     }
 
-    /// Records runs that were made before or elsewhere: all that are new, or none.
-    pub fn import(mut self, runs: &[EarlierRun]) -> Result<Import, Error> {
+    /// Records runs that were made before or elsewhere: all that are new, or none. The guide is then
+    /// solved for them, as in [`Self::ask`], since the results would otherwise lack it.
+    pub fn import(
+        mut self,
+        runs: &[EarlierRun],
+        solve_guide: impl Fn(&[Task]) -> Vec<Outcome>,
+    ) -> Result<Import, Error> {
+        for run in runs {
+            if let Outcome::Solved(sample) = &run.outcome {
+                self.check(sample, &run.place)?;
+            }
+        }
         let records = import::new_records(runs, &self.study.records, &self.study.header.model)?;
         if records.is_empty() {
             return Err(Error::Refused("every run in the table is recorded already".into()));
         }
+        let mut infeasible = 0;
         for record in &records {
-            record
-                .sample()
-                .inspect(|sample| self.remark_on(record.id, &record.task, &sample.values));
+            let id = record.id;
+            record.sample().inspect(|sample| self.remark_on(id, &record.task, sample));
+            if let Some(Outcome::Infeasible(reason)) = record.outcome() {
+                warn!(event = "infeasible", task = id.0, "task {id} is infeasible: {reason}");
+                infeasible += 1;
+            }
             self.study.records.push(record.clone());
         }
         self.search_again()?;
         self.study.store.import(&records)?;
-        Ok(Import { added: records.len(), repeated: runs.len() - records.len() })
+        self.catch_up_guide(solve_guide)?;
+        Ok(Import { added: records.len(), repeated: runs.len() - records.len(), infeasible })
+    }
+
+    /// Solves the guide until no solve is due before the next run.
+    fn catch_up_guide(self, solve_guide: impl Fn(&[Task]) -> Vec<Outcome>) -> Result<(), Error> {
+        let OpenStudy { mut store, header, records } = self.study;
+        let (mut search, mut scheduler) = (header.search()?, Scheduler::new(&header, Batch::Auto));
+        records.into_iter().for_each(|record| scheduler.add(record));
+        loop {
+            solve_pending(&mut store, &mut scheduler, &solve_guide)?;
+            let question = Request::Ask { count: 0, pending: Vec::new() };
+            let mut requests = scheduler.outcomes().into_iter().chain([question]);
+            let jobs = requests.find_map(|request| request.put_to(&mut search)).unwrap_or_default();
+            if jobs.is_empty() {
+                return Ok(());
+            }
+            let picked = scheduler.number(jobs);
+            store.add(&picked, None)?;
+            picked.into_iter().for_each(|record| scheduler.add(record));
+        }
+    }
+
+    /// Refuses what no run can have given. `source` says where it stands.
+    fn check(&self, sample: &Sample, source: &str) -> Result<(), Error> {
+        let mut totals = self.study.header.model.measures.iter().zip(&sample.values);
+        match totals.find(|(measure, total)| measure.name == "travel_time" && **total < 0.0) {
+            Some((_, total)) => Err(Error::Refused(format!(
+                "{source}: a travel_time of {total} is below zero. Nothing is recorded; give the \
+                 total in vehicle-hours, and not its change"
+            ))),
+            None => Ok(()),
+        }
     }
 
     fn run(&self, id: TaskId) -> Result<&Record, Error> {
@@ -167,8 +203,10 @@ impl ManualStudy {
     }
 
     /// Warns of totals that look mistyped, or that look like another task's file.
-    fn remark_on(&self, id: TaskId, task: &Task, values: &[f64]) {
+    fn remark_on(&self, id: TaskId, task: &Task, sample: &Sample) {
+        let values = &sample.values[..];
         let remedy = format!("if that is a mistake, take it back with --task {id} --withdraw");
+        self.remark_on_cost(id, task, sample.cost, &remedy);
         let peers = self
             .study
             .records
@@ -194,4 +232,43 @@ impl ManualStudy {
             }
         }
     }
+
+    /// Warns of a cost that is neither near the listed one, nor off it as another run's is.
+    fn remark_on_cost(&self, id: TaskId, task: &Task, cost: f64, remedy: &str) {
+        let model = &self.study.header.model;
+        let listed = model.rules.cost(&task.portfolio);
+        let runs = self.study.records.iter().filter(|record| !record.id.is_guide());
+        let ratios =
+            runs.filter_map(|run| Some(run.sample()?.cost / model.rules.cost(&run.task.portfolio)));
+        let is_near = |ratio| (cost / SURPRISE..=cost * SURPRISE).contains(&(ratio * listed));
+        if listed > 0.0 && !ratios.chain([1.0]).any(is_near) {
+            let [cost, listed] = [cost, listed].map(figure);
+            warn!(
+                event = "surprising_cost",
+                "task {id} has a cost of {cost}, and its projects are listed at {listed}; {remedy}"
+            );
+        }
+    }
+}
+
+/// Solves, stores and settles the guide's open tasks.
+fn solve_pending(
+    store: &mut Store,
+    scheduler: &mut Scheduler,
+    solve_guide: impl Fn(&[Task]) -> Vec<Outcome>,
+) -> Result<(), Error> {
+    let solves = scheduler.pending().filter(|record| record.id.is_guide());
+    let (ids, tasks): (Vec<_>, Vec<_>) =
+        solves.map(|record| (record.id, record.task.clone())).unzip();
+    if tasks.is_empty() {
+        return Ok(());
+    }
+    let outcomes = solve_guide(&tasks).into_iter();
+    let deliveries = outcomes.map(|outcome| Completion::new(outcome, ASK, 0.0).into());
+    let deliveries: Vec<_> = ids.into_iter().zip(deliveries).collect();
+    store.settle(&deliveries)?;
+    for (id, delivery) in deliveries {
+        scheduler.settle(id, delivery.completion.outcome);
+    }
+    Ok(())
 }

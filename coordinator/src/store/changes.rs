@@ -26,7 +26,8 @@ const FREE_KEYS: [&str; 10] = [
     "report.cost_unit",
 ];
 
-const BRING_RUNS: &str = "bring its runs along with braess tell --runs";
+const BRING_RUNS: &str = "bring its runs along: braess report on the old folder writes the \
+    evaluations.csv that braess tell --runs reads";
 
 /// Refuses a study whose samples could not stand beside those stored in `out`.
 pub(crate) fn check_same_study(now: &Header, stored: &Header, out: &Path) -> Result<(), Error> {

@@ -13,5 +13,5 @@ pub(crate) use self::{
     changes::check_same_study,
     database::Store,
     header::{Header, Phase},
-    rows::Delivery,
+    rows::{Delivery, IMPORTED},
 };

@@ -14,6 +14,9 @@ use super::{
     table::{FORMAT, OUTCOMES, STUDY, TASKS},
 };
 
+/// The worker that results name for a run that was brought in.
+pub(crate) const IMPORTED: &str = "imported";
+
 /// A completion with the link flows that came with it, if any.
 pub(crate) struct Delivery {
     pub(crate) completion: Completion,

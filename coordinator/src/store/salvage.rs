@@ -13,7 +13,7 @@ use rusqlite::{Connection, Row};
 use super::{
     database::{Store, format_of},
     header::{Header, Phase},
-    rows::{self, Delivery},
+    rows::{self, Delivery, IMPORTED},
     table::{self, OUTCOMES, STUDY, TASKS, Table},
 };
 use crate::{
@@ -59,14 +59,15 @@ pub fn salvage(study: &Study, out: &Path) -> Result<Option<Salvage>, Error> {
     let stored = old.sound_row(&STUDY, "", rows::header);
     let study_confirmed = stored.is_some();
     // Lost tasks' numbers will be given out again, so no worker of the old study may join.
-    let mut given = Header::new(study);
-    given.run_plan.take_if(|_| old.format < 2);
-    let header =
+    let given = Header::new(study);
+    let mut header =
         Header { id: given.id.clone(), phase: Phase::Searching, ..stored.unwrap_or(given) };
     let (mut records, mut deliveries) = (Vec::new(), Vec::new());
-    for base in [TaskId(0), TaskId::GUIDE_BASE] {
-        old.sound_tasks(&header, base, &mut records, &mut deliveries);
-    }
+    old.sound_tasks(&header, TaskId(0), &mut records, &mut deliveries);
+    header
+        .run_plan
+        .take_if(|_| !study_confirmed && (old.format < 2 || began_in_format_1(&records)));
+    old.sound_tasks(&header, TaskId::GUIDE_BASE, &mut records, &mut deliveries);
     let starts = rows::starts(&old.db).unwrap_or_default().into_iter();
     let starts: Vec<_> =
         starts.flat_map(|(task, count)| std::iter::repeat_n(task, count)).collect();
@@ -88,6 +89,14 @@ pub fn salvage(study: &Study, out: &Path) -> Result<Option<Salvage>, Error> {
         study_confirmed,
         damaged,
     }))
+}
+
+/// Such a study has no plan for its runs, and so gives none of them a common seed, even once its
+/// store is migrated. Runs that were brought in may have one or not.
+fn began_in_format_1(runs: &[Record]) -> bool {
+    let is_imported = |run: &Record| run.completion.as_ref().is_some_and(|c| c.worker == IMPORTED);
+    let mut picked = runs.iter().filter(|run| !is_imported(run)).peekable();
+    picked.peek().is_some() && picked.all(|run| run.common_seed.is_none())
 }
 
 fn unreadable(path: &Path) -> Error {

@@ -17,6 +17,9 @@ pub struct RunPlan {
     pub noise: Option<f64>,
     /// `None` if no objective is guided.
     pub guide: Option<Guide>,
+    /// Why there is no guide though one was wanted, if the inputs alone show that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub guide_failure: Option<String>,
 }
 
 /// The built-in model as the guide of an external one.

@@ -2,7 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Portfolio, ScenarioId};
+use crate::{Measure, Portfolio, ScenarioId};
+
+/// No total of a region comes near this size, which programs use to mark a failure. World output
+/// for a century, in yen, is about 1e18.
+const PENALTY: f64 = 1e19;
+
+/// Text that a program writes for "no".
+const DENIALS: [&str; 7] = ["", "0", "false", "nan", "no", "none", "null"];
 
 /// One portfolio under one demand. Its sample depends on nothing else but the study's inputs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -43,6 +50,27 @@ pub enum Outcome {
     Infeasible(String),
     /// It went wrong, for this reason.
     Failed(String),
+}
+
+impl Outcome {
+    /// Whether `text` can be why a portfolio is infeasible, and is not a way to say that it is not.
+    pub fn is_reason(text: &str) -> bool {
+        !DENIALS.contains(&&*text.trim().to_lowercase())
+    }
+
+    /// What an external model means by these `values` of its `measures` and this `cost`: a sample,
+    /// unless one of them is so large that it can only be a penalty.
+    pub fn reported(measures: &[Measure], values: Vec<f64>, cost: f64) -> Self {
+        let names = measures.iter().map(|measure| measure.name.as_str());
+        let mut numbers = names.zip(values.iter().copied()).chain([("cost", cost)]);
+        match numbers.find(|(_, value)| value.abs() >= PENALTY) {
+            Some((name, value)) => Self::Infeasible(format!(
+                "its {name} of {value:e} is taken for a penalty; have the model write \
+                 {{\"infeasible\": \"the reason\"}} instead"
+            )),
+            None => Self::Solved(Sample { values, cost, guesses: Vec::new(), gap: 0.0 }),
+        }
+    }
 }
 
 /// What a worker returns for a task.

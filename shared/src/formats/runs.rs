@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use braess_model::{Model, Portfolio, ProjectId, ScenarioId, counted, spreadsheet_safe};
+use braess_model::{Model, Outcome, Portfolio, ProjectId, ScenarioId, counted, spreadsheet_safe};
 
 use super::{
     number::Range,
@@ -28,10 +28,10 @@ pub struct EarlierRun {
     pub scenario: ScenarioId,
     /// What multiplied the trip tables.
     pub demand_scale: f64,
-    /// One for each of the study's measures.
-    pub values: Vec<f64>,
-    /// What the model reported, if it did.
-    pub cost: Option<f64>,
+    /// Its sample, or why its portfolio is infeasible.
+    pub outcome: Outcome,
+    /// Its number in the study that made it, if the table has that.
+    pub task: Option<u64>,
     /// Its own seed, if that is known.
     pub seed: Option<u64>,
     /// The seed that it shared with other runs, if any.
@@ -44,6 +44,8 @@ struct Columns {
     demand_scale: Column,
     measures: Vec<Column>,
     cost: Column,
+    infeasible: Column,
+    task: Column,
     seed: Column,
     common_seed: Column,
 }
@@ -64,6 +66,8 @@ pub(crate) fn read(
         demand_scale: table.column(&["demand_scale"]),
         measures: names.map(|name| table.require(&[name])).collect(),
         cost: table.column(&["cost"]),
+        infeasible: table.column(&["infeasible"]),
+        task: table.column(&["task"]),
         seed: table.column(&["seed"]),
         common_seed: table.column(&["common_seed"]),
     };
@@ -78,7 +82,8 @@ pub(crate) fn read(
         return diagnostics.stop(&table.file, "the table has no runs", "Add a row for each");
     }
     let has_own_cost = |run: &&EarlierRun| {
-        run.cost.is_some_and(|cost| !is_near(cost, model.rules.cost(&run.portfolio)))
+        let listed = model.rules.cost(&run.portfolio);
+        matches!(&run.outcome, Outcome::Solved(sample) if !is_near(sample.cost, listed))
     };
     let repriced = runs.iter().filter(has_own_cost).count();
     if repriced > 0 && model.cost_cv == 0.0 {
@@ -96,8 +101,8 @@ pub(crate) fn read(
 
 fn row(table: &Table, columns: &Columns, model: &Model) -> Option<EarlierRun> {
     let portfolio = portfolio(table, table.text(columns.projects), model);
-    let values: Vec<_> =
-        columns.measures.iter().map(|&column| table.number(column, Range::Any)).collect();
+    let listed = portfolio.as_ref().map_or(0.0, |portfolio| model.rules.cost(portfolio));
+    let outcome = outcome(table, columns, model, listed);
     let scenario = scenario(table, table.text(columns.scenario), model)?;
     let usual = model.scenarios[scenario.index()].demand_scale;
     let scale = table.optional(columns.demand_scale, Range::FromZero);
@@ -105,12 +110,23 @@ fn row(table: &Table, columns: &Columns, model: &Model) -> Option<EarlierRun> {
         place: table.location().to_string(),
         scenario,
         demand_scale: scale.filter(|&scale| !is_near(scale, usual)).unwrap_or(usual),
-        cost: table.optional(columns.cost, Range::FromZero),
+        task: table.text(columns.task).parse().ok(),
         seed: seed(table, columns.seed),
         common_seed: seed(table, columns.common_seed),
         portfolio: portfolio?,
-        values: values.into_iter().collect::<Option<_>>()?,
+        outcome: outcome?,
     })
+}
+
+fn outcome(table: &Table, columns: &Columns, model: &Model, listed_cost: f64) -> Option<Outcome> {
+    let reason = table.text(columns.infeasible);
+    if Outcome::is_reason(reason) {
+        return Some(Outcome::Infeasible(reason.to_owned()));
+    }
+    let values: Vec<_> =
+        columns.measures.iter().map(|&column| table.number(column, Range::Any)).collect();
+    let cost = table.optional(columns.cost, Range::FromZero).unwrap_or(listed_cost);
+    Some(Outcome::reported(&model.measures, values.into_iter().collect::<Option<_>>()?, cost))
 }
 
 fn is_near(value: f64, exact: f64) -> bool {

@@ -203,18 +203,21 @@ impl Description {
         }
         tolls::check_rebates(&model, &roads.file, diagnostics);
         let mut inputs = Inputs { model, trips };
-        if sound {
-            if self.options.drop_unroutable == Some(true) {
-                routes::drop_unroutable(&mut inputs, &sources, diagnostics);
-            }
-            routes::check(&inputs, &sources, own_nodes, diagnostics);
+        if sound && self.options.drop_unroutable == Some(true) {
+            routes::drop_unroutable(&mut inputs, &sources, diagnostics);
         }
+        let is_external = purpose == Purpose::Search && run_plan.is_some();
+        let check = || routes::check(&inputs, &sources, own_nodes, is_external, diagnostics);
+        let unrouted = sound.then(check).flatten();
         let road_model = match sound {
             true => self.road_model.assemble(&inputs, &spans, &mut roads, diagnostics),
             false => Default::default(),
         };
         if diagnostics.count() == 0 {
             trips::check_presence(&inputs.trips, &sources, purpose != Purpose::Files, diagnostics);
+        }
+        // A network that lacks routes as it stands cannot tell which portfolios cut one.
+        if diagnostics.count() == 0 && unrouted.is_none() {
             inputs.model.rules.lifelines = road_model::connectivity(&mut inputs, &road_model.turns);
             self.projects.check_committed_routes(&inputs.model, diagnostics);
         }
@@ -224,7 +227,7 @@ impl Description {
             settings: braess_model::Settings { objectives, ..self.search.settings },
             added_policy: None,
             parts: Vec::new(),
-            run_plan,
+            run_plan: run_plan.map(|plan| routes::unguided_if(unrouted, plan)),
             cluster: self.search.cluster,
             labels: self.labels,
             opened: Vec::new(),

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use braess_model::{Inputs, Network, TripTable, VehicleClass, ZoneId};
+use braess_model::{Inputs, Network, RunPlan, TripTable, VehicleClass, ZoneId};
 
 use super::trips::TableSource;
 use crate::{
@@ -12,15 +12,17 @@ use crate::{
 
 type Pair = (ZoneId, ZoneId, f64);
 
-/// Records a fault for the pairs that have trips and no route in the baseline. The first
-/// `own_nodes` nodes are those of the network's files.
+/// Records a fault for the pairs that have trips and no route in the baseline, and returns its
+/// cause. Where an external model finds the routes (`are_routed_elsewhere`), that is only a warning.
+/// The first `own_nodes` nodes are those of the network's files.
 pub(super) fn check(
     inputs: &Inputs,
     sources: &[TableSource],
     own_nodes: usize,
+    are_routed_elsewhere: bool,
     diagnostics: &Diagnostics,
-) {
-    let (model, network) = (&inputs.model, &inputs.model.network);
+) -> Option<String> {
+    let (model, network, mut first) = (&inputs.model, &inputs.model.network, None);
     for (index, class) in model.classes.iter().enumerate() {
         for table in model.tables_of(index) {
             let trips = &inputs.trips[table];
@@ -34,9 +36,23 @@ pub(super) fn check(
             };
             let cause = format!("there is no route{who} for {}", describe(&pairs, network));
             let remedy = remedy(network, class, trips, own_nodes);
-            diagnostics.fault(&Location::file(&sources[table].file), cause, remedy);
+            let location = Location::file(&sources[table].file);
+            if are_routed_elsewhere {
+                let effect = "So the built-in model cannot guide the search";
+                diagnostics.warn(&location, format!("{cause}. {effect}. {remedy}"));
+            } else {
+                diagnostics.fault(&location, &cause, remedy);
+            }
+            first.get_or_insert(cause);
         }
     }
+    first
+}
+
+/// `plan` without its guide, if there is a cause for which trips are `unrouted`.
+pub(super) fn unguided_if(unrouted: Option<String>, mut plan: RunPlan) -> RunPlan {
+    plan.guide_failure = plan.guide.take_if(|_| unrouted.is_some()).and(unrouted);
+    plan
 }
 
 /// What gives `trips` their routes, found by trying.

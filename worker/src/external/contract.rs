@@ -6,7 +6,7 @@ use std::{
     path::Path,
 };
 
-use braess_shared::{Model, Outcome, Record, RoadModel, Sample, write_network, write_road_model};
+use braess_shared::{Model, Outcome, Record, RoadModel, write_network, write_road_model};
 use serde_json::{Map, Value, json};
 
 use super::scratch::TASK;
@@ -14,11 +14,6 @@ use crate::builtin::sampled_cost;
 
 /// The largest `result.json` that is read.
 const RESULT_BYTES: u64 = 64 << 20;
-/// No total of a region comes near this size, which programs use to mark a failure. World output
-/// for a century, in yen, is about 1e18.
-const PENALTY: f64 = 1e19;
-/// Text that a program writes for "no", and so is no reason.
-const DENIALS: [&str; 7] = ["", "0", "false", "nan", "no", "none", "null"];
 
 /// Writes `task.json` into `scratch`, with the network that has the portfolio built. Returns the
 /// content of `task.json`.
@@ -89,7 +84,7 @@ fn outcome(json: &str, model: &Model, record: &Record) -> Result<Outcome, String
         number.ok_or_else(|| format!("result.json has no number for \"{name}\""))
     };
     let names = model.measures.iter().map(|measure| measure.name.as_str());
-    let values: Vec<_> = names.clone().map(number).collect::<Result<_, _>>()?;
+    let values: Vec<_> = names.map(number).collect::<Result<_, _>>()?;
     let cost = match result.get("cost") {
         None | Some(Value::Null) => sampled_cost(model, &record.task),
         Some(_) => number("cost")?,
@@ -97,17 +92,7 @@ fn outcome(json: &str, model: &Model, record: &Record) -> Result<Outcome, String
     if cost < 0.0 {
         return Err(format!("result.json has a cost of {cost}, and a cost cannot be below zero"));
     }
-    let penalty = names
-        .zip(values.iter().copied())
-        .chain([("cost", cost)])
-        .find(|(_, value)| value.abs() >= PENALTY);
-    if let Some((name, value)) = penalty {
-        return Ok(Outcome::Infeasible(format!(
-            "its {name} of {value:e} is taken for a penalty; have the model write \
-             {{\"infeasible\": \"the reason\"}} instead"
-        )));
-    }
-    Ok(Outcome::Solved(Sample { values, cost, guesses: Vec::new(), gap: 0.0 }))
+    Ok(Outcome::reported(&model.measures, values, cost))
 }
 
 /// Why the model finds the portfolio impossible, if it says that it does.
@@ -115,9 +100,7 @@ fn infeasibility(result: &Map<String, Value>) -> Result<Option<String>, String> 
     match result.get("infeasible") {
         None | Some(Value::Null | Value::Bool(false)) => Ok(None),
         Some(Value::Bool(true)) => Ok(Some("the model says so, and gives no reason".to_owned())),
-        Some(Value::String(reason)) if !DENIALS.contains(&&*reason.trim().to_lowercase()) => {
-            Ok(Some(reason.clone()))
-        }
+        Some(Value::String(reason)) if Outcome::is_reason(reason) => Ok(Some(reason.clone())),
         Some(other) => Err(format!(
             "result.json has {:.40} for \"infeasible\", which must be text that gives the reason; \
              leave it out for a portfolio that is feasible",

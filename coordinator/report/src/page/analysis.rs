@@ -3,10 +3,12 @@
 use braess_model::{Model, Portfolio, ProjectId, figure};
 use braess_search::{Choice, Estimate, Posterior};
 
-use crate::{headline::leading_measure, results::Results};
+use crate::{
+    headline::leading_measure,
+    results::{Results, Z90},
+};
 
-/// Nine in ten of a normal distribution lie within this many standard deviations.
-pub(super) const Z90: f64 = 1.645;
+/// All but one in a hundred of a normal distribution lie within this many standard deviations.
 const Z99: f64 = 2.576;
 
 pub(super) struct Analysis<'a> {

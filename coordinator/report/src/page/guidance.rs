@@ -3,7 +3,8 @@
 use braess_model::{Outcome, Portfolio, Record, ScenarioId, counted};
 use braess_search::{Estimate, Guidance, PairedRun};
 
-use super::analysis::{Analysis, Z90, rounded, with_range};
+use super::analysis::{Analysis, rounded, with_range};
+use crate::results::Z90;
 
 /// The plot's side, in the units of its drawing.
 const SIDE: f64 = 260.0;

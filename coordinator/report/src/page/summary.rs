@@ -6,10 +6,10 @@ use braess_model::{Objective, counted, figure};
 use braess_search::Choice;
 
 use super::{
-    analysis::{Analysis, Z90, rounded},
+    analysis::{Analysis, rounded},
     front::Front,
 };
-use crate::results::{Evidence, Results};
+use crate::results::{Evidence, Results, Z90};
 
 /// More projects than this are counted instead of named.
 const NAMED: usize = 8;
@@ -113,11 +113,14 @@ fn bargain(analysis: &Analysis, front: &Front) -> Option<String> {
     let (best, full) = (analysis.recommended, saving(analysis.recommended));
     let cheap = front.choices.iter().find(|choice| saving(choice) >= 0.8 * full)?;
     (full > 0.0 && cheap.cost < 0.65 * best.cost).then(|| {
-        format!(
-            "Spending {} would already bring {:.0}% of that saving.",
-            figure(cheap.cost),
-            100.0 * saving(cheap) / full
-        )
+        let (cost, share) = (figure(cheap.cost), 100.0 * saving(cheap) / full);
+        match analysis.results.evidence(cheap) {
+            Evidence::Predicted => format!(
+                "Spending {cost} is predicted to bring {share:.0}% of that saving, though the \
+                 traffic model was not run on that portfolio."
+            ),
+            _ => format!("Spending {cost} would already bring {share:.0}% of that saving."),
+        }
     })
 }
 
@@ -165,7 +168,10 @@ fn certainty(analysis: &Analysis, left_to_gain: Option<f64>) -> String {
         } else {
             format!("about {}%", rounded(100.0 * share, 2))
         };
-        format!("Searching further would be expected to improve the answer by {gain}.")
+        match analysis.results.settings.objectives.len() {
+            1 => format!("Searching further would be expected to add {gain} to that saving."),
+            _ => format!("At a typical budget, searching further would be expected to add {gain} of the largest saving."),
+        }
     }));
     sentences.extend(analysis.results.caveats().map(str::to_owned));
     sentences

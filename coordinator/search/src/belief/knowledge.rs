@@ -74,7 +74,7 @@ impl Knowledge {
             }
             self.beliefs.iter_mut().for_each(Beliefs::outdate);
             if let Some(costs) = &mut self.costs {
-                costs.observe(&self.problem.rules, &task.portfolio, sample.cost);
+                costs.observe(&task.portfolio, sample.cost);
             }
         }
         self.history.record(task, common_seed, outcome);
@@ -137,7 +137,7 @@ impl Knowledge {
     pub(crate) fn may_answer(&self, portfolio: &Portfolio) -> bool {
         let rules = &self.problem.rules;
         rules.allows(portfolio)
-            && !self.history.excludes(portfolio)
+            && !self.history.rules_out(portfolio)
             && (self.costs.is_none() || rules.affords(self.cost(portfolio)))
     }
 
@@ -158,6 +158,11 @@ impl Knowledge {
         self.costs
             .as_ref()
             .map_or_else(|| rules.cost(portfolio), |costs| costs.cost(rules, portfolio))
+    }
+
+    /// Whether some reported cost is so unlike the others that it counts for its portfolio alone.
+    pub(crate) fn has_odd_cost(&self) -> bool {
+        self.costs.as_ref().is_some_and(|costs| costs.has_outlier(&self.problem.rules))
     }
 
     /// The rules, with each project at the cost that is believed.

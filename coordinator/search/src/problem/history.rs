@@ -40,6 +40,7 @@ pub(crate) struct History {
     /// Positions in `samples`.
     by_portfolio: BTreeMap<Portfolio, Vec<usize>>,
     excluded: BTreeSet<Portfolio>,
+    infeasible: BTreeSet<Portfolio>,
     unsolved: Vec<Task>,
     seeds: BTreeSet<u64>,
 }
@@ -54,6 +55,9 @@ impl History {
         } else {
             self.excluded.insert(task.portfolio.clone());
             self.unsolved.push(task.clone());
+            if matches!(outcome, Outcome::Infeasible(_)) {
+                self.infeasible.insert(task.portfolio.clone());
+            }
         }
     }
 
@@ -109,6 +113,12 @@ impl History {
     /// Whether some task of `portfolio` failed or had no route.
     pub(crate) fn excludes(&self, portfolio: &Portfolio) -> bool {
         self.excluded.contains(portfolio)
+    }
+
+    /// Whether `portfolio` can be no answer. A failure says nothing against one that has a sample.
+    pub(crate) fn rules_out(&self, portfolio: &Portfolio) -> bool {
+        self.excludes(portfolio)
+            && (self.infeasible.contains(portfolio) || !self.by_portfolio.contains_key(portfolio))
     }
 
     /// The tasks that gave no sample.

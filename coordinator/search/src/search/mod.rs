@@ -76,8 +76,8 @@ impl Search {
     }
 
     /// Records how `task` ended, whoever asked for it. A portfolio that gave no sample is not
-    /// asked for again, and is never an answer. A sample that lacks a finite value for some measure
-    /// counts as none.
+    /// asked for again. It is no answer either, unless it only failed and has another sample. A
+    /// sample that lacks a finite value for some measure counts as a failure.
     pub fn tell(&mut self, task: &Task, outcome: &Outcome) {
         self.tell_job(&Job::run(task.clone(), None), outcome);
     }
@@ -120,7 +120,8 @@ impl Search {
         }
         let answer = self.answer();
         let mut wanted = answer::to_confirm(&answer, &self.objectives, self.settings.confirm);
-        wanted.retain(|portfolio| !self.knowledge.is_solved_everywhere(portfolio));
+        let knowledge = &self.knowledge;
+        wanted.retain(|p| !knowledge.is_solved_everywhere(p) && knowledge.may_solve(p));
         wanted.truncate((self.settings.confirm - done - 1).max(1));
         let mut round = Round::new(&self.knowledge, self.settings.seed, usize::MAX, &[]);
         for portfolio in wanted.into_iter().chain([&Portfolio::baseline()]) {
@@ -173,6 +174,11 @@ impl Search {
         let total = |choice: &Choice| choice.values[measure].mean;
         let best = answer.portfolios.iter().min_by(|a, b| total(a).total_cmp(&total(b)))?;
         Guidance::new(&self.knowledge, &best.portfolio, measure)
+    }
+
+    /// Whether some reported cost is so unlike the others that it counts for its portfolio alone.
+    pub fn has_odd_cost(&self) -> bool {
+        self.knowledge.has_odd_cost()
     }
 
     /// Why the guide gave no baseline, if it did not. The search then goes on without it.

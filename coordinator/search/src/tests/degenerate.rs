@@ -166,3 +166,15 @@ fn a_sample_without_its_values_counts_as_a_failure() {
         assert_eq!(search.answer(), Answer::default());
     }
 }
+
+#[test]
+fn a_failed_repeat_leaves_a_portfolio_in_the_answer_and_a_verdict_does_not() {
+    let toy = Toy::new(3, 0.0);
+    let (mut search, told) = toy.run("enumerate", &settings(TIME), 8, 8);
+    let best = search.answer().portfolios.remove(0).portfolio;
+    let (task, _) = told.iter().find(|(task, _)| task.portfolio == best).unwrap();
+    search.tell(task, &Outcome::Failed("the licence server was down".into()));
+    assert_eq!(search.answer().portfolios[0].portfolio, best);
+    search.tell(task, &Outcome::Infeasible("it cuts a bus route".into()));
+    assert_ne!(search.answer().portfolios[0].portfolio, best);
+}
