@@ -110,6 +110,7 @@ impl<'a> ColumnGeneration<'a> {
         // Each is a gap, and the iteration that had it.
         let (mut lowest, mut halved) = ((f64::INFINITY, 0), (f64::INFINITY, 0));
         let gap = loop {
+            self.options.check_stop()?;
             let (costs, route_pairs) = self.price(0..self.batches.len());
             let least = costs.least.max(REBATE_SHARE * self.traffic.total_rebates());
             let gap = CostTotals { least, excess: costs.excess + self.standing?.misplaced }.gap();

@@ -34,4 +34,7 @@ pub enum Error {
     /// The system refused the memory for a skim.
     #[error("there is not enough memory for the skims")]
     OutOfMemory,
+    /// The flag of [`Options::with_stop`](crate::Options::with_stop) was set.
+    #[error("the solve was stopped")]
+    Stopped,
 }

@@ -1,6 +1,6 @@
 //! The initial solution: a cold solve loads the network, and a warm one adapts stored routes.
 
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
 use braess_model::TripTable;
 
@@ -41,21 +41,8 @@ impl<'a> ColumnGeneration<'a> {
         scale: f64,
         options: &'a Options<'a>,
     ) -> Result<Self, Error> {
-        let classes = demand.iter().map(|demand| (demand.class.clone(), demand.factor)).collect();
-        let mut generation = Self::new(topology, links, classes, scale, options)?;
+        let (mut generation, batches) = Self::unloaded(topology, links, demand, scale, options)?;
         let tables: Vec<_> = demand.iter().map(|demand| demand.trips).collect();
-        if tables.iter().flatten().any(|table| table.zones() != topology.graph.zones().len()) {
-            return Err(Error::OtherNetwork);
-        }
-        let mut batches = Vec::new();
-        for (class, table) in tables.iter().enumerate() {
-            let sends = |zone: &_| table.is_some_and(|table| !table.row(*zone).0.is_empty());
-            let zones: Vec<_> = topology.graph.zones().filter(sends).collect();
-            batches.extend(zones.chunks(LANES).map(|zones| OriginBatch {
-                class,
-                origins: zones.iter().map(|&zone| RouteSet::new(zone)).collect(),
-            }));
-        }
         let mut blocks = vec![Vec::new(); BLOCKS];
         batches
             .into_iter()
@@ -64,16 +51,74 @@ impl<'a> ColumnGeneration<'a> {
         for block in blocks.into_iter().filter(|block| !block.is_empty()) {
             generation.assign_unrouted(block, &tables)?;
         }
-        generation.iterate_by_block();
+        generation.iterate_by_block()?;
         Ok(generation)
     }
 
+    /// Starts with each pair's trips shared among its routes as they are in `start`, which was
+    /// solved for other trips. A pair that has no usable route there takes a shortest one.
+    pub(super) fn with_routes_of(
+        start: &'a Equilibrium,
+        links: Vec<LinkCost>,
+        demand: &[Demand],
+        scale: f64,
+        options: &'a Options<'a>,
+    ) -> Result<Self, Error> {
+        let (mut generation, mut batches) =
+            Self::unloaded(&start.topology, links, demand, scale, options)?;
+        let mut stored = HashMap::new();
+        for batch in &start.batches {
+            stored.extend(batch.origins.iter().map(|set| ((batch.class, set.origin), set)));
+        }
+        let share = |(): &mut (), OriginBatch { class, origins }: &mut OriginBatch| {
+            for set in origins {
+                if let Some(&earlier) = stored.get(&(*class, set.origin))
+                    && let Some(table) = demand[*class].trips
+                {
+                    *set = earlier.carrying(table);
+                }
+            }
+        };
+        let work = batches.len() * LANES * start.topology.graph.links();
+        options.threads.map(batches.iter_mut(), work, || (), share);
+        let tables: Vec<_> = demand.iter().map(|demand| demand.trips).collect();
+        generation.assign_unrouted(batches, &tables)?;
+        Ok(generation)
+    }
+
+    /// An empty network, and batches of the origins that send trips, which have no routes yet.
+    fn unloaded(
+        topology: &'a Arc<Topology>,
+        links: Vec<LinkCost>,
+        demand: &[Demand],
+        scale: f64,
+        options: &'a Options<'a>,
+    ) -> Result<(Self, Vec<OriginBatch>), Error> {
+        let classes = demand.iter().map(|demand| (demand.class.clone(), demand.factor)).collect();
+        let generation = Self::new(topology, links, classes, scale, options)?;
+        let mut batches = Vec::new();
+        for (class, demand) in demand.iter().enumerate() {
+            let Some(table) = demand.trips else { continue };
+            if table.zones() != topology.graph.zones().len() {
+                return Err(Error::OtherNetwork);
+            }
+            let sends = |zone: &_| !table.row(*zone).0.is_empty();
+            let zones: Vec<_> = topology.graph.zones().filter(sends).collect();
+            batches.extend(zones.chunks(LANES).map(|zones| OriginBatch {
+                class,
+                origins: zones.iter().map(|&zone| RouteSet::new(zone)).collect(),
+            }));
+        }
+        Ok((generation, batches))
+    }
+
     /// Prices and shifts a block at a time, until the flows are roughly right.
-    fn iterate_by_block(&mut self) {
+    fn iterate_by_block(&mut self) -> Result<(), Error> {
         let (count, size) = (self.batches.len(), self.batches.len().div_ceil(BLOCKS).max(1));
         for _ in 0..BLOCK_PASSES {
             let mut total = CostTotals::default();
             for block in (0..count).step_by(size).map(|first| first..count.min(first + size)) {
+                self.options.check_stop()?;
                 let (costs, route_pairs) = self.price(block.clone());
                 self.solve_master(
                     block,
@@ -86,6 +131,7 @@ impl<'a> ColumnGeneration<'a> {
                 break;
             }
         }
+        Ok(())
     }
 
     /// Starts with the routes of `start`, but for those that can no longer be used.
@@ -137,6 +183,7 @@ impl<'a> ColumnGeneration<'a> {
         };
         // A few batches at a time, since each returns a number for every link.
         for some in batches.chunks_mut(32) {
+            self.options.check_stop()?;
             for loaded in self.options.threads.map(
                 some.iter_mut(),
                 work,

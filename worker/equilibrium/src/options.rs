@@ -1,8 +1,12 @@
 //! How far a solve goes, and who does the work.
 
-use std::{fmt, num::NonZeroUsize};
+use std::{
+    fmt,
+    num::NonZeroUsize,
+    sync::atomic::{AtomicBool, Ordering},
+};
 
-use crate::threads::ThreadBudget;
+use crate::{error::Error, threads::ThreadBudget};
 
 static NO_HELPERS: ThreadBudget = ThreadBudget::new(NonZeroUsize::MIN);
 
@@ -14,6 +18,7 @@ pub struct Options<'a> {
     pub(crate) max_iterations: usize,
     pub(crate) threads: &'a ThreadBudget,
     pub(crate) progress: &'a dyn Fn(usize, f64),
+    pub(crate) stop: Option<&'a AtomicBool>,
 }
 
 impl<'a> Options<'a> {
@@ -23,7 +28,7 @@ impl<'a> Options<'a> {
     /// Solves to a relative `gap`, on the caller's thread and in silence.
     pub fn new(gap: f64) -> Self {
         let max_iterations = Self::MAX_ITERATIONS;
-        Self { gap, max_iterations, threads: &NO_HELPERS, progress: &|_, _| () }
+        Self { gap, max_iterations, threads: &NO_HELPERS, progress: &|_, _| (), stop: None }
     }
 
     /// Stops short of the gap after this many iterations.
@@ -39,6 +44,16 @@ impl<'a> Options<'a> {
     /// Tells `progress` the iterations done and the relative gap, each time that it is measured.
     pub fn with_progress(self, progress: &'a dyn Fn(usize, f64)) -> Self {
         Self { progress, ..self }
+    }
+
+    /// Ends the solve with [`Error::Stopped`] within an iteration of `stop` being set.
+    pub fn with_stop(self, stop: &'a AtomicBool) -> Self {
+        Self { stop: Some(stop), ..self }
+    }
+
+    pub(crate) fn check_stop(&self) -> Result<(), Error> {
+        let is_set = self.stop.is_some_and(|stop| stop.load(Ordering::Relaxed));
+        if is_set { Err(Error::Stopped) } else { Ok(()) }
     }
 }
 

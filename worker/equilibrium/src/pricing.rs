@@ -85,8 +85,8 @@ impl Pricer {
         self.phast.sweep(metric, sources);
     }
 
-    /// Puts on shortest routes the trips that have no usable route: those of `table`, for a batch
-    /// that is still empty, and those whose route has been closed.
+    /// Puts on shortest routes the trips that have no usable route: those of `table` whose pair has
+    /// none stored, and those whose route has been closed.
     pub(super) fn assign_unrouted(
         &mut self,
         batch: &mut OriginBatch,
@@ -98,16 +98,19 @@ impl Pricer {
         for (index, set) in batch.origins.iter_mut().enumerate() {
             let source = self.phast.source(metric, index);
             finder.set_origin(set, metric);
-            let mut unrouted: Vec<(ZoneId, f64)> = set
-                .routes
-                .extract_if(.., |route| {
-                    finder.labels[route.last_step as usize].cost == f64::INFINITY
-                })
-                .map(|route| (route.destination, route.trips))
-                .collect();
+            let mut unrouted: Vec<(ZoneId, f64)> = Vec::new();
             if let Some((destinations, trips)) = table.map(|table| table.row(set.origin)) {
-                unrouted.extend(destinations.iter().copied().zip(trips.iter().copied()));
+                let row = destinations.iter().copied().zip(trips.iter().copied());
+                let mut stored = set.routes.iter().map(|route| route.destination).peekable();
+                unrouted.extend(row.filter(|&(destination, _)| {
+                    while stored.next_if(|&zone| zone < destination).is_some() {}
+                    stored.peek() != Some(&destination)
+                }));
             }
+            let is_closed =
+                |route: &mut Route| finder.labels[route.last_step as usize].cost == f64::INFINITY;
+            let closed = set.routes.extract_if(.., is_closed);
+            unrouted.extend(closed.map(|route| (route.destination, route.trips)));
             set.routes.reserve_exact(unrouted.len());
             for (destination, trips) in unrouted {
                 let target = metric.topology.graph.zone_vertex(destination);

@@ -5,7 +5,7 @@
 
 use std::{hint::select_unpredictable, ops::Add, sync::Arc};
 
-use braess_model::ZoneId;
+use braess_model::{TripTable, ZoneId};
 
 /// A link, or with the top bit set, the position of an earlier step.
 #[derive(Clone, Copy, Debug)]
@@ -62,6 +62,29 @@ pub(super) struct RouteSet {
 impl RouteSet {
     pub(super) fn new(origin: ZoneId) -> Self {
         Self { origin, routes: Vec::new(), shared: Arc::new([Step::ORIGIN]), added: Vec::new() }
+    }
+
+    /// The routes in use, with each pair's trips in `table` shared among them in the same
+    /// proportions. Pairs that lack either trips or routes are left out.
+    pub(super) fn carrying(&self, table: &TripTable) -> Self {
+        let (destinations, trips) = table.row(self.origin);
+        let mut row = destinations.iter().zip(trips).peekable();
+        let mut routes = Vec::with_capacity(self.routes.len());
+        for pair in self.routes.chunk_by(|a, b| a.destination == b.destination) {
+            while row.next_if(|cell| *cell.0 < pair[0].destination).is_some() {}
+            let Some((_, trips)) = row.next_if(|cell| *cell.0 == pair[0].destination) else {
+                continue;
+            };
+            let before: f64 = pair.iter().map(|route| route.trips).sum();
+            let used = pair.iter().filter(|route| route.trips > 0.0);
+            routes
+                .extend(used.map(|route| Route { trips: route.trips / before * trips, ..*route }));
+        }
+        let (shared, added) = (Arc::clone(&self.shared), self.added.clone());
+        let mut set = Self { origin: self.origin, routes, shared, added };
+        // Else a chain of such solves would keep every step that any of them took.
+        set.compact();
+        set
     }
 
     pub(super) fn step_count(&self) -> usize {

@@ -47,6 +47,25 @@ impl Solver {
         ColumnGeneration::cold(&self.0, link_cost::collect(links), demand, scale, options)?.run()
     }
 
+    /// As [`solve`](Self::solve), but it begins with the routes of `start`, an equilibrium of this
+    /// solver for any links and any trips. Classes are matched by their position. It saves the
+    /// more time the less has changed; for the same trips, a [`WarmStart`](crate::WarmStart) saves more.
+    pub fn solve_from(
+        &self,
+        start: &Equilibrium,
+        links: &[impl Clone + Into<LinkCost>],
+        demand: &[Demand],
+        scale: f64,
+        options: &Options,
+    ) -> Result<Equilibrium, Error> {
+        if !Arc::ptr_eq(&self.0, &start.topology) {
+            return Err(Error::OtherNetwork);
+        }
+        let _permit = options.threads.acquire();
+        let links = link_cost::collect(links);
+        ColumnGeneration::with_routes_of(start, links, demand, scale, options)?.run()
+    }
+
     /// Sums each list of `link_values` along the route of least `link_costs`, where infinity bars
     /// a link. Each gives a matrix `[origin * zones + destination]`, which is infinite where there
     /// is no route and zero within a zone. [`Equilibrium::skims`] gives the usual four.

@@ -1,6 +1,8 @@
 //! Random small networks with every awkward trait: links that take no time, parallel links, loops,
 //! ties, powers of zero, one and fractions, heavy overload, rebates, barred links and cut-off zones.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use braess_model::{
     DelayRule, Link, LinkTypeId, NodeId, Parameter, TripTable, VehicleClass, ZoneId,
 };
@@ -121,6 +123,30 @@ fn check_warm(mut case: Case, project: [Index; 3], scale: f64) {
     }
 }
 
+/// Solves other links, classes and trips from the routes of `case`. About half of the pairs stay.
+fn check_other_trips(
+    mut case: Case,
+    project: [Index; 3],
+    classes: Vec<(VehicleClass, Vec<[Index; 2]>)>,
+) {
+    let mut other = with_project(&mut case, project);
+    let zones = case.network.zones.len();
+    other.classes.clear();
+    for (index, (class, pairs)) in classes.into_iter().enumerate() {
+        let table = &case.classes[index % case.classes.len()].1;
+        let row =
+            |origin| table.row(ZoneId::new(origin)).0.iter().map(move |to| (origin, to.index()));
+        let kept = (0..zones).flat_map(row).step_by(2);
+        let pairs = kept.chain(pairs.iter().map(|[from, to]| (from.index(zones), to.index(zones))));
+        let cells: Vec<_> =
+            pairs.map(|(from, to)| (from, to, 1.5 * (1 + from + to) as f64)).collect();
+        other = other.with(class, &cells);
+    }
+    let (solver, options) = (Solver::new(&case.network), Options::new(GAP));
+    let Ok(start) = solver.solve(&case.links(), &case.demand(), 0.7, &options) else { return };
+    check(&other, 1.2, &solver.solve_from(&start, &other.links(), &other.demand(), 1.2, &options));
+}
+
 /// Asserts that the flows are an equilibrium of the trips that the demand curves give at its costs.
 fn check_elastic(mut case: Case, project: [Index; 3], elasticity: f64) {
     // With these no pair is free, before or after.
@@ -191,6 +217,25 @@ proptest! {
         scale in select(&[0.0, 0.5, 1.0, 1.0, 3.0][..]),
     ) {
         check_warm(case, project, scale);
+    }
+
+    #[test]
+    fn other_trips_and_classes_reach_the_gap_from_earlier_routes(
+        case in prop_oneof![case(), curved_case()],
+        project in any::<[Index; 3]>(),
+        classes in vec((class(), vec(any::<[Index; 2]>(), 0..8)), 1..4),
+    ) {
+        check_other_trips(case, project, classes);
+    }
+
+    #[test]
+    fn a_solve_ends_once_it_is_told_to_stop(case in case()) {
+        let stop = AtomicBool::new(false);
+        let progress = &|_, _| assert!(!stop.swap(true, Ordering::Relaxed), "it went on");
+        // No gap is below zero, so nothing else ends it so soon.
+        let solved = case.solve_with(&Options::new(-1.0).with_progress(progress).with_stop(&stop));
+        let has_ended = matches!(solved, Err(Error::Stopped | Error::NoRoute { .. }));
+        prop_assert!(has_ended);
     }
 
     #[test]
