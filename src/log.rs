@@ -6,7 +6,7 @@ use std::{
     sync::{Mutex, PoisonError},
 };
 
-use braess_shared::{Faults, printable};
+use braess_shared::{Faults, Study, printable};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use tracing::{Event, Level, Subscriber, field::Field};
 use tracing_subscriber::{
@@ -90,6 +90,12 @@ pub(crate) fn start(args: &Args) {
         .init();
 }
 
+/// Logs what was assumed of a study's inputs, and what looks wrong in them.
+pub(crate) fn remarks(study: &Study) {
+    study.notes.iter().for_each(|note| tracing::info!(event = "input_note", "{note}"));
+    input_warnings(&study.warnings);
+}
+
 /// Logs what looks wrong in the inputs.
 pub(crate) fn input_warnings(warnings: &[String]) {
     warnings.iter().for_each(|warning| tracing::warn!(event = "input_warning", "{warning}"));
@@ -146,13 +152,8 @@ where
     N: for<'a> FormatFields<'a> + 'static,
 {
     fn format_event(&self, _: &FmtContext<S, N>, mut line: Writer, event: &Event) -> fmt::Result {
-        let (mut time, mut message) = (String::new(), String::new());
+        let mut time = String::new();
         SystemTime.format_time(&mut Writer::new(&mut time))?;
-        event.record(&mut |field: &Field, value: &dyn fmt::Debug| {
-            if field.name() == "message" {
-                message = format!("{value:?}");
-            }
-        });
         let label = match (*event.metadata().level(), line.has_ansi_escapes()) {
             (Level::WARN, true) => "\x1b[33mwarning:\x1b[0m ",
             (Level::WARN, false) => "warning: ",
@@ -160,6 +161,17 @@ where
             _ => "",
         };
         let seconds = time.split('.').next().unwrap_or(&time);
-        writeln!(line, "{seconds}Z  {label}{}", printable(&message))
+        writeln!(line, "{seconds}Z  {label}{}", printable(&field(event, "message")))
     }
+}
+
+/// The text of an event's field, or none if it has no such field.
+pub(crate) fn field(event: &Event, name: &str) -> String {
+    let mut text = String::new();
+    event.record(&mut |field: &Field, value: &dyn fmt::Debug| {
+        if field.name() == name {
+            text = format!("{value:?}");
+        }
+    });
+    text
 }

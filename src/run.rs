@@ -3,6 +3,7 @@
 use std::{
     ffi::OsString,
     num::NonZeroUsize,
+    path::PathBuf,
     process::Stdio,
     time::{Duration, Instant},
 };
@@ -41,9 +42,12 @@ pub(crate) struct Args {
     /// Let the study start its external model
     #[arg(long)]
     allow_command: bool,
+    /// Stop when standard input closes: for Python, which the study must not outlive
+    #[arg(long, hide = true)]
+    stop_on_eof: bool,
 }
 
-pub(crate) fn run(args: &Args, log: &log::Args) -> anyhow::Result<()> {
+pub(crate) fn run(args: &Args, log: &log::Args, executable: PathBuf) -> anyhow::Result<()> {
     let options = args.serving.options();
     let reopening = Reopening::begin(&options.out);
     let study = args.serving.study.load()?;
@@ -62,12 +66,13 @@ pub(crate) fn run(args: &Args, log: &log::Args) -> anyhow::Result<()> {
         let (shutdown, _) = watch::channel(());
         let mut workers = JoinSet::new();
         for _ in 0..args.workers.get() {
-            workers.spawn(keep_worker(arguments.clone(), shutdown.subscribe()));
+            workers.spawn(keep_worker(executable.clone(), arguments.clone(), shutdown.subscribe()));
         }
         let mut trouble = None;
         let stop = async {
             tokio::select! {
                 () = stop => {}
+                () = runtime::input_closed(), if args.stop_on_eof => {}
                 Some(Ok(Err(error))) = workers.join_next() => trouble = Some(error),
             }
         };
@@ -83,9 +88,8 @@ impl Args {
     fn for_worker(&self, coordinator: &Coordinator, log: &log::Args) -> Vec<OsString> {
         let threads =
             self.threads.map_or((worker::cores().get() / self.workers).max(1), usize::from);
-        let flag = |name: &str, path: std::path::PathBuf| {
-            [name.into(), path.into_os_string()].join("=".as_ref())
-        };
+        let flag =
+            |name: &str, path: PathBuf| [name.into(), path.into_os_string()].join("=".as_ref());
         let mut arguments: Vec<OsString> = vec![
             "worker".into(),
             flag("--access", coordinator.access_file()),
@@ -105,15 +109,14 @@ impl Args {
 /// The worker ends when its standard input closes, which also happens if this process is killed.
 /// It has its own process group, so that Ctrl-C reaches only the coordinator.
 async fn keep_worker(
+    executable: PathBuf,
     arguments: Vec<OsString>,
     mut shutdown: watch::Receiver<()>,
 ) -> anyhow::Result<()> {
-    // The system forgets the path once the file is replaced.
-    let braess = std::env::current_exe()?;
     let mut quick_exits = 0;
     loop {
         let start = Instant::now();
-        let mut child = Command::new(&braess)
+        let mut child = Command::new(&executable)
             .args(&arguments)
             .stdin(Stdio::piped())
             .stdout(Stdio::null())

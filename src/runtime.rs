@@ -1,8 +1,11 @@
 //! The async runtime of the long-running commands, and the signals that stop them.
 
-use std::io;
+use std::{io, thread};
 
-use tokio::signal::unix::{SignalKind, signal};
+use tokio::{
+    signal::unix::{SignalKind, signal},
+    sync::oneshot,
+};
 
 /// Runs `job`, and does not wait for solves or picks that it leaves running.
 pub(crate) fn block_on<T>(job: impl Future<Output = anyhow::Result<T>>) -> anyhow::Result<T> {
@@ -30,4 +33,12 @@ pub(crate) fn stop_signal() -> io::Result<impl Future<Output = ()>> {
             _ = terminate.recv() => {}
         }
     })
+}
+
+/// Resolves when standard input closes, as it does when the process that holds it is killed.
+pub(crate) async fn input_closed() {
+    let (open, closed) = oneshot::channel::<()>();
+    thread::spawn(move || drop((io::copy(&mut io::stdin(), &mut io::sink()), open)));
+    // Nothing is ever sent: the sender's drop is the signal.
+    let _ = closed.await;
 }

@@ -55,8 +55,7 @@ impl StudyArgs {
             RunBudget::new(settings, max_runs).search,
             settings.batch,
         );
-        study.notes.iter().for_each(|note| info!(event = "input_note", "{note}"));
-        log::input_warnings(&study.warnings);
+        log::remarks(&study);
         Ok(study)
     }
 }

@@ -1,9 +1,8 @@
 //! `braess worker`.
 
-use std::{env, io, num::NonZeroUsize, path::PathBuf, thread, time::Duration};
+use std::{env, num::NonZeroUsize, path::PathBuf, thread, time::Duration};
 
 use braess_worker::{Only, Options};
-use tokio::sync::oneshot;
 
 use crate::runtime;
 
@@ -61,7 +60,7 @@ enum Kind {
     Guide,
 }
 
-pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+pub(crate) fn run(args: &Args, executable: PathBuf) -> anyhow::Result<()> {
     let seconds = |seconds: u32| Duration::from_secs(seconds.into());
     let mut options = Options::new(args.access.clone(), args.threads.unwrap_or_else(cores));
     options.name = args.name.clone().unwrap_or(options.name);
@@ -73,6 +72,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         Kind::Model => Only::Model,
         Kind::Guide => Only::Guide,
     });
+    options.executable = Some(executable);
     options.model_dir.clone_from(&args.model_dir);
     options.scratch = args.scratch.clone().unwrap_or(options.scratch);
     runtime::block_on(async {
@@ -81,7 +81,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         let stop = async {
             tokio::select! {
                 () = signal => signalled = true,
-                () = input_closed(), if args.stop_on_eof => {}
+                () = runtime::input_closed(), if args.stop_on_eof => {}
             }
         };
         braess_worker::work(options, stop).await?;
@@ -110,11 +110,4 @@ pub(crate) fn count(text: &str) -> Result<NonZeroUsize, &'static str> {
 fn default_cache() -> Option<PathBuf> {
     let base = env::var_os("XDG_CACHE_HOME").filter(|base| !base.is_empty()).map(PathBuf::from);
     Some(base.or_else(|| Some(env::home_dir()?.join(".cache")))?.join("braess"))
-}
-
-async fn input_closed() {
-    let (open, closed) = oneshot::channel::<()>();
-    thread::spawn(move || drop((io::copy(&mut io::stdin(), &mut io::sink()), open)));
-    // Nothing is ever sent: the sender's drop is the signal.
-    let _ = closed.await;
 }

@@ -18,7 +18,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-GAP = 1e-6
 # The peer's bi-conjugate Frank-Wolfe has to go further for its totals to settle.
 AGREEMENT_GAP = 3e-7
 PEER_ITERATIONS = 1000
@@ -46,8 +45,33 @@ class Network:
         lines = [line for line in self.links.read_text().splitlines() if line.strip()[:1].isdigit()]
         return [[float(cell) for cell in line.split()[:7]] for line in lines]
 
+    def table(self) -> Any:
+        """The links as a DataFrame."""
+        columns = ["a_node", "b_node", "capacity", "length", "free_flow_time", "b", "power"]
+        links = importlib.import_module("pandas").DataFrame(self.rows(), columns=columns)
+        return links.astype({"a_node": int, "b_node": int})
+
+    def matrix(self) -> Any:
+        """The trips as an array."""
+        trips = importlib.import_module("numpy").zeros([self.tag("NUMBER OF ZONES")] * 2)
+        for block in self.trips.read_text().split("Origin")[1:]:
+            origin, *cells = block.replace(":", " ").replace(";", " ").split()
+            for destination, cell in zip(cells[::2], cells[1::2], strict=True):
+                trips[int(origin) - 1, int(destination) - 1] = float(cell)
+        return trips
+
     def keys(self) -> str:
         return f"network.file = '{self.links}'\ndemand.file = '{self.trips}'\n"
+
+
+@dataclass
+class PeerSolve:
+    """What AequilibraE found. The seconds are the processor's, in the solve alone."""
+
+    seconds: float
+    gap: float
+    total_travel_time: float
+    flows: Any
 
 
 def network(data: Path, name: str, pattern: str) -> Network:
@@ -119,15 +143,13 @@ def ratios(braess: Path, data: Path, scratch: Path) -> None:
 
 def aequilibrae(
     roads: Network, function: str, parameters: Parameters, preloads: list[float], gap: float
-) -> tuple[float, float, float]:
-    """Its processor seconds in the solve alone, its total travel time and the gap it reached."""
-    numpy, pandas, matrices, paths = map(
-        importlib.import_module, ["numpy", "pandas", "aequilibrae.matrix", "aequilibrae.paths"]
+) -> PeerSolve:
+    numpy, matrices, paths = map(
+        importlib.import_module, ["numpy", "aequilibrae.matrix", "aequilibrae.paths"]
     )
-    columns = ["a_node", "b_node", "capacity", "length", "time", "b", "power"]
-    links = pandas.DataFrame(roads.rows(), columns=columns).astype({"a_node": int, "b_node": int})
+    links = roads.table()
     # It refuses a free-flow time of zero.
-    links = links.assign(link_id=links.index + 1, direction=1, time=links["time"].clip(1e-9))
+    links = links.assign(link_id=links.index + 1, direction=1, time=links.free_flow_time.clip(1e-9))
     zones = numpy.arange(1, roads.tag("NUMBER OF ZONES") + 1)
     graph = paths.Graph()
     graph.network = links
@@ -137,11 +159,7 @@ def aequilibrae(
 
     demand = matrices.AequilibraeMatrix()
     demand.create_empty(zones=len(zones), matrix_names=["trips"], memory_only=True)
-    demand.index[:], demand.matrices[:] = zones, 0.0
-    for block in roads.trips.read_text().split("Origin")[1:]:
-        origin, *cells = block.replace(":", " ").replace(";", " ").split()
-        for destination, trips in zip(cells[::2], cells[1::2], strict=True):
-            demand.matrices[int(origin) - 1, int(destination) - 1, 0] = float(trips)
+    demand.index[:], demand.matrices[:, :, 0] = zones, roads.matrix()
     demand.computational_view(["trips"])
 
     assignment = paths.TrafficAssignment()
@@ -161,7 +179,8 @@ def aequilibrae(
     assignment.execute()
     seconds, results = time.process_time() - started, assignment.results()
     total = (results["trips_tot"] * results["Congested_Time_Max"]).sum()
-    return seconds, total, assignment.assignment.rgap
+    flows = results["trips_tot"].loc[links["link_id"]].to_numpy()
+    return PeerSolve(seconds, assignment.assignment.rgap, total, flows)
 
 
 def peer(braess: Path, data: Path, scratch: Path) -> None:
@@ -179,16 +198,12 @@ def peer(braess: Path, data: Path, scratch: Path) -> None:
             keys = "network.link_table = 'links.csv'\nnetwork.preload = 'buses'\n" * bool(own)
             text = roads.keys() + keys + delay(function, parameters)
             ours = assign(braess, study, text, "--gap", "1e-10")[1]["total_travel_time"]
-            _, theirs, gap = aequilibrae(roads, function, parameters, own, AGREEMENT_GAP)
+            solve = aequilibrae(roads, function, parameters, own, AGREEMENT_GAP)
+            theirs, gap = solve.total_travel_time, solve.gap
             print(
                 f"| {function} | {'yes' if own else 'no'} | {ours:.1f} | {theirs:.1f} | {gap:.0e} "
                 f"| {abs(theirs / ours - 1):.0e} |"
             )
-    roads = network(data, "Chicago-Sketch", NETWORKS["Chicago-Sketch"][0])
-    conical = functions["conical"]
-    ours = assign(braess, study, roads.keys() + delay("conical", conical))[0]
-    theirs, _, gap = aequilibrae(roads, "conical", conical, [], GAP)
-    print(f"\nConical on Chicago Sketch: {ours:.2f} s, against {theirs:.0f} s to {gap:.1e}.")
 
 
 def main() -> None:

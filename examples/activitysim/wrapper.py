@@ -23,6 +23,8 @@ import numpy as np
 import openmatrix  # type: ignore
 import yaml  # type: ignore
 
+import braess
+
 HERE = Path(__file__).resolve().parent
 EXAMPLE = Path(str(distribution("activitysim").locate_file("activitysim/examples/prototype_mtc")))
 TRIPS = Path("output/final_trips.csv")
@@ -40,7 +42,7 @@ UNAVAILABLE = "-999"
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ["OMP", "OPENBLAS", "MKL", "NUMBA"]}
 
 
-def simulate(folder: Path, seed: int, skims: list[Path]) -> Path:
+def simulate(folder: Path, seed: int, loadings: list[braess.Assignment]) -> Path:
     """Runs ActivitySim in `folder`, unless it has run there, and returns its list of trips."""
     if (folder / "done").exists():
         return folder / TRIPS
@@ -50,8 +52,8 @@ def simulate(folder: Path, seed: int, skims: list[Path]) -> Path:
         part.mkdir(parents=True)
     (configs / "settings.yaml").write_text(yaml.safe_dump(settings(seed)), encoding="utf-8")
     forbid_stops(configs)
-    if skims:
-        write_skims(data / "skims.omx", skims)
+    if loadings:
+        write_skims(data / "skims.omx", loadings)
     # Of two folders with the same file, the first one counts.
     command: list[str | Path] = [sys.executable, "-m", "activitysim", "run", "-o", output]
     command += ["-c", configs, "-c", EXAMPLE / "configs", "-d", data, "-d", EXAMPLE / "data"]
@@ -100,7 +102,7 @@ def read_config(name: str) -> Any:
     return yaml.safe_load((EXAMPLE / "configs" / name).read_text(encoding="utf-8"))
 
 
-def write_skims(path: Path, loadings: list[Path]) -> None:
+def write_skims(path: Path, loadings: list[braess.Assignment]) -> None:
     """The example's skims, with the average of `loadings` in place of those for cars.
 
     ActivitySim offers no car where the time is zero. braess gives a trip within a zone half the
@@ -110,45 +112,35 @@ def write_skims(path: Path, loadings: list[Path]) -> None:
     with openmatrix.open_file(str(path), "a") as skims:
         for period, ours in PERIODS.items():
             for quantity, name in QUANTITIES.items():
-                average = np.mean([matrix(file, f"{name}_{ours}") for file in loadings], axis=0)
+                average = np.mean([one.skims[f"{name}_{ours}"] for one in loadings], axis=0)
                 for mode in CAR_MODES:
                     skims[f"{mode}_{quantity}__{period}"][:] = average
 
 
-def matrix(path: Path, name: str) -> Any:
-    with openmatrix.open_file(str(path)) as file:
-        return np.array(file[name])
-
-
-def assign(task: dict[str, Any], trips: Path, skims: Path) -> dict[str, Any]:
-    """Loads a list of trips on the task's network, writes the skims and returns the totals."""
+def assign(task: dict[str, Any], trips: Path, start: braess.Assignment | None) -> braess.Assignment:
+    """Loads a list of trips on the task's network, beginning with the routes of `start`."""
     study = tomllib.loads((HERE / "study.toml").read_text(encoding="utf-8"))
-    tables = [
-        ("[network]", {"file": task["network"]}),
+    return braess.assign(
+        task["network"],
+        trips,
+        periods=study["periods"],
         # Sampling fewer households would not scale demand: their sample rate expands them again.
-        ("[demand]", {"file": str(trips), "scale": task["demand_scale"]}),
-        *(("[[periods]]", period) for period in study["periods"]),
-    ]
-    lines = []
-    for heading, keys in tables:
-        lines += [heading, *(f"{key} = {json.dumps(value)}" for key, value in keys.items())]
-    loading = skims.with_suffix(".toml")
-    loading.write_text("\n".join(lines), encoding="utf-8")
-    command: list[str | Path] = [os.environ.get("BRAESS", "braess"), "assign", loading, "--json"]
-    command += ["--skims", skims, "--gap", str(task["gap"]), "--threads", "1"]
-    totals: dict[str, Any] = json.loads(subprocess.check_output(command))
-    return totals
+        demand_scale=task["demand_scale"],
+        gap=task["gap"],
+        start=start,
+        threads=1,
+    )
 
 
 def run(task: dict[str, Any], rounds: int) -> dict[str, float]:
     scratch = Path(task["scratch"])
-    skims = [scratch / f"skims-{number}.omx" for number in range(rounds + 1)]
-    totals = assign(task, HERE / "base" / TRIPS, skims[0])
+    loadings = [assign(task, HERE / "base" / TRIPS, None)]
     for number in range(1, rounds + 1):
         # Portfolios that share a seed differ by their roads, and hardly by chance.
-        trips = simulate(scratch / f"round-{number}", task["common_seed"], skims[:number])
-        totals = assign(task, trips, skims[number])
-    return {"travel_time": totals["total_travel_time"] / 60, "distance": totals["total_distance"]}
+        trips = simulate(scratch / f"round-{number}", task["common_seed"], loadings)
+        loadings.append(assign(task, trips, loadings[-1]))
+    last = loadings[-1]
+    return {"travel_time": last.total_travel_time / 60, "distance": last.total_distance}
 
 
 def main() -> None:

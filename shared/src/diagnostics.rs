@@ -9,7 +9,11 @@ use std::{
 
 use braess_model::printable;
 
-use crate::wording::listed;
+use crate::{
+    memory::{MemoryFile, MemoryFiles},
+    proposal::Proposal,
+    wording::listed,
+};
 
 /// A file's faults beyond this many are counted, not shown.
 const SHOWN_PER_FILE: usize = 40;
@@ -36,18 +40,38 @@ impl Faults {
 pub(crate) struct Location {
     file: Rc<Path>,
     line: Option<usize>,
-    /// What the file has in place of lines, if it is not text.
-    unit: &'static str,
+    unit: Unit,
+}
+
+/// What a file is divided into.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Unit {
+    Line,
+    Record,
+    /// Shown from zero, as programs count them.
+    Row,
+    /// Nothing that the user has seen: the text was made by a program.
+    Whole,
 }
 
 impl Location {
     pub(crate) fn file(path: &Path) -> Self {
-        Self { file: path.into(), line: None, unit: "line" }
+        Self { file: path.into(), line: None, unit: Unit::Line }
     }
 
     /// A file of records, whose header counts as record 0.
     pub(crate) fn records(path: &Path) -> Self {
-        Self { unit: "record", ..Self::file(path) }
+        Self { unit: Unit::Record, ..Self::file(path) }
+    }
+
+    /// A table in memory, whose header counts as line 0.
+    pub(crate) fn rows(path: &Path) -> Self {
+        Self { unit: Unit::Row, ..Self::file(path) }
+    }
+
+    /// A text whose lines mean nothing to the user.
+    pub(crate) fn whole(name: &str) -> Self {
+        Self { unit: Unit::Whole, ..Self::file(Path::new(name)) }
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -64,14 +88,21 @@ impl Location {
 
     /// Line `line` of the same file, counted from one.
     pub(crate) fn line(&self, line: usize) -> Self {
-        Self { line: Some(line).filter(|&line| line > 0), ..self.clone() }
+        Self {
+            line: Some(line).filter(|&line| line > 0 && self.unit != Unit::Whole),
+            ..self.clone()
+        }
     }
 }
 
 impl Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.file.display().fmt(f)?;
-        self.line.map_or(Ok(()), |line| write!(f, ", {} {line}", self.unit))
+        self.line.map_or(Ok(()), |line| match self.unit {
+            Unit::Line | Unit::Whole => write!(f, ", line {line}"),
+            Unit::Record => write!(f, ", record {line}"),
+            Unit::Row => write!(f, ", row {}", line - 1),
+        })
     }
 }
 
@@ -87,6 +118,8 @@ pub(crate) struct Diagnostics {
     files: RefCell<Vec<PathBuf>>,
     namings: RefCell<Vec<(PathBuf, Location)>>,
     parts: RefCell<Vec<Part>>,
+    proposals: RefCell<Vec<Proposal>>,
+    memory: Rc<MemoryFiles>,
 }
 
 /// A column, tag or matrix of a file, or a table of a folder, and what became of it.
@@ -113,6 +146,21 @@ struct FileFaults {
 }
 
 impl Diagnostics {
+    /// For a reading in which `memory` stands for some of the files.
+    pub(crate) fn with_memory(memory: MemoryFiles) -> Self {
+        Self { memory: Rc::new(memory), ..Self::default() }
+    }
+
+    /// For a trial reading of the same files, whose findings are kept apart.
+    pub(crate) fn for_trial(&self) -> Self {
+        Self { memory: Rc::clone(&self.memory), ..Self::default() }
+    }
+
+    /// What stands for the file at `path`, if anything does.
+    pub(crate) fn in_memory(&self, path: &Path) -> Option<&MemoryFile> {
+        self.memory.get(path)
+    }
+
     /// Records what stops the study.
     pub(crate) fn fault(&self, location: &Location, cause: impl Display, remedy: impl Display) {
         let mut files = self.faults.borrow_mut();
@@ -158,6 +206,16 @@ impl Diagnostics {
     /// Records what was assumed.
     pub(crate) fn note(&self, text: impl Display) {
         push_new(&self.notes, printable(&format!("{text}.")).into());
+    }
+
+    /// Records a key that would say what was detected, or mend what was found wrong.
+    pub(crate) fn propose(&self, proposal: Proposal) {
+        self.proposals.borrow_mut().push(proposal);
+    }
+
+    /// Takes the proposals so far.
+    pub(crate) fn proposals(&self) -> Vec<Proposal> {
+        self.proposals.take()
     }
 
     /// Records that the study file names `path` at `location`.

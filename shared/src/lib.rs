@@ -8,6 +8,8 @@ mod deprecated;
 mod diagnostics;
 mod formats;
 mod limits;
+mod memory;
+mod proposal;
 mod study;
 mod summary;
 mod transfer;
@@ -34,6 +36,7 @@ pub use formats::{
     road_model::write_road_model,
     runs::EarlierRun,
 };
-pub use study::{FileOptions, InputFile, Study, StudyReader};
+pub use memory::{MemoryColumn, MemoryFiles};
+pub use study::{Draft, FileOptions, InputFile, Study, StudyReader};
 pub use summary::{Block, Section, Summary};
 pub use transfer::{decode_inputs, encode_inputs};

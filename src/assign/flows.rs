@@ -1,42 +1,65 @@
-//! The flows file: a row for each directed link.
+//! The table of flows: a row for each directed link.
 
 use std::path::Path;
 
 use braess_shared::{LinkId, Model, spreadsheet_safe};
 
-use super::{period::SolvedPeriod, select_link::Selection};
+use super::{assignment::Assignment, period::SolvedPeriod};
 
-/// `flow` is the vehicles of the weighted day, and `time` their mean. Several periods or classes
-/// get columns of their own as well.
-pub(super) fn write(
-    path: &Path,
-    model: &Model,
-    day: &[SolvedPeriod],
-    selection: Option<&Selection>,
-) -> anyhow::Result<()> {
-    let network = &model.network;
-    let mut columns = columns(model, day);
-    columns.extend(selection.map(|selection| ("selected".to_owned(), selection.flows.clone())));
-    let named = !network.link_names.is_empty();
+/// The table, column by column.
+pub(crate) struct Flows<'a> {
+    /// The ids of the nodes that each link runs from and to.
+    pub(crate) ends: [Vec<&'a str>; 2],
+    /// `flow` is the vehicles of the weighted day, and `time` their mean. Several periods or
+    /// classes get columns of their own as well.
+    pub(crate) values: Vec<(String, Vec<f64>)>,
+    pub(crate) open: Vec<bool>,
+    /// The links' ids, if they have any.
+    pub(crate) ids: Option<Vec<&'a str>>,
+}
+
+impl<'a> Flows<'a> {
+    pub(crate) fn of(solved: &'a Assignment) -> Self {
+        let (network, day) = (&solved.model().network, &solved.day);
+        let is_open = |index: usize| day.iter().any(|at| at.equilibrium.links()[index].link().open);
+        let is_listed = |&index: &usize| {
+            !network.is_virtual(LinkId::new(index))
+                && (index < network.links_in_file || is_open(index))
+        };
+        let rows: Vec<_> = (0..network.links.len()).filter(is_listed).collect();
+        let end = |index: usize, end: usize| {
+            let link = &network.links[index];
+            network.nodes[[link.from, link.to][end].index()].name.as_str()
+        };
+        let id = |&index: &usize| network.link_names.get(index).map_or("", String::as_str);
+        let mut values = columns(solved.model(), day);
+        values.extend(solved.selection.iter().map(|own| ("selected".into(), own.flows.clone())));
+        for (_, column) in &mut values {
+            *column = rows.iter().map(|&index| column[index]).collect();
+        }
+        Self {
+            ends: [0, 1].map(|which| rows.iter().map(|&index| end(index, which)).collect()),
+            values,
+            open: rows.iter().copied().map(is_open).collect(),
+            ids: (!network.link_names.is_empty()).then(|| rows.iter().map(id).collect()),
+        }
+    }
+}
+
+pub(super) fn write(path: &Path, solved: &Assignment) -> anyhow::Result<()> {
+    let Flows { ends, values, open, ids } = Flows::of(solved);
     let mut file = csv::Writer::from_path(path)?;
-    let header = columns.iter().map(|(name, _)| name.as_str());
-    file.write_record(
-        ["from", "to"].into_iter().chain(header).chain(["open"]).chain(named.then_some("link")),
-    )?;
-    for (index, link) in network.links.iter().enumerate() {
-        let open = day.iter().any(|solved| solved.equilibrium.links()[index].link().open);
-        if network.is_virtual(LinkId::new(index)) || index >= network.links_in_file && !open {
-            continue;
+    let header = ["from", "to"].into_iter().chain(values.iter().map(|(name, _)| name.as_str()));
+    file.write_record(header.chain(["open"]).chain(ids.as_ref().map(|_| "link")))?;
+    for (row, is_open) in open.into_iter().enumerate() {
+        for nodes in &ends {
+            file.write_field(&*spreadsheet_safe(nodes[row]))?;
         }
-        for node in [link.from, link.to] {
-            file.write_field(&*spreadsheet_safe(&network.nodes[node.index()].name))?;
+        for (_, column) in &values {
+            file.write_field(column[row].to_string())?;
         }
-        for (_, values) in &columns {
-            file.write_field(values[index].to_string())?;
-        }
-        file.write_field(if open { "yes" } else { "no" })?;
-        let name = network.link_names.get(index).map_or("", String::as_str);
-        file.write_record(named.then_some(&*spreadsheet_safe(name)))?;
+        file.write_field(if is_open { "yes" } else { "no" })?;
+        file.write_record(ids.as_ref().map(|ids| spreadsheet_safe(ids[row])).as_deref())?;
     }
     Ok(file.flush()?)
 }

@@ -3,12 +3,12 @@
 use braess_equilibrium::Equilibrium;
 use braess_shared::{Model, Period};
 
-pub(super) struct SolvedPeriod<'a> {
-    pub(super) period: &'a Period,
+pub(super) struct SolvedPeriod {
+    pub(super) period: Period,
     pub(super) equilibrium: Equilibrium,
 }
 
-impl SolvedPeriod<'_> {
+impl SolvedPeriod {
     /// The name of a quantity of one class in this period, as short as the model allows.
     pub(super) fn label(&self, quantity: &str, model: &Model, class: usize) -> String {
         let period = (model.periods.len() > 1).then_some(self.period.name.as_str());

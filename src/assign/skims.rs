@@ -1,11 +1,11 @@
-//! The skims file: what the cheapest route between every two zones takes.
+//! The skims: what the cheapest route between every two zones takes.
 
 use std::{fmt::Write, path::Path};
 
 use braess_equilibrium::{Skims, ThreadBudget};
 use braess_shared::{Model, Zone, figure, spreadsheet_safe, write_omx};
 
-use super::{memory, period::SolvedPeriod};
+use super::{assignment::Assignment, memory};
 use crate::usage::Usage;
 
 const QUANTITIES: [&str; 4] = ["time", "distance", "toll", "cost"];
@@ -14,17 +14,16 @@ const QUANTITIES: [&str; 4] = ["time", "distance", "toll", "cost"];
 const OMX_COPIES: f64 = 3.0;
 
 /// Refuses skims that would not fit in memory.
-pub(super) fn check_size(path: &Path, model: &Model) -> Result<(), Usage> {
+pub(crate) fn check_size(as_omx: bool, model: &Model) -> Result<(), Usage> {
     let zones = model.network.zones.len();
     let matrices = QUANTITIES.len() * model.periods.len() * model.classes.len();
     let size = (size_of::<f64>() * matrices) as f64 * (zones as f64).powi(2);
-    let needed = if is_omx(path) { OMX_COPIES * size } else { size };
+    let needed = if as_omx { OMX_COPIES * size } else { size };
     let Some((limit, source)) = memory::limit().filter(|limit| needed > limit.0 as f64) else {
         return Ok(());
     };
     let [size, needed, limit] = [size, needed, limit as f64].map(|bytes| figure(bytes / 1e9));
-    let writing =
-        if is_omx(path) { format!(", and {needed} GB to write as OMX") } else { String::new() };
+    let writing = if as_omx { format!(", and {needed} GB to write as OMX") } else { String::new() };
     Err(Usage(format!(
         "--skims: {matrices} matrices of {zones} zones take {size} GB of memory{writing}, but the \
          limit of {source} is {limit} GB. Give it more memory, or skim fewer zones, periods or classes"
@@ -36,14 +35,10 @@ pub(super) fn is_omx(path: &Path) -> bool {
 }
 
 /// A matrix for each quantity, period and class, named as `time`, `time_am` or `time_am_truck`.
-pub(super) fn write(
-    path: &Path,
-    model: &Model,
-    day: &[SolvedPeriod],
-    threads: &ThreadBudget,
-) -> anyhow::Result<()> {
+pub(crate) fn matrices(assignment: &Assignment) -> anyhow::Result<Vec<(String, Vec<f64>)>> {
+    let (model, threads) = (assignment.model(), &ThreadBudget::new(assignment.threads));
     let mut skims = Vec::new();
-    for solved in day {
+    for solved in &assignment.day {
         for class in 0..model.classes.len() {
             let Skims { time, distance, toll, cost, .. } =
                 solved.equilibrium.skims(class, threads)?;
@@ -51,6 +46,11 @@ pub(super) fn write(
             skims.extend(names.into_iter().zip([time, distance, toll, cost]));
         }
     }
+    Ok(skims)
+}
+
+pub(super) fn write(path: &Path, solved: &Assignment) -> anyhow::Result<()> {
+    let (model, skims) = (solved.model(), matrices(solved)?);
     let skims: Vec<_> = skims.iter().map(|(name, matrix)| (name.as_str(), &matrix[..])).collect();
     if is_omx(path) {
         Ok(write_omx(path, &model.network.zones, &skims)?)

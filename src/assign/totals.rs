@@ -10,7 +10,7 @@ use super::period::SolvedPeriod;
 
 /// Sums over the weighted day.
 #[derive(Serialize)]
-pub(super) struct Totals {
+pub(crate) struct Totals {
     /// The largest among the periods.
     pub(super) relative_gap: f64,
     pub(super) converged: bool,

@@ -4,6 +4,7 @@
 
 mod cases;
 mod counts;
+mod own_study;
 mod public_data;
 mod town;
 

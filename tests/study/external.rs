@@ -168,7 +168,7 @@ fn the_python_example_has_induced_demand() {
 
 /// Two runs of one round each keep this to some minutes.
 #[test]
-#[ignore = "needs Python 3.11, and installs ActivitySim"]
+#[ignore = "needs Python 3.11 and the wheel of .ci/python.sh, and installs ActivitySim"]
 fn activitysim_runs_a_short_study() {
     let sandbox = Sandbox::new();
     for file in
@@ -181,7 +181,8 @@ fn activitysim_runs_a_short_study() {
     let venv = Path::new(env!("CARGO_TARGET_TMPDIR")).join("activitysim");
     succeeds(sandbox.command("python3.11").args(["-m", "venv"]).arg(&venv));
     std::os::unix::fs::symlink(venv, sandbox.path("venv")).unwrap();
-    succeeds(&mut sandbox.command(sandbox.path("install.sh")));
+    let wheel = source("target/wheels").read_dir().unwrap().next().unwrap().unwrap().path();
+    succeeds(sandbox.command(sandbox.path("install.sh")).arg(wheel));
     sandbox.edit("study.toml", "\"--rounds\", \"2\"", "\"--rounds\", \"1\"");
     sandbox.edit("study.toml", "max_runs = 12", "max_runs = 2");
     succeeds(sandbox.command(BRAESS).args(["run", "study.toml", "--allow-command"]));

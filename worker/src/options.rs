@@ -26,6 +26,8 @@ pub struct Options {
     pub wait: Duration,
     /// It leaves after this long without a task.
     pub idle_limit: Option<Duration>,
+    /// The `braess` command, if this process's own executable is another, such as Python.
+    pub executable: Option<PathBuf>,
 }
 
 impl Options {
@@ -43,6 +45,7 @@ impl Options {
             cache: None,
             wait: Duration::from_secs(3600),
             idle_limit: None,
+            executable: None,
         }
     }
 }

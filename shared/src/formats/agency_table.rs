@@ -26,7 +26,7 @@ use crate::{
 };
 
 /// Each key, and the columns that it stands for where the study names none.
-const KEYS: [(&str, &[&str]); 17] = [
+pub(super) const KEYS: [(&str, &[&str]); 17] = [
     ("from", &[]),
     ("to", &[]),
     ("id", &["link_id", "model_link_id", "id"]),
@@ -81,7 +81,10 @@ pub(super) fn recognises(path: &Path, start: &str) -> bool {
 
 /// Whether `options` say what only such a table needs.
 pub(super) fn is_described(options: &InputOptions) -> bool {
-    !options.columns.is_empty() || options.layer.is_some() || options.link_lookup.is_some()
+    !options.columns.is_empty()
+        || options.layer.is_some()
+        || options.link_lookup.is_some()
+        || options.nodes.is_some()
 }
 
 /// Whether `header` has the usual names for the ends of a link.
@@ -89,7 +92,7 @@ pub(super) fn has_ends(header: &[String]) -> bool {
     usual_ends(header).is_some()
 }
 
-fn usual_ends(header: &[String]) -> Option<[&'static str; 2]> {
+pub(super) fn usual_ends(header: &[String]) -> Option<[&'static str; 2]> {
     ENDS.into_iter().find(|pair| pair.iter().all(|name| table::matches(header, &[name]) > 0))
 }
 
@@ -114,7 +117,8 @@ pub(super) fn read(
 ) -> Option<NetworkFile> {
     let is_header = |cells: &[String]| ends(cells, options).is_some();
     // GMNS tables may have columns of their own too.
-    let folder = Folder::list(if path.is_dir() { path } else { path.parent()? });
+    let folder =
+        if path.is_dir() { Folder::list(path) } else { Folder::of_file(path, diagnostics)? };
     let own_links = folder.table("link").filter(|_| path.is_dir());
     let path = own_links.as_deref().unwrap_or(path);
     let remedy = "Name the columns of each link's nodes with from and to under [network.columns], \
@@ -130,8 +134,8 @@ pub(super) fn read(
     if options.dialect.is_some() {
         diagnostics.fault(&file, "only GMNS tables have a dialect", "Leave out dialect");
     }
-    let node_file = folder.table("node").filter(|_| table.has(&["from_node_id"]));
-    let mut nodes = match (node_file, options.zones) {
+    let beside = folder.table("node").filter(|_| table.has(&["from_node_id"]));
+    let mut nodes = match (options.nodes.clone().or(beside), options.zones) {
         (Some(path), None) => Nodes::read(Table::open(&path, &nodes::HEADER, diagnostics)?)?,
         (Some(path), Some(_)) => {
             return diagnostics.stop(

@@ -12,6 +12,7 @@ use super::{
 use crate::{
     diagnostics::{Diagnostics, Location},
     limits,
+    proposal::Proposal,
     wording::{counted, listed, quoted, rounded},
 };
 
@@ -58,6 +59,15 @@ impl<'a> Ends<'a> {
         (self.zones()..=self.network.zones.len()).contains(&count)
     }
 
+    /// Proposes that nodes 1 to `count` are the zones, if the network has none.
+    pub(crate) fn propose_zones(&self, count: usize, diagnostics: &Diagnostics) {
+        if self.zones() == 0 {
+            let reason =
+                format!("The trips are for {count} zones, so the first nodes are centroids");
+            diagnostics.propose(Proposal::new("zones", count, reason));
+        }
+    }
+
     fn explain(&self, unknown: &Unknown, diagnostics: &Diagnostics) {
         let mut ids: Vec<_> = unknown.ids.iter().collect();
         ids.sort_by_key(|id| names::order(id));
@@ -82,11 +92,15 @@ impl<'a> Ends<'a> {
                 "zone",
                 "Several centroids carry that zone_id: keep one, and join the others' links to it",
             ),
-            _ if ids.iter().all(|id| nodes.find(id).is_some()) => (
-                "zone",
-                "Each is a node's id: if the file names nodes, set ids = \"nodes\" under [demand], \
+            _ if ids.iter().all(|id| nodes.find(id).is_some()) => {
+                let reason = "The trips have ids that are nodes' and no zone's";
+                diagnostics.propose(Proposal::text("ids", "nodes", reason).under("demand"));
+                (
+                    "zone",
+                    "Each is a node's id: if the file names nodes, set ids = \"nodes\" under [demand], \
                  or --ids nodes; if not, correct the ids",
-            ),
+                )
+            }
             _ => ("zone", "Correct the ids, or add the zones to the network"),
         };
         let cause = format!(

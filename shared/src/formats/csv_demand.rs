@@ -14,6 +14,7 @@ use super::{
 };
 use crate::{
     diagnostics::Diagnostics,
+    proposal::Proposal,
     wording::{choose, counted, listed, quoted},
 };
 
@@ -40,8 +41,8 @@ const NO_HEADER: &str = "Name the columns origin, destination and trips, or put 
     square matrix and to its left";
 
 /// Whether the file at `path` is a table whose header says that its trips run between nodes.
-pub(crate) fn names_nodes(path: &Path) -> bool {
-    let unheard = Diagnostics::default();
+pub(crate) fn names_nodes(path: &Path, diagnostics: &Diagnostics) -> bool {
+    let unheard = diagnostics.for_trial();
     let table = Table::find(path, pair_columns::are_in, "", &unheard);
     table.is_some_and(|table| pair_columns::are_nodes(&table.header))
 }
@@ -89,7 +90,7 @@ fn long(table: &mut Table, selections: &[&Selection], ends: &Ends) -> Option<Vec
             blanks.add(table.line());
         }
         for (cells, columns) in tables.iter_mut().zip(&columns) {
-            let trips = columns.iter().filter_map(|&c| table.optional(c, Range::FromZero));
+            let trips = columns.iter().filter_map(|&c| table.defaulted(c, Range::FromZero));
             cells.add(ends, pair.map(|c| table.text(c)), trips.sum(), || table.location());
         }
     }
@@ -116,8 +117,9 @@ fn trip_columns(table: &Table, selection: &Selection, pair: [Column; 2]) -> Opti
     }
     let usual: Vec<_> =
         others.clone().filter(|&i| table::is_among(&table.header[i], &TRIPS)).collect();
-    let possible = others.filter(|&i| !table::mentions(&table.header[i], &DESCRIBING));
-    match (&usual[..], &possible.collect::<Vec<_>>()[..]) {
+    let possible: Vec<_> =
+        others.filter(|&i| !table::mentions(&table.header[i], &DESCRIBING)).collect();
+    match (&usual[..], &possible[..]) {
         (&[column], _) | (_, &[column]) => Some(vec![table.column_at(column)]),
         (_, []) => {
             let remedy = "Add one, or choose with column under [demand], or --matrix";
@@ -125,6 +127,11 @@ fn trip_columns(table: &Table, selection: &Selection, pair: [Column; 2]) -> Opti
         }
         _ => {
             let cause = format!("any of these columns could hold the trips: {}", listed(names));
+            if let Some(&first) = usual.first().or(possible.first()) {
+                let reason = format!("The first is taken, but {cause}. A list adds them up");
+                let proposal = Proposal::text("column", &table.header[first], reason);
+                table.diagnostics.propose(proposal.under("demand"));
+            }
             table.diagnostics.stop(
                 &table.location(),
                 cause,
@@ -157,7 +164,7 @@ fn square(table: &mut Table, ends: &Ends) -> Option<Cells> {
         }
         origins.push(names::bare(origin).to_owned());
         for &column in &destinations {
-            let trips = table.optional(Some(column), Range::FromZero).unwrap_or(0.0);
+            let trips = table.defaulted(Some(column), Range::FromZero).unwrap_or(0.0);
             cells.add(ends, [origin, &table.header[column]], trips, || table.location());
         }
     }

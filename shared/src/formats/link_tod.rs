@@ -84,7 +84,7 @@ pub(crate) fn read(
     is_left_out: impl Fn(&str) -> bool,
     diagnostics: &Diagnostics,
 ) -> Option<Vec<Row>> {
-    let folder = Folder::list(path.parent()?);
+    let folder = Folder::of_file(path, diagnostics)?;
     let mut table =
         Table::open(path, &["link_id", "time_day", "timeday_id", "link_tod_id"], diagnostics)?;
     let id = Some(table.require(&["link_id"])?);

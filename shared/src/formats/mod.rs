@@ -3,6 +3,7 @@
 pub(crate) mod agency_table;
 pub(crate) mod cards;
 pub(crate) mod cells;
+pub(crate) mod column_guesses;
 pub(crate) mod coordinates;
 pub(crate) mod counts;
 pub(crate) mod csv_demand;
@@ -14,6 +15,7 @@ pub(crate) mod link_columns;
 mod link_ids;
 mod link_index;
 pub(crate) mod link_tod;
+mod matrix;
 pub(crate) mod names;
 pub(crate) mod network_file;
 pub(crate) mod number;

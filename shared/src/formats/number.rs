@@ -82,6 +82,19 @@ pub(crate) fn plain(text: &str) -> Option<f64> {
     fast_float2::parse(text).ok().map(|value: f64| value + 0.0)
 }
 
+/// Appends `value` as no table can misread it, whatever that table's own decimal mark.
+pub(crate) fn write(text: &mut String, value: f64) {
+    if value.fract() == 0.0 && value.abs() < i64::MAX as f64 {
+        return text.push_str(itoa::Buffer::new().format(value as i64));
+    }
+    let mut buffer = zmij::Buffer::new();
+    let shortest = buffer.format(value);
+    text.push_str(shortest);
+    if is_grouped(shortest, '.') {
+        text.push('0');
+    }
+}
+
 /// The number that `bytes` start with, and its length, if it is a few digits and perhaps a point.
 #[inline]
 pub(crate) fn leading(bytes: &[u8]) -> Option<(f64, usize)> {
@@ -150,6 +163,17 @@ fn is_grouped(text: &str, mark: char) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_written_number_reads_back_and_is_never_in_doubt() {
+        for value in [0.0, -7.0, 1.234, -999.125, 0.1 + 0.2, 1e-300, 1e17, 1.234e30, f64::INFINITY]
+        {
+            let mut text = String::new();
+            write(&mut text, value);
+            let read = localised(&text);
+            assert!(matches!(read, Some((read, Mark::None | Mark::Certain('.'))) if read == value));
+        }
+    }
 
     #[test]
     fn marks_are_told_from_grouping_where_they_can_be() {

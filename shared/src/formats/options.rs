@@ -65,6 +65,8 @@ pub struct InputOptions {
     pub counts: Option<PathBuf>,
     /// Its column of counts.
     pub count_column: Option<String>,
+    /// A GMNS table of the nodes that go with a table of links.
+    pub(crate) nodes: Option<PathBuf>,
     /// Whether a map is to be drawn.
     pub(crate) keeps_shapes: bool,
     /// Whether projects may choose links by any of their columns.
@@ -87,6 +89,7 @@ impl InputOptions {
             car_mode: self.car_mode.or(other.car_mode),
             layer: self.layer.or(other.layer),
             zones: self.zones.or(other.zones),
+            nodes: self.nodes.or(other.nodes),
             link_lookup: self.link_lookup.or(other.link_lookup),
             counts: self.counts.or(other.counts),
             count_column: self.count_column.or(other.count_column),

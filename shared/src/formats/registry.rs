@@ -8,10 +8,10 @@ use std::{
 use braess_model::{Link, Network, SpeedUnit, Units};
 
 use super::{
-    agency_table, cells::Cells, csv_demand, demand_file::DemandFile, gmns,
+    agency_table, cells::Cells, csv_demand, demand_file::DemandFile, gmns, matrix,
     network_file::NetworkFile, omx, options::InputOptions, text, tntp,
 };
-use crate::diagnostics::Diagnostics;
+use crate::{diagnostics::Diagnostics, memory::MemoryFile};
 
 /// Whether the file or folder at a path, whose text starts like this, is in a format.
 type Recognise = fn(&Path, &str) -> bool;
@@ -42,7 +42,7 @@ pub(crate) fn network(
     options: &InputOptions,
     diagnostics: &Diagnostics,
 ) -> Option<NetworkFile> {
-    let read = if agency_table::is_described(options) {
+    let read = if agency_table::is_described(options) || diagnostics.in_memory(path).is_some() {
         agency_table::read
     } else {
         reader(NETWORKS, path)?
@@ -61,10 +61,22 @@ pub(crate) fn network(
     Some(roads)
 }
 
+/// Whether the network at `path` is a table whose columns a study names.
+pub(crate) fn is_agency_table(path: &Path) -> bool {
+    let start = text::start(path);
+    !gmns::recognises(path, &start) && agency_table::recognises(path, &start)
+}
+
 /// Reads a demand file in any format.
 pub(crate) fn demand(file: &DemandFile) -> Option<Vec<Cells>> {
-    text::open(file.path, file.diagnostics)?;
-    reader(DEMANDS, file.path)?(file)
+    match file.diagnostics.in_memory(file.path) {
+        Some(MemoryFile::Matrix(trips)) => matrix::read(trips, file),
+        Some(MemoryFile::Table(_)) => csv_demand::read(file),
+        None => {
+            text::open(file.path, file.diagnostics)?;
+            reader(DEMANDS, file.path)?(file)
+        }
+    }
 }
 
 /// Writes the open ones of `links` into `folder`, and gives the path that reads them back with

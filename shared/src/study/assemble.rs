@@ -28,6 +28,7 @@ use crate::{
         options::InputOptions,
         registry, text,
     },
+    memory::MemoryFile,
 };
 
 /// What inputs are read for, which decides how much is asked of them.
@@ -121,6 +122,15 @@ impl Description {
         Self { options: overrides.clone().or(self.options), ..self }
     }
 
+    /// Takes the trips from `file`, in place of the one under `[demand]`.
+    pub(super) fn replace_demand(&mut self, file: &str, diagnostics: &Diagnostics) {
+        self.travel.replace_file(file, diagnostics);
+        if let Some(MemoryFile::Matrix(_)) = diagnostics.in_memory(file.as_ref()) {
+            // These chose a matrix from the file that is replaced.
+            (self.travel.demand.matrices, self.options.lookup) = (None, None);
+        }
+    }
+
     /// Reads all that can be read, whatever faults come first.
     pub(super) fn assemble(mut self, purpose: Purpose, diagnostics: &Diagnostics) -> Option<Study> {
         self.options.keeps_shapes = purpose == Purpose::Search;
@@ -148,7 +158,8 @@ impl Description {
         let tables = plan.as_ref().and_then(|(_, sources)| match &mut roads {
             Some(roads) => trips::read(sources, &self.options, roads, diagnostics),
             None => {
-                sources.iter().for_each(|source| drop(text::open(&source.file, diagnostics)));
+                let files = sources.iter().filter(|s| diagnostics.in_memory(&s.file).is_none());
+                files.for_each(|source| drop(text::open(&source.file, diagnostics)));
                 None
             }
         });

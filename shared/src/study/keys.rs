@@ -29,6 +29,9 @@ pub(super) struct Given<T> {
 impl Given<String> {
     /// The file of this name, for a study in `folder`. Windows' separators work everywhere.
     pub(super) fn locate(&self, folder: &Path, diagnostics: &Diagnostics) -> PathBuf {
+        if diagnostics.in_memory(self.value.as_ref()).is_some() {
+            return self.value.clone().into();
+        }
         let (path, portable) =
             (folder.join(&self.value), folder.join(self.value.replace('\\', "/")));
         let path = if !path.exists() && portable.exists() { portable } else { path };

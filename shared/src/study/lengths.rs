@@ -2,11 +2,12 @@
 
 use std::fmt::Display;
 
-use braess_model::{LengthUnit, Link, Network};
+use braess_model::{LengthUnit, Link, Network, TimeUnit};
 
 use crate::{
     diagnostics::Diagnostics,
     formats::{network_file::NetworkFile, number::median, options::InputOptions},
+    proposal::{Basis, Proposal},
     wording::rounded,
 };
 
@@ -16,8 +17,12 @@ const DETOUR: std::ops::Range<f64> = 0.9..1.4;
 const ABSURD_LENGTH: f64 = 60.0;
 /// Nor is any network's, so that times which follow from such lengths cannot be right.
 const IMPOSSIBLE_LENGTH: f64 = 500.0;
+/// No region's median link takes this long.
+const ABSURD_HOURS: f64 = 1.0;
 /// Miles an hour that a region's median road may have when it is empty.
 const SPEEDS: std::ops::Range<f64> = 5.0..90.0;
+/// A speed in the middle of those, by which units that are in doubt are guessed.
+const USUAL_SPEED: f64 = 35.0;
 const EARTH_RADIUS_MILES: f64 = 3958.8;
 
 pub(super) fn check(roads: &NetworkFile, options: &InputOptions, diagnostics: &Diagnostics) {
@@ -35,24 +40,31 @@ pub(super) fn note_units(
     converted: bool,
     diagnostics: &Diagnostics,
 ) {
-    let note = |what: &str, unit: &dyn Display, by: &str| {
-        let key = what.to_lowercase();
-        diagnostics.note(format!(
-            "{what}s are taken to be in {unit}{by}; {key}_unit under [network], or --{key}-unit, sets that"
-        ));
+    let note = |what: &str, key: &'static str, unit: &dyn Display, by: &str| {
+        let (taken, flag) =
+            (format!("{what} are taken to be in {unit}{by}"), key.replace('_', "-"));
+        diagnostics.note(format!("{taken}; {key} under [network], or --{flag}, sets that"));
+        diagnostics.propose(match by {
+            "" => Proposal::text(key, unit, format!("{taken}, as no file says")).on(Basis::Assumed),
+            _ => Proposal::text(key, unit, taken).on(Basis::Detected),
+        });
     };
     let units = roads.network.units;
     if converted && options.time_unit.is_none() && roads.speed_unit.is_none() {
-        note("Time", &units.time, "");
+        note("Times", "time_unit", &units.time, "");
     }
     match roads.length_unit {
         _ if options.length_unit.is_some() => {}
-        Some((_, source)) => note("Length", &units.length, &format!(", by {source}")),
-        None if converted || roads.speed_unit.is_some() => note("Length", &units.length, ""),
+        Some((_, source)) => {
+            note("Lengths", "length_unit", &units.length, &format!(", by {source}"))
+        }
+        None if converted || roads.speed_unit.is_some() => {
+            note("Lengths", "length_unit", &units.length, "")
+        }
         None => {}
     }
     if let (Some(unit), None) = (roads.speed_unit, options.speed_unit) {
-        note("Speed", &unit, "");
+        note("Speeds", "speed_unit", &unit, "");
     }
 }
 
@@ -61,6 +73,9 @@ fn check_speeds(roads: &NetworkFile, diagnostics: &Diagnostics) {
     let network = &roads.network;
     let speeds = network.links.iter().filter_map(|link| network.free_flow_mph(link));
     if let Some(speed) = median(speeds).filter(|speed| !SPEEDS.contains(speed)) {
+        if roads.speed_unit.is_none() {
+            unit_by_speed(network, speed).into_iter().for_each(|unit| diagnostics.propose(unit));
+        }
         let (length, time, speed) =
             (network.units.length, network.units.time, rounded((speed * 10.0).round() / 10.0));
         let text = format!(
@@ -69,6 +84,24 @@ fn check_speeds(roads: &NetworkFile, diagnostics: &Diagnostics) {
         );
         diagnostics.warn(&roads.file, text);
     }
+}
+
+/// The one other unit that makes a median `speed` most like a road's, if any makes it so.
+fn unit_by_speed(network: &Network, speed: f64) -> Option<Proposal> {
+    let lengths = [LengthUnit::Feet, LengthUnit::Metres]
+        .map(|unit| ("length_unit", unit.to_string(), unit.miles() / network.units.length.miles()));
+    let time = median(network.links.iter().map(|link| link.free_flow_time))?;
+    let times = [TimeUnit::Seconds, TimeUnit::Hours]
+        .into_iter()
+        .filter(|unit| time * unit.hours() < ABSURD_HOURS)
+        .map(|unit| ("time_unit", unit.to_string(), network.units.time.hours() / unit.hours()));
+    let oddness = |factor: f64| (speed * factor / USUAL_SPEED).ln().abs();
+    let fitting =
+        lengths.into_iter().chain(times).filter(|unit| SPEEDS.contains(&(speed * unit.2)));
+    let (key, unit, factor) = fitting.min_by(|a, b| oddness(a.2).total_cmp(&oddness(b.2)))?;
+    let reason =
+        format!("That makes the median free-flow speed {:.0} miles an hour", speed * factor);
+    Some(Proposal::text(key, unit, reason))
 }
 
 /// Compares lengths with the distances between nodes. A unit that is wrong a hundredfold is a fault
@@ -90,6 +123,7 @@ fn check_unit(roads: &NetworkFile, insisted: bool, diagnostics: &Diagnostics) {
     };
     let cause = format!("{source} in {unit}, but they look like {}: {evidence}", names(""));
     let remedy = format!("Set length_unit = {} under [network], or --length-unit", names("\""));
+    diagnostics.propose(Proposal::text("length_unit", likely[0], format!("At first {cause}")));
     let far_off = !(0.01..100.0).contains(&(unit.miles() / likely[0].miles()));
     if far_off && roads.speed_unit.is_some() && !insisted {
         diagnostics.fault(&roads.file, cause, remedy);
@@ -108,6 +142,9 @@ fn check_size(roads: &NetworkFile, insisted: bool, diagnostics: &Diagnostics) {
     }
     let cause = format!("the median link is {} {unit} long", rounded(typical));
     let remedy = "Set length_unit under [network], or --length-unit";
+    let small = if unit.is_metric() { LengthUnit::Metres } else { LengthUnit::Feet };
+    let reason = format!("Otherwise {cause}. Both feet and metres would fit");
+    diagnostics.propose(Proposal::text("length_unit", small, reason));
     if typical * unit.miles() > IMPOSSIBLE_LENGTH {
         diagnostics.fault(&roads.file, cause, remedy);
     } else {

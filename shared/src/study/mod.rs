@@ -6,6 +6,7 @@ mod candidates;
 mod counts;
 mod definition;
 mod delay;
+mod draft;
 mod keys;
 mod lengths;
 mod measures;
@@ -24,4 +25,5 @@ mod trips;
 mod zones;
 
 pub use definition::{InputFile, Study};
+pub use draft::Draft;
 pub use reader::{FileOptions, StudyReader};

@@ -57,6 +57,7 @@ pub(super) fn options(keys: &Keys, folder: &Path) -> InputOptions {
         car_mode: keys.text("car_mode"),
         layer: keys.text("layer"),
         zones: keys.count("zones", 1, limits::ZONES.most),
+        nodes: keys.file("nodes", folder),
         link_lookup: file.map(|file| (file, by)),
         through_zones: keys.flag("through_zones"),
         toll_factor: toll,

@@ -21,6 +21,7 @@ use crate::{
         options::{DemandIds, InputOptions},
         text::Text,
     },
+    memory::MemoryFiles,
 };
 
 /// Reads studies with more policies than [`PolicyName`](crate::PolicyName) has, or with options
@@ -30,6 +31,8 @@ pub struct StudyReader {
     policies: Vec<&'static str>,
     overrides: InputOptions,
     takes_road_model: bool,
+    /// In place of the file under `[demand]`.
+    demand: Option<String>,
 }
 
 impl StudyReader {
@@ -65,20 +68,55 @@ impl StudyReader {
         gather(|diagnostics| description.assemble(Purpose::Files, diagnostics))
     }
 
+    /// A study for a single equilibrium, from the `text` that its file would have. Messages call it
+    /// `name`. The files that it names are those in `memory`, or else in the working folder.
+    pub fn load_text(&self, name: &str, text: &str, memory: MemoryFiles) -> Result<Study, Faults> {
+        let (file, diagnostics) = (Location::whole(name), Diagnostics::with_memory(memory));
+        let study = self.parse(text.to_owned(), &file, Purpose::Files, &diagnostics);
+        conclude(study, diagnostics)
+    }
+
+    /// As [`Self::load_for_assignment`], with `demand` in place of the file under `[demand]`: a
+    /// name in `memory`, or an absolute path.
+    pub fn load_with_demand(
+        &self,
+        path: &Path,
+        demand: &str,
+        memory: MemoryFiles,
+    ) -> Result<Study, Faults> {
+        let reader = Self { demand: Some(demand.to_owned()), ..self.clone() };
+        let diagnostics = Diagnostics::with_memory(memory);
+        conclude(reader.read(path, Purpose::Assignment, &diagnostics), diagnostics)
+    }
+
     fn read(&self, path: &Path, purpose: Purpose, diagnostics: &Diagnostics) -> Option<Study> {
         let text = Text::open(path, diagnostics)?.whole()?;
+        self.parse(text, &Location::file(path), purpose, diagnostics)
+    }
+
+    pub(super) fn parse(
+        &self,
+        text: String,
+        file: &Location,
+        purpose: Purpose,
+        diagnostics: &Diagnostics,
+    ) -> Option<Study> {
+        let path = file.path();
         let folder = path.parent().unwrap_or(path);
         let mut added_policy = None;
-        let description = Document::read(&text, Location::file(path), diagnostics, |root| {
+        let mut description = Document::read(&text, file.clone(), diagnostics, |root| {
             added_policy = search::added_policy(root, &self.policies);
             Description::read(root, folder)
         })?;
+        if let Some(demand) = &self.demand {
+            description.replace_demand(demand, diagnostics);
+        }
         let study = description.overruled(&self.overrides).assemble(purpose, diagnostics)?;
         if !self.takes_road_model && !study.road_model.is_plain() {
             let cause = "this program solves no delay functions, preloads, values by period, turns \
                 or elasticity";
             let remedy = "Leave them out, or have it read with StudyReader::with_road_model";
-            diagnostics.fault(&Location::file(path), cause, remedy);
+            diagnostics.fault(file, cause, remedy);
         }
         let mut files = Vec::new();
         if purpose == Purpose::Search && diagnostics.count() == 0 {
@@ -151,7 +189,10 @@ impl Study {
 
 fn gather(read: impl FnOnce(&Diagnostics) -> Option<Study>) -> Result<Study, Faults> {
     let diagnostics = Diagnostics::default();
-    let study = read(&diagnostics);
+    conclude(read(&diagnostics), diagnostics)
+}
+
+pub(super) fn conclude(study: Option<Study>, diagnostics: Diagnostics) -> Result<Study, Faults> {
     let (study, notes, warnings) = diagnostics.finish(study)?;
     let folder = Path::new(".").join(&study.folder);
     Ok(Study { notes, warnings, folder: folder.canonicalize().unwrap_or(folder), ..study })

@@ -7,6 +7,7 @@ use braess_model::{Inputs, Network, RunPlan, TripTable, VehicleClass, ZoneId};
 use super::trips::TableSource;
 use crate::{
     diagnostics::{Diagnostics, Location},
+    proposal::Proposal,
     wording::{counted, listed, quoted, rounded},
 };
 
@@ -35,7 +36,7 @@ pub(super) fn check(
                 false => format!(" open to {}", quoted(&class.name)),
             };
             let cause = format!("there is no route{who} for {}", describe(&pairs, network));
-            let remedy = remedy(network, class, trips, own_nodes);
+            let remedy = remedy(network, class, trips, own_nodes, diagnostics);
             let location = Location::file(&sources[table].file);
             if are_routed_elsewhere {
                 let effect = "So the built-in model cannot guide the search";
@@ -56,7 +57,13 @@ pub(super) fn unguided_if(unrouted: Option<String>, mut plan: RunPlan) -> RunPla
 }
 
 /// What gives `trips` their routes, found by trying.
-fn remedy(network: &Network, class: &VehicleClass, trips: &TripTable, own_nodes: usize) -> String {
+fn remedy(
+    network: &Network,
+    class: &VehicleClass,
+    trips: &TripTable,
+    own_nodes: usize,
+    diagnostics: &Diagnostics,
+) -> String {
     const MEND: &str = "Add the missing links or check their directions; or leave such trips out \
         with drop_unroutable = true under [demand], or --drop-unroutable";
     const OPEN: &str = "routes would pass through centroids. If those are junctions too, set \
@@ -67,7 +74,11 @@ fn remedy(network: &Network, class: &VehicleClass, trips: &TripTable, own_nodes:
     opened.nodes[..own_nodes].iter_mut().for_each(|node| node.through = true);
     match opened.pairs_without_route(&class, trips).len() {
         _ if lacking == 0 => "Bar the class from fewer link types, or take these trips out".into(),
-        0 => format!("Their {OPEN}. If not: {MEND}"),
+        0 => {
+            let reason = "Some trips have no route but through the node of a zone";
+            diagnostics.propose(Proposal::new("through_zones", true, reason));
+            format!("Their {OPEN}. If not: {MEND}")
+        }
         left if 2 * left < lacking => format!("Most of their {OPEN}. For the rest: {MEND}"),
         _ => MEND.into(),
     }

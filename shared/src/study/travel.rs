@@ -118,6 +118,22 @@ impl TravelKeys {
         travel
     }
 
+    /// Names `file` under `[demand]`. It is a fault if some trips would still come from another.
+    pub(super) fn replace_file(&mut self, file: &str, diagnostics: &Diagnostics) {
+        let layers = (self.classes.iter().map(|class| &class.layer))
+            .chain(self.periods.iter().map(|period| &period.layer))
+            .chain(self.scenarios.iter().map(|scenario| &scenario.layer));
+        for layer in layers.filter(|layer| layer.file.is_some()) {
+            let cause = format!(
+                "{} has a file of its own, which {file} cannot replace",
+                quoted(&layer.name)
+            );
+            diagnostics.fault(&layer.location, cause, "Give the network and its keys, not a study");
+        }
+        let location = Location::file(file.as_ref());
+        self.demand.file = Some(Given { value: file.to_owned(), location });
+    }
+
     /// Gives the one period the `hours` that the network's files state, unless it has its own.
     pub(super) fn take_hours(
         &mut self,

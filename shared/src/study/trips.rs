@@ -20,6 +20,7 @@ use crate::{
         registry,
     },
     limits,
+    proposal::{Basis, Proposal},
     wording::{quoted, rounded},
 };
 
@@ -190,6 +191,8 @@ fn cells(
 ) -> Option<Vec<Cells>> {
     let ends = &Ends::new(roads, ids);
     if ends.zones() == 0 && ids == DemandIds::Zones && roads.zoning.ambiguous.is_empty() {
+        let reason = "The network marks no zones";
+        diagnostics.propose(Proposal::text("ids", "nodes", reason).under("demand"));
         let remedy = "Give each zone's node a zone_id; or, if the trips name nodes, set ids = \"nodes\" \
             under [demand], or --ids nodes";
         return diagnostics.stop(&roads.file, "the network has no zones", remedy);
@@ -216,11 +219,11 @@ fn infer_ids(
     roads: &NetworkFile,
     diagnostics: &Diagnostics,
 ) -> DemandIds {
-    if !sources.iter().any(|source| csv_demand::names_nodes(&source.file)) {
+    if !sources.iter().any(|source| csv_demand::names_nodes(&source.file, diagnostics)) {
         return DemandIds::Zones;
     }
     let fits = |&ids: &DemandIds| {
-        let trial = Diagnostics::default();
+        let trial = diagnostics.for_trial();
         cells(sources, options, roads, ids, &trial).is_some() && trial.count() == 0
     };
     // Where the two mean the same, zones without trips are kept.
@@ -231,6 +234,8 @@ fn infer_ids(
     };
     let (ids, file) =
         (order.into_iter().find(fits).unwrap_or(order[0]), Location::file(&sources[0].file));
+    let reason = "By its header, and by the ids that the network has";
+    diagnostics.propose(Proposal::text("ids", ids, reason).under("demand").on(Basis::Detected));
     let overrule = "ids under [demand], or --ids, says which";
     match ids {
         DemandIds::Nodes => diagnostics.note(format!(

@@ -42,6 +42,7 @@ struct Program {
 }
 
 pub(super) fn offer(study: &JoinedStudy, options: &Options) -> Option<Arc<dyn Runner>> {
+    let executable = options.executable.clone().or_else(|| std::env::current_exe().ok());
     Some(Arc::new(Program {
         external: study.model.external.clone()?,
         study: study.id.clone(),
@@ -49,7 +50,7 @@ pub(super) fn offer(study: &JoinedStudy, options: &Options) -> Option<Arc<dyn Ru
         road_model: Arc::clone(&study.road_model),
         folder: study.folder.clone(),
         scratch: options.scratch.clone(),
-        braess: std::env::current_exe().unwrap_or_else(|_| "braess".into()),
+        braess: executable.unwrap_or_else(|| "braess".into()),
     }))
 }
 

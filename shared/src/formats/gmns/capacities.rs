@@ -7,6 +7,7 @@ use braess_model::LinkTypeId;
 use crate::{
     diagnostics::{Diagnostics, Location},
     formats::{number::median, options::CapacityPer},
+    proposal::Proposal,
 };
 
 /// Vehicles an hour that no lane carries: the Highway Capacity Manual's most is 2,400.
@@ -33,8 +34,14 @@ impl Capacities {
         self.differ = (self.differ.0 || first.0 != capacity, self.differ.1 || first.1 != lanes);
     }
 
-    /// Warns if they do not look as they were `taken`.
-    pub(super) fn check(&self, taken: CapacityPer, file: &Location, diagnostics: &Diagnostics) {
+    /// Warns if they do not look as they were `taken`, unless the user `insisted`.
+    pub(super) fn check(
+        &self,
+        taken: CapacityPer,
+        insisted: bool,
+        file: &Location,
+        diagnostics: &Diagnostics,
+    ) {
         let typical = median(self.of_several_lanes.iter().map(|link| link.0)).unwrap_or(0.0);
         let shared = median(self.of_several_lanes.iter().map(|link| link.0 / link.1));
         let (cause, other) = match taken {
@@ -49,6 +56,11 @@ impl Capacities {
             }
             _ => return,
         };
+        let reason = format!("Capacity was first taken to be {cause}");
+        diagnostics.propose(Proposal::text("capacity_per", other, reason));
+        if insisted {
+            return;
+        }
         let text = format!(
             "capacity is taken to be {cause}. If it is for the {other}, set capacity_per = \
              \"{other}\" under [network], or --capacity-per {other}"

@@ -5,6 +5,7 @@ use braess_model::LengthUnit;
 use crate::{
     diagnostics::Diagnostics,
     formats::{options::CapacityPer, table::Table},
+    proposal::{Basis, Proposal},
     wording::{choose, quoted},
 };
 
@@ -209,5 +210,7 @@ pub(crate) fn find(
     };
     let Dialect { name, meaning, .. } = dialect;
     diagnostics.note(format!("{file}: the dialect is {name} ({why}). It is read as {meaning}"));
+    let reason = format!("By its columns. It is read as {meaning}");
+    diagnostics.propose(Proposal::text("dialect", name, reason).on(Basis::Detected));
     Some(dialect)
 }

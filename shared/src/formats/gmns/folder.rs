@@ -41,6 +41,14 @@ impl Folder {
         Self { path: path.to_owned(), names }
     }
 
+    /// The one that holds the file at `path`. Nothing lies beside a table in memory.
+    pub(crate) fn of_file(path: &Path, diagnostics: &Diagnostics) -> Option<Self> {
+        match diagnostics.in_memory(path) {
+            Some(_) => Some(Self { path: path.to_owned(), names: Vec::new() }),
+            None => path.parent().map(Self::list),
+        }
+    }
+
     /// The file `name`, in any letter case.
     pub(super) fn file(&self, name: &str) -> Option<PathBuf> {
         self.names.iter().find(|file| file.eq_ignore_ascii_case(name)).map(|f| self.path.join(f))
@@ -52,7 +60,7 @@ impl Folder {
     }
 
     /// The names of all its tables.
-    pub(super) fn tables(&self) -> impl Iterator<Item = &String> {
+    pub(crate) fn tables(&self) -> impl Iterator<Item = &String> {
         self.names.iter().filter(|name| name.to_lowercase().ends_with(".csv"))
     }
 

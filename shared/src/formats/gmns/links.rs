@@ -292,13 +292,15 @@ impl Reader<'_> {
         link_type: LinkTypeId,
         mut details: LinkDetails,
     ) -> Option<Road> {
-        let [time, b, power] = self.columns.curve.map(|c| self.table.optional(c, Range::FromZero));
+        let [time, b, power] = self.columns.curve;
+        let time = self.table.optional(time, Range::FromZero);
+        let [b, power] = [b, power].map(|column| self.table.defaulted(column, Range::FromZero));
         let needs_time = self.table.is_blank(self.columns.curve[0]);
         let is_in_miles = !self.table.is_blank(self.columns.miles);
         let length = if is_in_miles { self.columns.miles } else { self.columns.length };
         let length = match needs_time {
             true => self.table.number(length.or(self.columns.miles), Range::FromZero),
-            false => self.table.optional(length, Range::FromZero),
+            false => self.table.defaulted(length, Range::FromZero),
         };
         if length.is_none() && !needs_time {
             self.remarks.lengthless.add(self.table.line());
@@ -379,7 +381,7 @@ impl Reader<'_> {
         match self.table.text(self.columns.toll) {
             "no" => {}
             "yes" => self.remarks.unpriced.add(self.table.line()),
-            _ => return self.table.optional(self.columns.toll, Range::Any).unwrap_or(0.0),
+            _ => return self.table.defaulted(self.columns.toll, Range::Any).unwrap_or(0.0),
         }
         0.0
     }
@@ -422,8 +424,13 @@ impl Reader<'_> {
         let (file, diagnostics) = (&table.file, table.diagnostics);
         remarks.report_defaults(&options.defaults, file, diagnostics);
         remarks.report(self.columns.lanes.is_some(), file, diagnostics);
-        if options.capacity_per.is_none() && !self.dialect.daily {
-            self.capacities.check(self.capacity_per, file, diagnostics);
+        if !self.dialect.daily {
+            self.capacities.check(
+                self.capacity_per,
+                options.capacity_per.is_some(),
+                file,
+                diagnostics,
+            );
         }
     }
 }

@@ -91,7 +91,7 @@ impl Nodes {
     }
 
     pub(crate) fn find(&mut self, name: &str) -> Option<NodeId> {
-        if self.implied && !name.is_empty() && self.by_id.find(name).is_none() {
+        if self.implied && !table::is_blank(name) && self.by_id.find(name).is_none() {
             self.by_id.insert(without_fraction(name), self.list.len());
             self.list.push(Node {
                 name: without_fraction(name).to_owned(),

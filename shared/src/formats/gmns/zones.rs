@@ -18,6 +18,7 @@ use crate::{
         options::InputOptions,
     },
     limits,
+    proposal::Proposal,
     wording::counted,
 };
 
@@ -180,6 +181,8 @@ fn warn_of_short_cuts(zones: &[Members], roads: &NetworkFile, diagnostics: &Diag
     let mut found = on_connectors(zones, roads, UNLIMITED);
     found.retain(|node| network.nodes[node.index()].through && neighbours[node.index()].1);
     if let Some(first) = found.first() {
+        let reason = "Only connectors touch some zones, which are therefore taken as centroids";
+        diagnostics.propose(Proposal::new("through_zones", false, reason));
         let text = format!(
             "routes may cut through {} that only connectors touch, first node {}. If those are \
              centroids, set through_zones = false under [network], or --through-zones=false",

@@ -10,17 +10,16 @@ use crate::{
     formats::{
         cells::{Cells, Ends},
         demand_file::{DemandFile, Selection},
-        number::{self, Range},
+        matrix::{self, MatrixRows},
+        number,
     },
     limits,
+    proposal::Proposal,
     wording::{choose, counted, listed, quoted},
 };
 
 /// Matrices are read about this many cells at a time.
 const WINDOW: usize = 1 << 20;
-
-/// No pair has this many trips. It is the largest 32-bit integer, which programs use for no value.
-const MARKER: f64 = i32::MAX as f64;
 
 /// The HDF5 filters that can be read: zlib, shuffle, Fletcher32, scale-offset and LZF.
 const READABLE: [u16; 5] = [1, 2, 3, 6, 32000];
@@ -160,6 +159,7 @@ impl Reader<'_> {
         };
         if selection.matrices.is_empty() && names.len() != 1 {
             let cause = format!("the file holds {} matrices: {}", names.len(), listed(&names));
+            self.propose_first("matrix", &names, &format!("{cause}. A list adds them up"));
             return self.diagnostics.stop(
                 &self.location,
                 cause,
@@ -183,6 +183,13 @@ impl Reader<'_> {
         Some(cells)
     }
 
+    fn propose_first(&self, key: &'static str, names: &[String], doubt: &str) {
+        if let Some(first) = names.first() {
+            let reason = format!("The first is taken, but {doubt}");
+            self.diagnostics.propose(Proposal::text(key, first, reason).under("demand"));
+        }
+    }
+
     fn add(
         &self,
         matrix: &Dataset,
@@ -194,10 +201,16 @@ impl Reader<'_> {
         let size = ids.len();
         let numbers = self.numbers(matrix, "matrix", name)?;
         let absent = self.absent(matrix, name)?;
-        let is_absent = |cell: f64| {
-            absent.is_some_and(|na| numbers.is_stored(na, cell) || (na.is_nan() && cell.is_nan()))
-        };
         let mut unset = 0;
+        let mut is_absent = |cell: f64| {
+            let is_marked = absent
+                .is_some_and(|na| numbers.is_stored(na, cell) || (na.is_nan() && cell.is_nan()));
+            unset += usize::from(cell.is_nan() && !is_marked);
+            is_marked || cell.is_nan()
+        };
+        let Self { location, diagnostics, .. } = self;
+        let of = format!(" of {}", quoted(name));
+        let rows = MatrixRows { of, ids, ends, location, diagnostics };
         // A window of whole chunks is unpacked only once.
         let chunk_rows =
             self.intact(matrix.chunk_shape())?.and_then(|shape| shape.first().copied());
@@ -207,36 +220,7 @@ impl Reader<'_> {
         for first in (0..size).step_by(step) {
             let values =
                 self.intact(numbers.rows(matrix, first as u64, step.min(size - first) as u64))?;
-            for (origin, row) in ids[first..].iter().zip(values.chunks(size)) {
-                for (destination, &trips) in ids.iter().zip(row).filter(|cell| !is_absent(*cell.1))
-                {
-                    if trips.is_nan() {
-                        unset += 1;
-                        continue;
-                    }
-                    if trips >= MARKER {
-                        let cause = format!(
-                            "the cell from {origin} to {destination} of {} is {trips:e}",
-                            quoted(name)
-                        );
-                        let remedy = "If that marks no trips, give it as the matrix's attribute NA, or write 0";
-                        return self.diagnostics.stop(&self.location, cause, remedy);
-                    }
-                    if !Range::FromZero.holds(trips) {
-                        let what =
-                            format!("the cell from {origin} to {destination} of {}", quoted(name));
-                        Range::FromZero.refuse(
-                            &what,
-                            &trips.to_string(),
-                            Some(trips),
-                            &self.location,
-                            self.diagnostics,
-                        );
-                        return None;
-                    }
-                    cells.add(ends, [origin, destination], trips, || self.location.clone());
-                }
-            }
+            rows.add(first, &values, &mut is_absent, cells)?;
         }
         if unset > 0 {
             let text = format!(
@@ -293,6 +277,7 @@ impl Reader<'_> {
             if self.lookup(other, size)? != ids {
                 let cause =
                     format!("any of these lookups could hold the zone ids: {}", listed(&names));
+                self.propose_first("lookup", &names, &cause);
                 return self.diagnostics.stop(
                     &self.location,
                     cause,
@@ -300,8 +285,7 @@ impl Reader<'_> {
                 );
             }
         }
-        let mut seen = std::collections::HashSet::new();
-        if let Some(twice) = ids.iter().find(|id| !seen.insert(*id)) {
+        if let Some(twice) = matrix::repeated(&ids) {
             let cause = format!("the lookup {} holds {} twice", quoted(first), quoted(twice));
             return self.diagnostics.stop(&self.location, cause, "Use a lookup of zone ids");
         }
@@ -337,8 +321,8 @@ impl Reader<'_> {
 
     /// Without a lookup, rows are zones 1 and up, if those are just the network's.
     fn numbered_rows(&self, size: usize, ends: &Ends) -> Option<Vec<String>> {
-        let ids: Vec<_> = (1..=size).map(|id| id.to_string()).collect();
-        if !ends.has_zones(size) || ids.iter().any(|id| ends.find(id).is_none()) {
+        let Some(ids) = matrix::numbered_rows(size, ends) else {
+            ends.propose_zones(size, self.diagnostics);
             let cause = format!(
                 "there is no lookup, and the network's {} zones are not 1 to {size}",
                 ends.zones()
@@ -348,7 +332,7 @@ impl Reader<'_> {
                 cause,
                 "Add a lookup with the zone id of each row",
             );
-        }
+        };
         self.diagnostics
             .note(format!("{}: there is no lookup, so rows are zones 1 to {size}", self.location));
         Some(ids)

@@ -1,4 +1,4 @@
-//! The one place that reads tables, from CSV, DBF, a shapefile or a GeoPackage.
+//! The one place that reads tables, from CSV, DBF, a shapefile, a GeoPackage or memory.
 
 mod csv_rows;
 mod dbf;
@@ -6,6 +6,7 @@ mod decimal;
 mod geopackage;
 mod kind;
 mod lookup;
+mod memory_rows;
 mod reader;
 mod rows;
 mod shapefile;
@@ -13,4 +14,4 @@ mod words;
 
 pub(crate) use kind::{has_shapes, is_binary};
 pub(crate) use reader::{Column, Contents, Table};
-pub(crate) use words::{holds, is_among, is_total, matches, mentions};
+pub(crate) use words::{holds, is_among, is_blank, is_total, matches, mentions};

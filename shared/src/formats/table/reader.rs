@@ -7,7 +7,7 @@ use super::{
     decimal::DecimalMark,
     geopackage,
     kind::{Binary, binary_kind},
-    lookup,
+    lookup, memory_rows,
     rows::{Opened, Rows},
     shapefile,
     words::{is_among, is_blank, matches, trim},
@@ -57,9 +57,10 @@ pub(crate) enum Contents {
     Values,
 }
 
-/// `value` as no table can misread it, whatever that table's own decimal mark.
 fn written(value: f64) -> String {
-    if value.fract() == 0.0 { value.to_string() } else { format!("{value:e}") }
+    let mut text = String::new();
+    number::write(&mut text, value);
+    text
 }
 
 fn twins(header: &[String]) -> Vec<(usize, usize)> {
@@ -102,6 +103,9 @@ impl<'a> Table<'a> {
                     "only a GeoPackage has layers",
                     "Leave out layer",
                 );
+            }
+            _ if let Some(file) = diagnostics.in_memory(path) => {
+                memory_rows::open(path, file, diagnostics)?
             }
             Some(Binary::Dbf) => dbf::open(path, diagnostics)?,
             Some(Binary::Shapefile) => shapefile::open(path, diagnostics)?,
@@ -356,6 +360,15 @@ impl<'a> Table<'a> {
     /// A cell that holds a number or is blank.
     pub(crate) fn optional(&self, column: Column, range: Range) -> Option<f64> {
         if self.is_blank(column) { None } else { self.number(column, range) }
+    }
+
+    /// The same, where a blank stands for a usual value. In memory a blank is a NaN, which a
+    /// failed join or a division leaves as readily as a person does, and so it is a fault.
+    pub(crate) fn defaulted(&self, column: Column, range: Range) -> Option<f64> {
+        match self.is_blank(column) {
+            true if column.and(self.diagnostics.in_memory(self.file.path())).is_none() => None,
+            _ => self.number(column, range),
+        }
     }
 
     /// A cell that holds yes or no, or is blank.

@@ -32,7 +32,7 @@ pub(crate) fn is_total(cell: &str) -> bool {
 }
 
 /// Whether `cell` is empty, or holds one of the words that programs write for that.
-pub(super) fn is_blank(cell: &str) -> bool {
+pub(crate) fn is_blank(cell: &str) -> bool {
     matches!(cell, "" | "NA" | "N/A" | "n/a" | "NULL" | "null" | "NaN" | "nan" | "NAN" | "<NA>")
 }
 

@@ -71,6 +71,7 @@ pub(in crate::formats) fn read(demand: &DemandFile) -> Option<Vec<Cells>> {
         compare_total(&text, stated, total, stops_early || (text.ended_mid_line() && !closed));
     }
     if let Some(zones) = zones.filter(|&zones| !ends.has_zones(zones)) {
+        ends.propose_zones(zones, diagnostics);
         diagnostics
             .warn(&file, format!("it is for {zones} zones; the network has {}", ends.zones()));
     }

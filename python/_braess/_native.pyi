@@ -1,0 +1,23 @@
+from typing import Protocol, TypeAlias, final
+
+__all__ = ["Solved", "assign", "main"]
+
+_Values: TypeAlias = tuple[str, bytearray] | list[str]
+
+class _Inputs(Protocol):
+    text: str
+    file: str | None
+    demand: str | None
+    tables: dict[str, list[tuple[str, bytes | list[str]]]]
+    matrices: dict[str, tuple[tuple[int, ...], bytes, list[str] | None]]
+
+@final
+class Solved:
+    def totals(self) -> str: ...
+    def shortfall(self) -> str | None: ...
+    def zones(self) -> _Values: ...
+    def flows(self) -> list[tuple[str, _Values]]: ...
+    def skims(self) -> list[tuple[str, bytearray]]: ...
+
+def assign(inputs: _Inputs, flags: list[str], start: Solved | None) -> Solved: ...
+def main(executable: str, words: list[str]) -> int: ...
