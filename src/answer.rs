@@ -42,6 +42,7 @@ pub(crate) fn table(findings: &Findings) -> String {
     }
     let shown: Vec<_> = findings.headline_measures().map(|m| model.shown_measure(m)).collect();
     let mut header = vec!["cost".to_owned()];
+    header.extend(findings.appraisal().into_iter().flat_map(|_| ["npv", "bcr"].map(String::from)));
     for measure in shown.iter().map(|&index| &model.measures[index]) {
         let unit = model.unit(measure);
         header.push(if unit.is_empty() {
@@ -57,6 +58,10 @@ pub(crate) fn table(findings: &Findings) -> String {
 
     let row = |choice: &Choice| {
         let mut row = vec![figure(choice.cost)];
+        if let Some((_, worth)) = findings.programme(choice) {
+            row.push(format!("{} ± {}", figure(worth.npv().mean), figure(rough(worth.npv().sd))));
+            row.push(worth.bcr().map(|bcr| figure(bcr.mean)).unwrap_or_default());
+        }
         for &index in &shown {
             let (value, baseline) = (choice.values[index], answer.baseline[index]);
             let change = 100.0 * (value.mean - baseline.mean) / baseline.or_zero().abs();
@@ -64,10 +69,7 @@ pub(crate) fn table(findings: &Findings) -> String {
             row.push(if change.is_finite() { format!("{change:+.2}%") } else { String::new() });
         }
         row.extend(has_runs.then(|| findings.runs(choice).to_string()));
-        row.extend([
-            findings.evidence(choice).name().to_owned(),
-            names(&model.names(&choice.portfolio)),
-        ]);
+        row.extend([findings.evidence(choice).name().to_owned(), projects(findings, choice)]);
         row
     };
     // Evenly spread along the front, with both ends and whatever was confirmed.
@@ -106,11 +108,23 @@ fn rough(value: f64) -> f64 {
     format!("{value:.1e}").parse().unwrap_or(value)
 }
 
-fn names(names: &[&str]) -> String {
+/// With stages, what opens in each.
+fn projects(findings: &Findings, choice: &Choice) -> String {
+    let (model, staged) = (findings.model(), findings.appraisal().filter(|own| own.is_staged));
+    let Some((appraisal, (programme, _))) = staged.zip(findings.programme(choice)) else {
+        return names(&model.names(&choice.portfolio), WIDTH);
+    };
+    let stages = appraisal.stages.iter().enumerate().map(|(index, stage)| {
+        format!("{}: {}", stage.year, names(&model.names(&programme.opening_in(index)), WIDTH / 2))
+    });
+    stages.collect::<Vec<_>>().join("; ")
+}
+
+fn names(names: &[&str], width: usize) -> String {
     let mut length = 0;
     let fits = |name: &&&str| {
         length += name.chars().count() + 2;
-        length <= WIDTH
+        length <= width
     };
     match names.iter().take_while(fits).count().max(1) {
         _ if names.is_empty() => "(nothing)".to_owned(),

@@ -18,7 +18,11 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     let study = policies::study_reader().load_for_assignment(&args.study)?;
     let model = &study.inputs.model;
-    Search::with_policy(Problem::new(model), &study.settings, &study.policy())
+    let problem = study
+        .appraisal
+        .iter()
+        .fold(Problem::new(model), |problem, own| problem.with_appraisal(model, own));
+    Search::with_policy(problem, &study.settings, &study.policy())
         .map_err(|why| Usage(why.to_string()))?;
     let Summary { sections, warnings, .. } = Summary::of(&study);
     let mut sections: Vec<_> =
@@ -56,6 +60,11 @@ fn search(study: &Study) -> String {
     }
     let objectives: Vec<_> =
         settings.objectives.iter().map(|&objective| name(objective, model)).collect();
+    let aims = match study.appraisal.as_ref().and_then(|appraisal| appraisal.npv_objective) {
+        None => format!("Minimises {}", objectives.join(", ")),
+        Some(_) if objectives.is_empty() => "Maximises npv".to_owned(),
+        Some(_) => format!("Maximises npv, and minimises {}", objectives.join(", ")),
+    };
     let max_runs = study.run_plan.as_ref().and_then(|plan| plan.max_runs);
     let solver = match &model.external {
         Some(external) => {
@@ -68,8 +77,8 @@ fn search(study: &Study) -> String {
         None => format!("Each equilibrium is solved to a gap of {:e}.", model.gap),
     };
     format!(
-        "Minimises {}.\nPolicy {}, at most {}, batch {}, seed {}.\n{solver}",
-        objectives.join(", "),
+        "{}.\nPolicy {}, at most {}, batch {}, seed {}.\n{solver}",
+        aims,
         study.policy(),
         counted(RunBudget::new(settings, max_runs).search, "evaluation"),
         settings.batch,

@@ -1,6 +1,6 @@
 //! What the search would have answered had it stopped earlier.
 
-use braess_model::{Objective, Outcome, Record};
+use braess_model::{Appraisal, Objective, Outcome, Record};
 use braess_report::{Results, leading_measure};
 use braess_search::{Answer, Job, Problem, Refusal, Search};
 
@@ -10,12 +10,15 @@ use crate::scheduler::job;
 const CHECKPOINTS: usize = 12;
 
 /// The answer after some numbers of tasks, each with all that the guide ever told. `whole` has been
-/// told every task.
+/// told every task. None for programmes, whose report does not show them.
 pub(crate) fn replay(
     results: &Results,
     problem: &Problem,
     whole: &Search,
 ) -> Result<Vec<(usize, Answer)>, Refusal> {
+    if results.appraisal.as_ref().is_some_and(Appraisal::steers_search) {
+        return Ok(Vec::new());
+    }
     let told = results.outcomes().count();
     let is_checkpoint =
         |done| (1..=CHECKPOINTS).any(|k| (told * k * k).div_ceil(CHECKPOINTS.pow(2)) == done);

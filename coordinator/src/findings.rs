@@ -2,9 +2,9 @@
 
 use std::{fs, io, path::Path};
 
-use braess_model::{Model, Settings};
-use braess_report::{self as report, Evidence, Results};
-use braess_search::{Answer, Choice, Problem, Search};
+use braess_model::{Appraisal, Model, Programme, Repricing, Settings};
+use braess_report::{self as report, Basis, Evidence, Results};
+use braess_search::{Answer, Choice, Problem, Search, Worth};
 use serde_json::json;
 
 use crate::{
@@ -43,7 +43,16 @@ impl Findings {
         Self::read_from(Folder::new(out))
     }
 
+    /// The same, with its answer valued at other prices. Nothing is solved or searched again.
+    pub fn read_repriced(out: &Path, repricing: &Repricing) -> Result<Self, Error> {
+        Self::open(Folder::new(out), repricing)
+    }
+
     pub(crate) fn read_from(folder: Folder) -> Result<Self, Error> {
+        Self::open(folder, &Repricing::default())
+    }
+
+    fn open(folder: Folder, repricing: &Repricing) -> Result<Self, Error> {
         let store = Store::open(&folder.file(STORE))?;
         let (header, records) = store.study()?;
         let (problem, mut search) = (header.problem(), header.search()?);
@@ -53,7 +62,16 @@ impl Findings {
         for record in results.guide_solves.iter().chain(&results.records) {
             record.outcome().inspect(|outcome| search.tell_job(&job(record), outcome));
         }
-        results.set_answer(search.answer(), search.posterior());
+        let (answer, programmes) = search.answer_with_programmes(header.phase == Phase::Closed);
+        results.set_answer(answer, search.posterior());
+        results.appraisal = repriced(header.appraisal.as_ref(), &results.model, repricing)?;
+        results.searched_appraisal =
+            header.appraisal.filter(|own| results.appraisal.as_ref() != Some(own));
+        if let Some((appraisal, belief)) = results.appraisal.as_ref().zip(search.posterior()) {
+            let basis = Basis::new(belief, programmes, search.outlook(appraisal));
+            let flows = |task| store.flows(task).map_err(io::Error::other);
+            results.appraise(basis, &flows).map_err(Error::file("read", &folder.file(STORE)))?;
+        }
         results.prepared = search.is_prepared();
         results.has_odd_cost = search.has_odd_cost();
         let foreseen = results.run_plan.as_ref().and_then(|plan| plan.guide_failure.clone());
@@ -73,7 +91,25 @@ impl Findings {
 
     /// Writes the result files into the output folder.
     pub fn write(&self) -> Result<(), Error> {
-        let Self { folder, store, results, problem, search } = self;
+        self.write_into(&self.folder)
+    }
+
+    /// The same into another folder, which is made if need be, and must hold no other study.
+    pub fn write_to(&self, out: &Path) -> Result<(), Error> {
+        let (folder, place) =
+            (Folder::new(out), |folder: &Folder| folder.file(STORE).canonicalize().ok());
+        if place(&folder).is_some_and(|store| Some(store) != place(&self.folder)) {
+            return Err(Error::Refused(format!(
+                "{} holds another study; choose another --out",
+                out.display()
+            )));
+        }
+        fs::create_dir_all(out).map_err(Error::file("make", out))?;
+        self.write_into(&folder)
+    }
+
+    fn write_into(&self, folder: &Folder) -> Result<(), Error> {
+        let Self { store, results, problem, search, .. } = self;
         let flows = |task| store.flows(task).map_err(io::Error::other);
         let write = |name: &str, content: io::Result<Option<String>>| {
             let content = content.map_err(Error::file("make", &folder.file(name)))?;
@@ -89,6 +125,12 @@ impl Findings {
         }
         write("flows.geojson", report::flows_geojson(results, &flows))?;
         write("projects.geojson", Ok(report::projects_geojson(results)))?;
+        let files = report::appraisal_files(results)
+            .map_err(Error::file("make", &folder.file("streams.csv")))?;
+        for (name, content) in files {
+            content
+                .map_or_else(|| folder.remove(name), |own| folder.write(name, own.as_bytes()))?;
+        }
         let earlier = convergence::replay(results, problem, search)?;
         let page =
             report::page(results, search.posterior(), &earlier, search.left_to_gain(), &flows);
@@ -108,6 +150,16 @@ impl Findings {
     /// The believed front, or the one best portfolio.
     pub fn answer(&self) -> &Answer {
         &self.results.answer
+    }
+
+    /// The prices, years and stages that the answer is valued by, if there are any.
+    pub fn appraisal(&self) -> Option<&Appraisal> {
+        self.results.appraisal.as_ref()
+    }
+
+    /// The programme of one of the answer's own choices, and its worth. `None` without an appraisal.
+    pub fn programme(&self, choice: &Choice) -> Option<(&Programme, Worth)> {
+        self.results.programme(choice)
     }
 
     /// The measures that a summary shows: the objectives, and the built-in travel time and PM10.
@@ -172,4 +224,16 @@ impl Findings {
         status["workers"] = json!(progress.workers);
         format!("{status:#}")
     }
+}
+
+fn repriced(
+    own: Option<&Appraisal>,
+    model: &Model,
+    repricing: &Repricing,
+) -> Result<Option<Appraisal>, Error> {
+    if own.is_none() && *repricing != Repricing::default() {
+        let cause = "this study has no prices to change. Add [appraisal] to it, and run it with another --out";
+        return Err(Error::Refused(cause.into()));
+    }
+    own.map(|own| repricing.apply(own, &model.measures)).transpose().map_err(Error::Refused)
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use braess_model::{counted, figure};
 use braess_report::{leading_measure, recommended};
-use braess_search::Answer;
+use braess_search::Search;
 use serde::{Deserialize, Serialize};
 
 use crate::{duration::in_words, store::Header};
@@ -56,9 +56,24 @@ pub(crate) struct Summary {
 }
 
 impl Summary {
-    pub(crate) fn new(header: &Header, answer: &Answer, left_to_gain: Option<f64>) -> Self {
-        let leading = leading_measure(&header.settings);
-        let best = recommended(answer, leading).map(|best| {
+    pub(crate) fn new(header: &Header, search: &mut Search) -> Self {
+        let (answer, programmes) = search.answer_with_programmes(false);
+        let (leading, left_to_gain) = (leading_measure(&header.settings), search.left_to_gain());
+        let sought =
+            header.appraisal.as_ref().filter(|appraisal| appraisal.npv_objective.is_some());
+        if let Some((appraisal, belief)) = sought.zip(search.posterior()) {
+            let (appraiser, nothing) = (belief.appraiser(appraisal), appraisal.nothing());
+            let npv = |programme| {
+                appraiser.worth(programme, &nothing, &appraisal.probabilities()).npv().mean
+            };
+            let npvs = programmes.iter().map(npv).zip(&answer.portfolios);
+            let best = npvs.max_by(|a, b| a.0.total_cmp(&b.0));
+            let best = best.map(|(npv, best)| {
+                format!("npv {} for a cost of {}", figure(npv), figure(best.cost))
+            });
+            return Self { best, left_to_gain };
+        }
+        let best = recommended(&answer, leading).map(|best| {
             let change = best.values[leading].mean / answer.baseline[leading].mean - 1.0;
             let name = &header.model.measures[leading].name;
             format!("{name} {:+.2}% for a cost of {}", 100.0 * change, figure(best.cost))

@@ -16,12 +16,12 @@ mod transfer;
 mod wording;
 
 pub use braess_model::{
-    Batch, Connectivity, Evaluation, ExternalModel, Forecast, Guide, Inputs, Labels, LengthUnit,
-    Link, LinkChange, LinkId, LinkTypeId, Load, Measure, MeasureKind, Model, Network, Node, NodeId,
-    Objective, Outcome, Period, PolicyName, Portfolio, Project, ProjectId, Record, RoadModel,
-    Rules, RunPlan, Sample, Scenario, ScenarioId, Settings, Source, SpeedUnit, Task, TaskId,
-    TimeUnit, TripTable, Tuning, Units, VehicleClass, Zone, ZoneId, counted, figure, printable,
-    spreadsheet_safe,
+    Appraisal, Batch, Connectivity, Evaluation, ExternalModel, Forecast, Guide, Inputs, Labels,
+    LengthUnit, Link, LinkChange, LinkId, LinkTypeId, Load, Measure, MeasureKind, Model, Network,
+    Node, NodeId, Objective, Outcome, Period, PolicyName, Portfolio, Project, ProjectId, Record,
+    Repricing, RoadModel, Rules, RunPlan, Sample, Scenario, ScenarioId, Settings, Source,
+    SpeedUnit, Task, TaskId, TimeUnit, TripTable, Tuning, Units, VehicleClass, Zone, ZoneId,
+    counted, figure, printable, spreadsheet_safe,
 };
 pub use cluster::Cluster;
 #[expect(deprecated, reason = "released names stay at their paths")]

@@ -19,7 +19,7 @@ type Example = &'static [(&'static str, &'static [u8])];
 
 const TOWN: Example = example!("town":
     "study.toml", "projects.csv", "trips.csv", "network/config.csv", "network/node.csv",
-    "network/link.csv"
+    "network/link.csv", "programme.toml", "schedule.csv", "groups.csv"
 );
 const AGENCY: Example = example!("agency":
     "links.shp", "links.shx", "links.dbf", "classes.csv", "trips.csv", "counts.csv"

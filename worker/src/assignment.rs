@@ -1,7 +1,7 @@
 //! Puts a study's periods and forecasts in the solver's terms, and its errors in the user's.
 
 use braess_equilibrium::{Demand, Error, LinkCost};
-use braess_model::{Inputs, Link, LinkId, Model, Portfolio, RoadModel, ZoneId, printable};
+use braess_model::{Inputs, Link, LinkId, Model, Portfolio, RoadModel, Segment, ZoneId, printable};
 
 /// A study's roads as the solver takes them. Every solve and all screening get their links here.
 #[derive(Debug)]
@@ -24,6 +24,15 @@ impl Supply {
     /// The model in which turns are links. Its network is the one to solve.
     pub fn model(&self) -> &Model {
         &self.model
+    }
+
+    /// The travellers whose hours are the measure at this position, if it is a segment's.
+    pub(crate) fn segment(&self, measure: usize) -> Option<&Segment> {
+        self.road_model.segments.iter().find(|segment| segment.measure() == measure)
+    }
+
+    pub(crate) fn road_model(&self) -> &RoadModel {
+        &self.road_model
     }
 
     /// How many links are the study's own. Those of turns follow.

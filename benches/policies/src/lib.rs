@@ -52,6 +52,11 @@ impl Comparison {
             let remedy = "bench solves with the built-in model. Take [model] out of the study file";
             return Err(Error::Refused(remedy.into()));
         }
+        if study.appraisal.as_ref().is_some_and(|appraisal| appraisal.steers_search()) {
+            let remedy = "bench scores portfolios, not programmes or their NPV. Take the stages and \
+                the objective npv out of the study file, or compare runs of kg and enumerate";
+            return Err(Error::Refused(remedy.into()));
+        }
         let (searches, checkpoints) = (self.searches(study)?, self.checkpoints(&study.settings));
         fs::create_dir_all(out).map_err(Error::writing(out))?;
         let subject = Subject::open(study, self.stand_in, out)?;

@@ -3,12 +3,16 @@
 use std::{collections::BTreeSet, io};
 
 use braess_model::{
-    Labels, Measure, MeasureKind, Model, Objective, Outcome, Portfolio, Record, RunPlan, Scenario,
-    Settings, Task, TaskId,
+    Appraisal, Labels, Measure, MeasureKind, Model, Objective, Outcome, Portfolio, Programme,
+    Record, RunPlan, Scenario, ScenarioId, Settings, Task,
 };
-use braess_search::{Answer, Choice, Estimate, Guidance, Noise, Posterior};
+use braess_search::{Answer, Choice, Estimate, Guidance, Noise, Posterior, Worth};
 
-use crate::headline::{leading_measure, recommended};
+use crate::{
+    appraisal::{Appraised, Basis, Valued},
+    flows::Flows,
+    headline::{leading_measure, recommended},
+};
 
 /// A user benefit is off by up to about this many times the relative gap, as a share not of itself
 /// but of the costs that it is the difference of.
@@ -16,9 +20,6 @@ const SOLVER_ERROR: f64 = 10.0;
 
 /// Nine in ten of a normal distribution lie within this many standard deviations.
 pub(crate) const Z90: f64 = 1.645;
-
-/// Looks up the link flows that came with a task's sample. Together they may not fit in memory.
-pub type Flows<'a> = &'a dyn Fn(TaskId) -> io::Result<Option<Vec<f32>>>;
 
 /// What the result files are made of.
 #[derive(Clone, Debug)]
@@ -54,6 +55,12 @@ pub struct Results {
     pub labels: Labels,
     /// What is needed to repeat the study.
     pub provenance: Provenance,
+    /// The prices, years and stages that the answer is valued by.
+    pub appraisal: Option<Appraisal>,
+    /// Those that the search was made for, if they are others.
+    pub searched_appraisal: Option<Appraisal>,
+    /// The answer in money.
+    pub(crate) appraised: Option<Appraised>,
     /// What the recommended portfolio saves in the leading measure, unless it builds nothing.
     saving: Option<Estimate>,
 }
@@ -91,6 +98,9 @@ impl Results {
             prepared: false,
             has_odd_cost: false,
             saving: None,
+            appraisal: None,
+            searched_appraisal: None,
+            appraised: None,
             labels,
             provenance,
         }
@@ -116,6 +126,86 @@ impl Results {
             let terms = [(Portfolio::baseline(), 1.0), (best.portfolio.clone(), -1.0)];
             belief.contrast(&terms, leading_measure(&self.settings))
         });
+    }
+
+    /// Values the answer, once that is set, by [`Self::appraisal`].
+    pub fn appraise(&mut self, basis: Basis, flows: Flows) -> io::Result<()> {
+        let (Some(appraisal), Some(best)) = (&self.appraisal, self.recommended()) else {
+            return Ok(());
+        };
+        let mut position = self.position(best).unwrap_or_default();
+        // Other prices leave the answer as it was.
+        let searched = self.searched_appraisal.as_ref().unwrap_or(appraisal);
+        let appraiser = basis.belief.appraiser(searched);
+        if searched.npv_objective.is_some() {
+            let npv = |programme| {
+                appraiser
+                    .worth(programme, &searched.nothing(), &searched.probabilities())
+                    .npv()
+                    .mean
+            };
+            let npvs = basis.programmes[..self.answer.portfolios.len()].iter().map(npv).enumerate();
+            position = npvs.min_by(|a, b| b.1.total_cmp(&a.1)).map_or(0, |(position, _)| position);
+        }
+        if let Some((cost, benefit)) = self.cost_and_benefit().filter(|_| appraisal.is_staged) {
+            let choices = self.answer.portfolios.iter_mut().chain(&mut self.answer.alternatives);
+            for (choice, programme) in choices.zip(&basis.programmes) {
+                let sd = |stage| {
+                    appraisal.share_of_years(stage) * appraiser.saving(programme, stage, cost).sd
+                };
+                choice.values[benefit].sd = (0..appraisal.stages.len()).map(sd).sum();
+            }
+        }
+        let appraised =
+            Appraised::new(&self.model, appraisal, basis, position, &self.records, flows)?;
+        if appraisal.steers_search() {
+            self.saving = Some(appraised.recommended())
+                .filter(|best| !best.programme.last().is_empty())
+                .map(|best| best.worth.benefits);
+        }
+        self.appraised = Some(appraised);
+        Ok(())
+    }
+
+    /// The answer's portfolios, and then its alternatives.
+    fn choices(&self) -> impl Iterator<Item = &Choice> {
+        self.answer.portfolios.iter().chain(&self.answer.alternatives)
+    }
+
+    /// Where `choice` is among them. Two programmes may end in one portfolio, so a copy will not do.
+    fn position(&self, choice: &Choice) -> Option<usize> {
+        self.choices().position(|own| std::ptr::eq(own, choice))
+    }
+
+    pub(crate) fn valued(&self, choice: &Choice) -> Option<&Valued> {
+        self.appraised.as_ref()?.choices.get(self.position(choice)?)
+    }
+
+    /// The programme of one of the answer's own choices, and its worth. `None` without an appraisal.
+    pub fn programme(&self, choice: &Choice) -> Option<(&Programme, Worth)> {
+        self.valued(choice).map(|valued| (&valued.programme, valued.worth))
+    }
+
+    /// Whether the search was for programmes.
+    pub(crate) fn has_programmes(&self) -> bool {
+        self.appraisal.as_ref().is_some_and(Appraisal::steers_search)
+    }
+
+    /// Each portfolio that stands behind `choice`, with each scenario that it stands in.
+    fn tasks_behind<'a>(&'a self, choice: &'a Choice) -> Vec<(&'a Portfolio, ScenarioId)> {
+        let scenarios = (0..self.model.scenarios.len()).map(ScenarioId::new);
+        let portfolios = self
+            .valued(choice)
+            .map_or(std::slice::from_ref(&choice.portfolio), |own| own.programme.portfolios());
+        let each = self.model.scenarios.len() / portfolios.len();
+        scenarios.map(|scenario| (&portfolios[scenario.index() / each], scenario)).collect()
+    }
+
+    /// The samples of those.
+    fn samples_behind<'a>(&'a self, choice: &'a Choice) -> impl Iterator<Item = &'a Record> {
+        let tasks = self.tasks_behind(choice);
+        let solved = self.records.iter().filter(|record| record.sample().is_some());
+        solved.filter(move |record| *tasks[record.task.scenario.index()].0 == record.task.portfolio)
     }
 
     /// The positions of the user cost and the user benefit, where demand responds.
@@ -165,9 +255,9 @@ impl Results {
         self.model.external.as_ref().is_some_and(|external| !external.deterministic)
     }
 
-    /// How many samples have just this choice's projects.
+    /// How many samples have just this choice's projects, or those of their stage.
     pub fn runs(&self, choice: &Choice) -> usize {
-        self.solved(&choice.portfolio).count()
+        self.samples_behind(choice).count()
     }
 
     fn solved(&self, portfolio: &Portfolio) -> impl Iterator<Item = &Record> {
@@ -176,8 +266,8 @@ impl Results {
     }
 
     /// Whether no single draw of the model's random numbers stands behind all its samples.
-    fn is_replicated(&self, portfolio: &Portfolio) -> bool {
-        let draws = self.solved(portfolio).map(|record| record.common_seed.ok_or(record.id));
+    fn is_replicated(&self, choice: &Choice) -> bool {
+        let draws = self.samples_behind(choice).map(|record| record.common_seed.ok_or(record.id));
         !self.is_noisy() || draws.collect::<BTreeSet<_>>().len() > 1
     }
 
@@ -203,14 +293,20 @@ impl Results {
             (!self.records.iter().any(is_baseline)).then_some(
                 "The model gave no result with nothing built, so every saving rests on a prediction of that.",
             ),
-            self.recommended().is_some_and(|best| !self.is_replicated(&best.portfolio)).then_some(
+            self.recommended().is_some_and(|best| !self.is_replicated(best)).then_some(
                 "The model is noisy, and the recommended portfolio was not run with two different seeds, so its saving is not settled.",
             ),
             self.saving.is_some_and(|saving| saving.mean.abs() < Z90 * saving.sd).then_some(
                 "The 90% range of the recommended portfolio's saving spans zero, so it may do no better than building nothing.",
             ),
-            best.is_some_and(|best| self.model.scenarios.len() > 1 && scenarios(best) < 2).then_some(
+            best.is_some_and(|best| !self.has_programmes() && self.model.scenarios.len() > 1 && scenarios(best) < 2).then_some(
                 "The recommended portfolio was run in one scenario of demand at most, so what it saves in the others is predicted.",
+            ),
+            (self.has_programmes() && best.and(self.recommended()).is_some_and(|best| self.evidence(best) != Evidence::Confirmed && !self.is_noisy())).then_some(
+                "The recommended programme was not run in every stage and scenario, so part of its benefits is predicted.",
+            ),
+            self.searched_appraisal.is_some().then_some(
+                "The search was made for the study's own prices and discount rate. Its answer is valued here at others, for which another may be better.",
             ),
             best.is_some_and(has_failed).then_some(
                 "A run of the recommended portfolio failed, so its figures rest on its other runs.",
@@ -260,13 +356,13 @@ impl Results {
     /// How much of a choice's value was solved for, and how much is believed.
     pub fn evidence(&self, choice: &Choice) -> Evidence {
         let model = &self.model;
-        let tasks: Vec<_> = self.solved(&choice.portfolio).map(|record| &record.task).collect();
+        let tasks: Vec<_> = self.samples_behind(choice).map(|record| &record.task).collect();
         let covers = |(index, scenario): (usize, &Scenario)| {
             tasks.iter().any(|task| {
                 task.scenario.index() == index && task.demand_scale == scenario.demand_scale
             })
         };
-        if model.scenarios.iter().enumerate().all(covers) && self.is_replicated(&choice.portfolio) {
+        if model.scenarios.iter().enumerate().all(covers) && self.is_replicated(choice) {
             Evidence::Confirmed
         } else if tasks.is_empty() {
             Evidence::Predicted
@@ -276,7 +372,10 @@ impl Results {
     }
 
     pub(crate) fn recommended(&self) -> Option<&Choice> {
-        recommended(&self.answer, leading_measure(&self.settings))
+        match &self.appraised {
+            Some(appraised) => self.choices().nth(appraised.recommended),
+            None => recommended(&self.answer, leading_measure(&self.settings)),
+        }
     }
 
     /// The vehicles on each link with `portfolio` built, if it was solved in the main scenario.
@@ -286,8 +385,14 @@ impl Results {
         flows: Flows,
     ) -> io::Result<Option<Vec<f32>>> {
         let own = self.records.iter().filter(|record| record.task.portfolio == *portfolio);
-        let flows = own.filter_map(|record| flows(record.id).transpose()).next().transpose()?;
-        Ok(flows.filter(|flows| flows.len() == self.model.network.links.len()))
+        let by_origin = self.appraisal.is_some() && self.model.external.is_none();
+        for record in own {
+            let stored = flows(record.id)?.unwrap_or_default();
+            if let Some((flows @ [_, ..], _)) = self.model.split_flows(&stored, by_origin) {
+                return Ok(Some(flows.to_vec()));
+            }
+        }
+        Ok(None)
     }
 
     /// The points of the link at position `link`, from tail to head, if its nodes have positions.
@@ -306,7 +411,13 @@ impl Results {
             }
             Objective::Cost => "cost",
         };
-        self.settings.objectives.iter().map(name).collect()
+        let mut names: Vec<_> = self.settings.objectives.iter().map(name).collect();
+        if let Some(position) =
+            self.appraisal.as_ref().and_then(|appraisal| appraisal.npv_objective)
+        {
+            names.insert(position.min(names.len()), Appraisal::NPV);
+        }
+        names
     }
 }
 

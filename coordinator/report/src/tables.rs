@@ -3,6 +3,7 @@
 use std::io;
 
 use braess_model::{Model, Outcome, Portfolio, Record, spreadsheet_safe};
+use braess_search::Estimate;
 
 use crate::results::Results;
 
@@ -11,6 +12,15 @@ pub fn portfolios_csv(results: &Results) -> io::Result<String> {
     let (model, answer) = (&results.model, &results.answer);
     let mut header = vec!["projects".to_owned(), "cost".to_owned()];
     header.extend(model.measures.iter().flat_map(|m| [m.name.clone(), format!("{}_sd", m.name)]));
+    let stages = results.appraisal.iter().filter(|own| own.is_staged).flat_map(|own| &own.stages);
+    if results.appraisal.is_some() {
+        header.extend(
+            ["benefits", "npv", "bcr"]
+                .into_iter()
+                .flat_map(|name| [name.to_owned(), format!("{name}_sd")]),
+        );
+        header.extend(stages.clone().map(|stage| format!("opens_{}", stage.year)));
+    }
     header.push("evidence".to_owned());
     let has_runs = has_extra_column(model, "runs");
     header.extend(has_runs.then(|| "runs".to_owned()));
@@ -19,6 +29,18 @@ pub fn portfolios_csv(results: &Results) -> io::Result<String> {
         row.extend(
             choice.values.iter().flat_map(|value| [value.mean.to_string(), value.sd.to_string()]),
         );
+        if let Some((programme, worth)) = results.programme(choice) {
+            let cells = |value: Option<Estimate>| {
+                value.map(|own| [own.mean, own.sd].map(|x| x.to_string())).unwrap_or_default()
+            };
+            row.extend(
+                [Some(worth.benefits), Some(worth.npv()), worth.bcr()].into_iter().flat_map(cells),
+            );
+            row.extend(
+                (0..stages.clone().count())
+                    .map(|stage| projects(model, &programme.opening_in(stage))),
+            );
+        }
         row.push(results.evidence(choice).name().to_owned());
         row.extend(has_runs.then(|| results.runs(choice).to_string()));
         row
@@ -106,7 +128,10 @@ fn projects(model: &Model, portfolio: &Portfolio) -> String {
     names.join(if spaced { "; " } else { " " })
 }
 
-fn csv(header: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> io::Result<String> {
+pub(crate) fn csv(
+    header: Vec<String>,
+    rows: impl Iterator<Item = Vec<String>>,
+) -> io::Result<String> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     for row in std::iter::once(header).chain(rows) {
         let cells = row.iter().map(|cell| spreadsheet_safe(cell).into_owned());

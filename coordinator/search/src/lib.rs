@@ -41,6 +41,8 @@
 //! - **Parallel runs.** Give [`Search::ask`] the tasks that are still running.
 //! - **A model that takes hours.** Give it a cheap one [`Problem::with_guide`], and loop over
 //!   [`Search::ask_jobs`] and [`Search::tell_job`]. Each [`Job`] says which of the two solves it.
+//! - **Money and years.** Give it [`Problem::with_appraisal`], and read
+//!   [`Search::answer_with_programmes`] and [`Posterior::appraiser`].
 //! - **When to stop.** The loop is yours, so `Settings::evaluations` and `batch` are only for you to
 //!   read. [`Search::left_to_gain`] estimates what more runs would bring.
 //! - **Any portfolio.** [`Search::posterior`] gives its mean and standard deviation.
@@ -58,8 +60,10 @@ mod search;
 #[cfg(test)]
 mod tests;
 
-pub use belief::{Estimate, Guidance, Noise, PairedRun, Posterior, ProjectEffect};
+pub use belief::{
+    Appraiser, Estimate, Guidance, Noise, PairedRun, Posterior, ProjectEffect, Worth,
+};
 pub use braess_model as model;
 pub use policy::{Refusal, policies};
 pub use problem::{Fidelity, Job, Problem, pareto, space};
-pub use search::{Answer, Choice, RunBudget, Search};
+pub use search::{Answer, Choice, Outlook, RunBudget, Search};

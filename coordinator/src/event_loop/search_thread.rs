@@ -39,7 +39,7 @@ fn reply(search: &mut Search, header: &Header, work: Work) -> Option<Message> {
     Some(match work {
         Work::Search(request) => Message::Picked(request.put_to(search)?, start.elapsed()),
         Work::Summarise => {
-            let summary = Summary::new(header, &search.answer(), search.left_to_gain());
+            let summary = Summary::new(header, search);
             Message::Summarised(summary, start.elapsed())
         }
     })

@@ -14,7 +14,7 @@ pub(super) fn check(delivery: &Delivery, task: TaskId, header: &Header) -> Resul
     let fits = values.len() == measures
         && [0, measures].contains(&guesses.len())
         && guesses.iter().all(|guesses| guesses.len() == model.projects.len())
-        && [0, model.network.links.len()].contains(&flows.len());
+        && model.split_flows(flows, header.has_origins()).is_some();
     let mut numbers = values.iter().chain([cost, gap]).chain(guesses.iter().flatten());
     if !fits {
         Err("the sample does not have the shape of this study's".to_owned())

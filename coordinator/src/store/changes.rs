@@ -13,7 +13,7 @@ use super::header::Header;
 use crate::error::Error;
 
 /// Keys that change no stored sample and no belief, and so may differ when a study resumes.
-const FREE_KEYS: [&str; 10] = [
+const FREE_KEYS: [&str; 11] = [
     "search.evaluations",
     "search.confirm",
     "search.batch",
@@ -24,6 +24,7 @@ const FREE_KEYS: [&str; 10] = [
     "cluster.attempts",
     "report.title",
     "report.cost_unit",
+    "report.currency",
 ];
 
 const BRING_RUNS: &str = "bring its runs along: braess report on the old folder writes the \
@@ -42,6 +43,7 @@ pub(crate) fn check_same_study(now: &Header, stored: &Header, out: &Path) -> Res
         && now.policy == stored.policy
         && comparable_settings(now, stored) == stored.settings
         && is_same_plan(now, stored)
+        && now.appraisal == stored.appraisal
         && model == stored.model;
     if is_same && changes.is_empty() {
         if stored.run_plan.is_none() && now.max_runs().is_some() {
@@ -55,6 +57,16 @@ pub(crate) fn check_same_study(now: &Header, stored: &Header, out: &Path) -> Res
     }
     changes.extend(changed_keys(now, stored));
     let out = out.display();
+    if stored.appraisal.is_some()
+        && !changes.is_empty()
+        && changes.iter().all(|change| is_price(change))
+    {
+        return Err(Error::Refused(format!(
+            "{out} holds a study with other prices: {}. To value its answer at the new ones, give \
+             them to braess report (see its --help); to search for them, choose another --out",
+            changes.join("; ")
+        )));
+    }
     if !changes.is_empty() {
         let advice = stored
             .model
@@ -82,6 +94,12 @@ pub(crate) fn check_same_study(now: &Header, stored: &Header, out: &Path) -> Res
         differences.join("; "),
         stored.version
     )))
+}
+
+/// Whether `change` is in a key that `braess report` can overrule.
+fn is_price(change: &str) -> bool {
+    let keys = ["value_of_time", "prices.", "annual_factor", "discount_rate"];
+    change.strip_prefix("appraisal.").is_some_and(|key| keys.iter().any(|own| key.starts_with(own)))
 }
 
 /// A study that was begun without a plan goes on without a guide, whatever the default now is.

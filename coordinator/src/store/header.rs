@@ -1,8 +1,8 @@
 //! What a study is.
 
 use braess_model::{
-    Guide, Labels, Measure, Model, PolicyName, RoadModel, RunPlan, Settings, TaskId, TripTable,
-    ZoneId,
+    Appraisal, Guide, Labels, Measure, Model, PolicyName, RoadModel, RunPlan, Settings, TaskId,
+    TripTable, ZoneId,
 };
 use braess_search::{Problem, Refusal, Search};
 use braess_shared::{InputFile, Study};
@@ -25,17 +25,24 @@ pub(crate) struct Header {
     pub(crate) phase: Phase,
     /// `None` for the built-in model, and for an external one in a study begun in format 1.
     pub(crate) run_plan: Option<RunPlan>,
+    pub(crate) appraisal: Option<Appraisal>,
 }
 
-/// The `settings` column: the JSON of [`Settings`], with any policy's name in its `policy`.
+/// The `settings` column: the JSON of [`Settings`], with any policy's name in its `policy`, and
+/// any `appraisal` beside it.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(try_from = "Value", into = "Value")]
-pub(super) struct StoredSettings(pub(super) Settings, pub(super) String);
+pub(super) struct StoredSettings(
+    pub(super) Settings,
+    pub(super) String,
+    pub(super) Option<Appraisal>,
+);
 
 impl From<StoredSettings> for Value {
-    fn from(StoredSettings(settings, policy): StoredSettings) -> Self {
+    fn from(StoredSettings(settings, policy, appraisal): StoredSettings) -> Self {
         let mut json = json!(settings);
         json["policy"] = policy.into();
+        appraisal.into_iter().for_each(|appraisal| json["appraisal"] = json!(appraisal));
         json
     }
 }
@@ -46,7 +53,8 @@ impl TryFrom<Value> for StoredSettings {
     fn try_from(mut json: Value) -> Result<Self, Self::Error> {
         let policy = String::deserialize(&json["policy"])?;
         json["policy"] = json!(policy.parse().unwrap_or(PolicyName::Kg));
-        Ok(Self(Settings::deserialize(json)?, policy))
+        let appraisal = Option::deserialize(&json["appraisal"])?;
+        Ok(Self(Settings::deserialize(json)?, policy, appraisal))
     }
 }
 
@@ -72,6 +80,7 @@ impl Header {
             trips_sha256: digest(&study.inputs.trips) + &road_model_digest(&study.road_model),
             phase: Phase::Searching,
             run_plan: study.run_plan.clone(),
+            appraisal: study.appraisal.clone(),
         }
     }
 
@@ -88,7 +97,17 @@ impl Header {
         self.guide().filter(|_| task.is_guide()).map_or(&self.model.measures, Guide::measures)
     }
 
+    /// Whether its samples come with totals by origin.
+    pub(crate) fn has_origins(&self) -> bool {
+        self.appraisal.is_some() && self.model.external.is_none()
+    }
+
     pub(crate) fn problem(&self) -> Problem {
+        let appraise = |problem: Problem, appraisal| problem.with_appraisal(&self.model, appraisal);
+        self.appraisal.iter().fold(self.unappraised_problem(), appraise)
+    }
+
+    fn unappraised_problem(&self) -> Problem {
         let problem = Problem::new(&self.model);
         let Some(plan) = &self.run_plan else { return problem };
         let problem = plan.noise.into_iter().fold(problem.costly(), Problem::with_noise_sd);
@@ -154,7 +173,7 @@ mod tests {
         for (name, policy) in [("surrogate-kg", PolicyName::SurrogateKg), ("tabu", PolicyName::Kg)]
         {
             let settings = Settings { policy, seed: u64::MAX, ..Settings::new(Vec::new()) };
-            let stored = json!(StoredSettings(settings.clone(), name.into())).to_string();
+            let stored = json!(StoredSettings(settings.clone(), name.into(), None)).to_string();
             assert_eq!(stored, json!(settings).to_string().replace("\"kg\"", "\"tabu\""));
             let read: StoredSettings = serde_json::from_str(&stored).unwrap();
             assert_eq!((read.0, read.1.as_str()), (settings, name));

@@ -42,7 +42,11 @@ pub(super) fn replace_header(db: &Connection, header: &Header) -> rusqlite::Resu
         header.id.clone().into(),
         header.version.clone().into(),
         header.text.clone().into(),
-        to_json(&StoredSettings(header.settings.clone(), header.policy.clone()))?,
+        to_json(&StoredSettings(
+            header.settings.clone(),
+            header.policy.clone(),
+            header.appraisal.clone(),
+        ))?,
         to_json(&header.labels)?,
         to_json(&header.model)?,
         to_json(&header.files)?,
@@ -54,13 +58,14 @@ pub(super) fn replace_header(db: &Connection, header: &Header) -> rusqlite::Resu
 }
 
 pub(super) fn header(row: &Row) -> rusqlite::Result<Header> {
-    let StoredSettings(settings, policy) = from_json(row, 3)?;
+    let StoredSettings(settings, policy, appraisal) = from_json(row, 3)?;
     Ok(Header {
         id: row.get(0)?,
         version: row.get(1)?,
         text: row.get(2)?,
         settings,
         policy,
+        appraisal,
         labels: from_json(row, 4)?,
         model: from_json(row, 5)?,
         files: from_json(row, 6)?,

@@ -6,7 +6,7 @@ CREATE TABLE study (
     id           TEXT NOT NULL, -- random; workers quote it
     version      TEXT NOT NULL, -- the release of braess that began it
     text         TEXT NOT NULL, -- the study file
-    settings     TEXT NOT NULL, -- JSON: [search] as last run, with the command line's overrides
+    settings     TEXT NOT NULL, -- JSON: [search] as last run, with the command line's overrides; and any appraisal
     labels       TEXT NOT NULL, -- JSON: [report] as last run
     model        TEXT NOT NULL, -- JSON: network, projects, scenarios and measures
     files        TEXT NOT NULL, -- JSON: the path and SHA-256 of each input file
@@ -31,7 +31,7 @@ CREATE TABLE outcomes (
     outcome   TEXT NOT NULL, -- JSON: Solved with the sample, or Infeasible or Failed with the reason
     worker    TEXT NOT NULL,
     seconds   REAL NOT NULL,
-    flows     BLOB,          -- a little-endian 32-bit float for each link
+    flows     BLOB,          -- a little-endian 32-bit float for each link, if any; then, with an appraisal, for each measure and zone
     task_copy TEXT,          -- JSON: its row of tasks, so that damage there costs no sample
     checksum  INTEGER
 ) STRICT;

@@ -13,6 +13,9 @@ pub struct Labels {
     pub title: Option<String>,
     /// What costs are counted in, such as `$ million`.
     pub cost_unit: Option<String>,
+    /// What stands before a sum of money in an appraisal, such as `$`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub currency: Option<String>,
     /// The points that each link passes between its tail and its head. Links beyond these are straight.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub bends: Vec<Vec<[f64; 2]>>,

@@ -1,6 +1,7 @@
 //! Networks, demand, projects, portfolios, tasks and samples: the types that every part of braess
 //! shares. Nothing here reads a file or opens a socket.
 
+mod appraisal;
 mod connectivity;
 mod constructors;
 mod counts;
@@ -23,6 +24,7 @@ mod routes;
 mod rules;
 mod run_plan;
 mod scenario;
+mod segment;
 mod settings;
 mod task;
 mod text;
@@ -30,6 +32,9 @@ mod tuning;
 mod turns;
 mod units;
 
+pub use appraisal::{
+    Appraisal, BenefitSource, Group, Outlay, Programme, ProjectTerms, Repricing, Stage, Year,
+};
 pub use connectivity::Connectivity;
 pub use counts::{Counts, Station};
 pub use delay::{
@@ -53,6 +58,7 @@ pub use road_model::RoadModel;
 pub use rules::Rules;
 pub use run_plan::{Guide, RunPlan};
 pub use scenario::Scenario;
+pub use segment::Segment;
 pub use settings::{Batch, PolicyName, Settings};
 pub use task::{Evaluation, Outcome, Sample, Task};
 pub use text::{counted, figure, printable, spreadsheet_safe};

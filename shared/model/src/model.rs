@@ -57,8 +57,10 @@ impl Model {
             (MeasureKind::Pollutant(_), _) | (_, "pm10") => "kg",
             (_, "travel_time") => "vehicle-hours",
             (MeasureKind::External, _) if self.external.is_some() => "",
-            (MeasureKind::External, Measure::USER_BENEFIT | Measure::USER_COST) => "vehicle-hours",
-            _ => measure.definition().map_or("", |known| (known.unit)(self.network.units)),
+            // Those that are no sum over links are user benefit, user cost and a segment's hours.
+            _ => measure
+                .definition()
+                .map_or("vehicle-hours", |known| (known.unit)(self.network.units)),
         }
     }
 
@@ -77,6 +79,18 @@ impl Model {
     pub fn tables_of(&self, class: usize) -> BTreeSet<usize> {
         let rows = self.forecasts.iter().flat_map(|forecast| &forecast.loads);
         rows.filter_map(|row| row[class]).map(|load| load.table).collect()
+    }
+
+    /// The two parts of what came with a sample: a flow for each link, and then, measure by measure,
+    /// a total for each origin zone. Either may be empty. `None` if it has another length.
+    pub fn split_flows<'a>(
+        &self,
+        flows: &'a [f32],
+        by_origin: bool,
+    ) -> Option<(&'a [f32], &'a [f32])> {
+        let totals = if by_origin { self.measures.len() * self.network.zones.len() } else { 0 };
+        let links = flows.len().checked_sub(totals)?;
+        [0, self.network.links.len()].contains(&links).then(|| flows.split_at(links))
     }
 
     /// The scenario that weighs most; the first, if several do.

@@ -56,6 +56,21 @@ impl Portfolio {
         copy
     }
 
+    /// Whether `other` builds all that it does.
+    #[inline]
+    pub fn is_subset(&self, other: &Self) -> bool {
+        self.words.len() <= other.words.len()
+            && self.words.iter().zip(&other.words).all(|(own, theirs)| own & !theirs == 0)
+    }
+
+    /// What either builds.
+    #[must_use]
+    pub fn union(&self, other: &Self) -> Self {
+        let word = |portfolio: &Self, index| portfolio.words.get(index).copied().unwrap_or(0);
+        let indices = 0..self.words.len().max(other.words.len());
+        Self { words: indices.map(|index| word(self, index) | word(other, index)).collect() }
+    }
+
     /// Its projects, in rising order.
     pub fn iter(&self) -> impl Iterator<Item = ProjectId> + '_ {
         self.words.iter().enumerate().flat_map(|(index, &word)| {

@@ -10,6 +10,7 @@ use crate::{
     ids::LinkId,
     network::{Link, Network},
     period_link::PeriodLink,
+    segment::Segment,
     text::printable,
     turns::Turn,
 };
@@ -29,6 +30,10 @@ pub struct RoadModel {
     pub turns: Vec<Turn>,
     /// How a pair's trips respond to its cost: zero or below.
     pub elasticity: Option<f64>,
+    /// The travellers whose hours are measures of their own.
+    pub segments: Vec<Segment>,
+    /// Whether a task also returns each measure by the zone that its trips start in.
+    pub by_origin: bool,
 }
 
 impl RoadModel {

@@ -11,7 +11,7 @@ const DEFAULT_BATCH: Batch = Batch::Fixed(NonZeroUsize::new(4).expect("four is n
 /// What to minimise, by which policy, and in how many solves.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Settings {
-    /// At least one, none twice.
+    /// None twice, and at least one unless an [`Appraisal`](crate::Appraisal) has the NPV as one.
     pub objectives: Vec<Objective>,
     /// The rule that picks tasks, unless one that [`PolicyName`] lacks is named beside it.
     pub policy: PolicyName,

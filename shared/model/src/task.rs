@@ -79,7 +79,8 @@ pub struct Evaluation {
     /// How it ended.
     pub outcome: Outcome,
     /// Vehicles on each link over the weighted day, for maps. Empty unless the built-in model
-    /// solved the main scenario at its own scale.
+    /// solved the main scenario at its own scale. Where the study asks for totals by origin, they
+    /// follow: see [`Model::split_flows`](crate::Model::split_flows).
     pub flows: Vec<f32>,
 }
 

@@ -11,6 +11,7 @@ pub(crate) mod demand_file;
 mod geojson;
 pub(crate) mod geometry;
 pub(crate) mod gmns;
+pub(crate) mod groups;
 pub(crate) mod link_columns;
 mod link_ids;
 mod link_index;

@@ -2,9 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use braess_model::{Forecast, Inputs, Labels, Model, Scenario, VehicleClass};
+use braess_model::{
+    Forecast, Inputs, Labels, Measure, Model, Network, Objective, RunPlan, Scenario, Segment,
+    VehicleClass,
+};
 
 use super::{
+    appraisal::AppraisalKeys,
     candidates::ProjectKeys,
     counts::CountKeys,
     definition::Study,
@@ -53,7 +57,16 @@ pub(super) struct Description {
     emissions: EmissionKeys,
     search: SearchKeys,
     counts: CountKeys,
+    appraisal: Option<AppraisalKeys>,
     labels: Labels,
+}
+
+/// What a sample holds, and what is sought in it.
+struct Measured {
+    measures: Vec<Measure>,
+    objectives: Vec<Objective>,
+    segments: Vec<Segment>,
+    run_plan: Option<RunPlan>,
 }
 
 impl Description {
@@ -63,13 +76,16 @@ impl Description {
         let spread = |key| uncertainty.number(key, Range::Between(0.0, 10.0)).unwrap_or(0.0);
         let mut labels = Labels::default();
         (labels.title, labels.cost_unit) = (report.text("title"), report.text("cost_unit"));
+        labels.currency = report.text("currency");
+        let mut travel = TravelKeys::read(root, &demand);
         Self {
             file: root.location.clone(),
             folder: folder.to_owned(),
             network: NetworkKeys::read(&network, folder),
             options: network::options(&network, folder).or(travel::options(&demand, folder)),
             road_model: RoadModelKeys::read(root, &network, &demand, folder),
-            travel: TravelKeys::read(root, &demand),
+            appraisal: AppraisalKeys::read(root, folder, &mut travel),
+            travel,
             demand_cv: spread("demand_cv"),
             cost_cv: spread("cost_cv"),
             projects: ProjectKeys::read(&root.table("projects"), folder),
@@ -101,6 +117,7 @@ impl Description {
             emissions: EmissionKeys::default(),
             search: SearchKeys::default(),
             counts: CountKeys::default(),
+            appraisal: None,
             labels: Labels::default(),
         }
     }
@@ -140,7 +157,7 @@ impl Description {
         // Counts change no sample, so a study resumes with new ones.
         study.decisive = diagnostics.files();
         if diagnostics.count() == 0 {
-            study.labels.counts = counts.counts(&options, &study.inputs.model, diagnostics);
+            study.labels.counts = counts.counts(&options, &study, diagnostics);
         }
         study.opened = diagnostics.files();
         // Only now: a reader that gave up has not used all that it would have.
@@ -166,7 +183,12 @@ impl Description {
         if let Some((file, roads)) = self.network.coordinates.as_ref().zip(roads.as_mut()) {
             coordinates::read(file, &mut roads.network.nodes, diagnostics);
         }
-        let projects = self.projects.list(roads.as_mut(), &self.options, diagnostics);
+        let projects = self.projects.list(
+            roads.as_mut(),
+            &self.options,
+            self.appraisal.is_some(),
+            diagnostics,
+        );
         if purpose == Purpose::Search && projects.as_ref().is_some_and(Vec::is_empty) {
             let remedy = "List some in a file, and add file = \"projects.csv\" under [projects]";
             diagnostics.fault(&self.file, "the study has no projects", remedy);
@@ -180,29 +202,20 @@ impl Description {
             .as_ref()
             .zip(network)
             .map(|(list, network)| self.projects.rules(list, network, diagnostics));
-        let mut measures = self.emissions.measures(network, &self.travel, diagnostics);
-        let run_plan = self.search.external.as_ref().map(|keys| {
-            let own = measures::external(&self.search.objectives, diagnostics);
-            let built_in = std::mem::replace(&mut measures, own);
-            keys.plan(&measures, built_in, diagnostics)
-        });
-        let objectives = match &self.road_model.elasticity {
-            Some(elasticity) if self.search.external.is_none() => {
-                measures::elastic(&self.search.objectives, elasticity, &mut measures, diagnostics)
-            }
-            _ => measures::objectives(&self.search.objectives, &mut measures, diagnostics),
-        };
+        let Measured { measures, objectives, segments, run_plan } =
+            self.measured(network, diagnostics);
 
         let (mut roads, (forecasts, sources), (trips, factors)) = (roads?, plan?, tables?);
         let (classes, are_tolls_priced) = self.classes(&roads, &forecasts, &factors, diagnostics);
+        let projects = projects.unwrap_or_default();
         let model = Model {
             classes,
             network: std::mem::take(&mut roads.network),
-            periods: self.travel.periods.into_iter().map(|keys| keys.period).collect(),
+            periods: self.travel.periods.iter().map(|keys| keys.period.clone()).collect(),
             scenarios: Scenario::bank(&forecasts, self.demand_cv),
             forecasts,
             demand_cv: self.demand_cv,
-            projects: projects.into_iter().flatten().map(|listed| listed.project).collect(),
+            projects: projects.iter().map(|listed| listed.project.clone()).collect(),
             rules: rules.unwrap_or_default(),
             cost_cv: self.cost_cv,
             measures,
@@ -220,10 +233,14 @@ impl Description {
         let is_external = purpose == Purpose::Search && run_plan.is_some();
         let check = || routes::check(&inputs, &sources, own_nodes, is_external, diagnostics);
         let unrouted = sound.then(check).flatten();
-        let road_model = match sound {
+        let mut road_model = match sound {
             true => self.road_model.assemble(&inputs, &spans, &mut roads, diagnostics),
             false => Default::default(),
         };
+        road_model.segments = segments;
+        let appraisal = self.appraisal.map(|keys| {
+            keys.assemble(&mut inputs.model, &mut road_model, &self.travel, &projects, diagnostics)
+        });
         if diagnostics.count() == 0 {
             trips::check_presence(&inputs.trips, &sources, purpose != Purpose::Files, diagnostics);
         }
@@ -239,6 +256,7 @@ impl Description {
             added_policy: None,
             parts: Vec::new(),
             run_plan: run_plan.map(|plan| routes::unguided_if(unrouted, plan)),
+            appraisal,
             cluster: self.search.cluster,
             labels: self.labels,
             opened: Vec::new(),
@@ -250,6 +268,35 @@ impl Description {
             notes: Vec::new(),
             warnings: Vec::new(),
         })
+    }
+
+    fn measured(&mut self, network: Option<&Network>, diagnostics: &Diagnostics) -> Measured {
+        let mut measures = self.emissions.measures(network, &self.travel, diagnostics);
+        let (external, given) = (self.search.external.as_ref(), &self.search.objectives);
+        let elasticity = self.road_model.elasticity.as_ref().filter(|_| external.is_none());
+        let hours =
+            external.is_none().then(|| elasticity.map_or("travel_time", |_| Measure::USER_COST));
+        let (given, segments) = match &mut self.appraisal {
+            Some(keys) => keys.objectives(given, network, hours, &mut measures, diagnostics),
+            None => (Some(given.clone()), Vec::new()),
+        };
+        // Where the NPV is the only objective, cost stands in: it adds no measure.
+        let is_npv_alone = given.is_none();
+        let given = given
+            .unwrap_or_else(|| vec![Given { value: "cost".into(), location: self.file.clone() }]);
+        let run_plan = external.map(|keys| {
+            let priced: Vec<_> =
+                self.appraisal.iter().flat_map(AppraisalKeys::wanted_measures).collect();
+            let built_in =
+                std::mem::replace(&mut measures, measures::external(&given, &priced, diagnostics));
+            keys.plan(&measures, built_in, diagnostics)
+        });
+        let mut objectives = match elasticity {
+            Some(elasticity) => measures::elastic(&given, elasticity, &mut measures, diagnostics),
+            None => measures::objectives(&given, &mut measures, diagnostics),
+        };
+        objectives.retain(|_| !is_npv_alone);
+        Measured { measures, objectives, segments, run_plan }
     }
 
     fn finish_network(

@@ -72,12 +72,13 @@ impl ProjectKeys {
         &mut self,
         roads: Option<&mut NetworkFile>,
         options: &InputOptions,
+        is_appraised: bool,
         diagnostics: &Diagnostics,
     ) -> Option<Vec<Listed>> {
         let mut all = roads.as_deref().map(projects::from_cost_column);
         let Some(file) = &self.file else { return all };
         let mut links = roads.map(|roads| Links::new(roads, options));
-        let mut from_file = projects::read(file, links.as_mut(), diagnostics)?;
+        let mut from_file = projects::read(file, links.as_mut(), is_appraised, diagnostics)?;
         for dependency in cards::read(&self.cards, &mut from_file, links.as_mut()?, diagnostics) {
             let Dependency { location, projects, is_conflict } = dependency;
             let value = projects.map(|value| Given { value, location: location.clone() }).into();

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use braess_model::{Counts, Model};
+use braess_model::Counts;
 
-use super::keys::Keys;
+use super::{definition::Study, keys::Keys};
 use crate::{
-    diagnostics::Diagnostics,
+    diagnostics::{Diagnostics, Location},
     formats::{
         counts::{self, CountColumns},
         number::Range,
@@ -42,10 +42,18 @@ impl CountKeys {
     pub(super) fn counts(
         &self,
         options: &InputOptions,
-        model: &Model,
+        study: &Study,
         diagnostics: &Diagnostics,
     ) -> Option<Counts> {
         let file = options.counts.as_ref().or(self.file.as_ref())?;
+        let model = &study.inputs.model;
+        if study.appraisal.as_ref().is_some_and(|appraisal| appraisal.is_staged) {
+            let name = &model.scenarios[model.main_scenario().index()].name;
+            let text = format!(
+                "the report sets these counts against the demand of a stage ({name}), not of the year that they were made in"
+            );
+            diagnostics.warn(&Location::file(file), text);
+        }
         let columns = CountColumns {
             count: options.count_column.as_deref().or(self.column.as_deref()),
             modelled: self.modelled.as_deref(),

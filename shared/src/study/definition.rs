@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use braess_model::{Inputs, Labels, PolicyName, RoadModel, RunPlan, Settings};
+use braess_model::{Appraisal, Inputs, Labels, PolicyName, RoadModel, RunPlan, Settings};
 use serde::{Deserialize, Serialize};
 
 use crate::{cluster::Cluster, diagnostics::Part};
@@ -19,6 +19,8 @@ pub struct Study {
     pub settings: Settings,
     /// How the runs of its external model are spent, if it has one.
     pub run_plan: Option<RunPlan>,
+    /// Its prices, years and stages, if it has any.
+    pub appraisal: Option<Appraisal>,
     /// How it treats workers.
     pub cluster: Cluster,
     /// What its report calls things.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use braess_model::{LinkMeasure, Measure, MeasureKind, Network, Objective, Source};
+use braess_model::{Appraisal, LinkMeasure, Measure, MeasureKind, Network, Objective, Source};
 
 use super::{
     keys::{Given, Keys},
@@ -191,10 +191,15 @@ fn check_name(name: &Given<String>, diagnostics: &Diagnostics) {
     }
 }
 
-/// What an external model returns: every objective but cost.
-pub(super) fn external(objectives: &[Given<String>], diagnostics: &Diagnostics) -> Vec<Measure> {
+/// What an external model returns: every objective but cost, and what else is `priced`.
+pub(super) fn external(
+    objectives: &[Given<String>],
+    priced: &[Given<String>],
+    diagnostics: &Diagnostics,
+) -> Vec<Measure> {
     objectives
         .iter()
+        .chain(priced)
         .filter(|name| name.value != "cost")
         .for_each(|name| check_name(name, diagnostics));
     if let Some(benefit) = objectives.iter().find(|name| name.value == Measure::USER_BENEFIT) {
@@ -203,8 +208,14 @@ pub(super) fn external(objectives: &[Given<String>], diagnostics: &Diagnostics) 
         diagnostics.warn(&benefit.location, text);
     }
     let measure = |name: &str| Measure { name: name.to_owned(), kind: MeasureKind::External };
-    let measures: Vec<_> =
-        names(objectives).into_iter().filter(|&name| name != "cost").map(measure).collect();
+    let mut names = names(objectives);
+    let others: Vec<_> = priced
+        .iter()
+        .map(|name| name.value.as_str())
+        .filter(|name| !names.contains(name))
+        .collect();
+    names.extend(others);
+    let measures: Vec<_> = names.into_iter().filter(|&name| name != "cost").map(measure).collect();
     if let Some(cost) = objectives.first().filter(|_| measures.is_empty()) {
         diagnostics.fault(
             &cost.location,
@@ -215,6 +226,15 @@ pub(super) fn external(objectives: &[Given<String>], diagnostics: &Diagnostics) 
     measures
 }
 
+/// Adds `name` to `measures`, if it is one that the built-in model works out only on request.
+pub(super) fn request(name: &str, measures: &mut Vec<Measure>) {
+    if LinkMeasure::all().any(|known| known.name == name)
+        && measures.iter().all(|known| known.name != name)
+    {
+        measures.push(Measure { name: name.to_owned(), kind: MeasureKind::External });
+    }
+}
+
 /// The objectives that the study names, or else the usual three. A measure that is worked out only
 /// on request is added to `measures`.
 pub(super) fn objectives(
@@ -223,11 +243,7 @@ pub(super) fn objectives(
     diagnostics: &Diagnostics,
 ) -> Vec<Objective> {
     let on_request = LinkMeasure::all().map(|known| known.name);
-    for name in on_request.clone().filter(|name| names(given).contains(name)) {
-        if !measures.iter().any(|measure| measure.name == name) {
-            measures.push(Measure { name: name.to_owned(), kind: MeasureKind::External });
-        }
-    }
+    names(given).into_iter().for_each(|name| request(name, measures));
     let known = measures.iter().map(|measure| measure.name.as_str());
     let find = |name: &str| match name {
         "cost" => Some(Objective::Cost),
@@ -240,6 +256,7 @@ pub(super) fn objectives(
                 Measure::USER_BENEFIT => {
                     "Set elasticity under [demand]; 0 keeps the trips fixed".into()
                 }
+                Appraisal::NPV => "Add [appraisal], with its prices and years".into(),
                 _ => choose(name, known.clone().chain(others).chain(["cost"])),
             };
             diagnostics.fault(

@@ -1,5 +1,6 @@
 //! The study file, and everything that it points to.
 
+mod appraisal;
 mod assemble;
 mod by_period;
 mod candidates;

@@ -1,8 +1,11 @@
 //! The `[model]` table.
 
-use braess_model::{ExternalModel, Guide, LinkMeasure, Measure, MeasureKind, RunPlan};
+use braess_model::{ExternalModel, Guide, Measure, RunPlan};
 
-use super::keys::{Given, Keys};
+use super::{
+    keys::{Given, Keys},
+    measures,
+};
 use crate::{
     diagnostics::Diagnostics,
     formats::number::Range,
@@ -51,12 +54,7 @@ impl ModelKeys {
         let Some(guides) = &self.guides else { return plan };
         let named = guides.iter().map(|(_, guide)| &guide.value);
         for name in named.chain(measures.iter().map(|measure| &measure.name)) {
-            // Some measures are worked out only on request.
-            if LinkMeasure::all().any(|known| known.name == name)
-                && position(&built_in, name).is_none()
-            {
-                built_in.push(Measure { name: name.clone(), kind: MeasureKind::External });
-            }
+            measures::request(name, &mut built_in);
         }
         let mut guided_by: Vec<_> =
             measures.iter().map(|measure| position(&built_in, &measure.name)).collect();

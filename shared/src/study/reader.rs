@@ -46,8 +46,8 @@ impl StudyReader {
         Self { overrides, ..self }
     }
 
-    /// Its studies may have a [`Study::road_model`]. Otherwise one is refused, so that a program
-    /// that solves [`Study::inputs`] alone cannot leave it out in silence.
+    /// Its studies may have a [`Study::road_model`] and a [`Study::appraisal`]. Otherwise they are refused, so that a program
+    /// that solves [`Study::inputs`] alone cannot leave them out in silence.
     pub fn with_road_model(self) -> Self {
         Self { takes_road_model: true, ..self }
     }
@@ -112,9 +112,9 @@ impl StudyReader {
             description.replace_demand(demand, diagnostics);
         }
         let study = description.overruled(&self.overrides).assemble(purpose, diagnostics)?;
-        if !self.takes_road_model && !study.road_model.is_plain() {
-            let cause = "this program solves no delay functions, preloads, values by period, turns \
-                or elasticity";
+        if !self.takes_road_model && (!study.road_model.is_plain() || study.appraisal.is_some()) {
+            let cause = "this program takes no delay functions, preloads, values by period, turns, \
+                elasticity or appraisal";
             let remedy = "Leave them out, or have it read with StudyReader::with_road_model";
             diagnostics.fault(file, cause, remedy);
         }

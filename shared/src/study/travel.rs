@@ -15,15 +15,17 @@ use crate::{
     wording::{choose, quoted},
 };
 
-/// Who travels, when, and in which futures. No list is empty.
+/// Who travels, when, and in which futures. There is a class, a period and a scenario at least.
 pub(super) struct TravelKeys {
     pub(super) demand: Layer,
     pub(super) classes: Vec<ClassKeys>,
     pub(super) periods: Vec<PeriodKeys>,
     pub(super) scenarios: Vec<ScenarioKeys>,
+    /// Empty in a study without stages.
+    pub(super) stages: Vec<StageDemand>,
 }
 
-/// What `[demand]`, a class, a period or a scenario says about where its trips are.
+/// What `[demand]`, a class, a period, a scenario or a stage says about where its trips are.
 #[derive(Clone)]
 pub(super) struct Layer {
     pub(super) name: String,
@@ -40,6 +42,7 @@ pub(super) struct ClassKeys {
     pub(super) barred: Vec<Given<String>>,
     pub(super) vehicle_weight: Option<f64>,
     pub(super) modes: Vec<String>,
+    pub(super) value_of_time: Option<Given<f64>>,
 }
 
 pub(super) struct PeriodKeys {
@@ -57,6 +60,13 @@ pub(super) struct ScenarioKeys {
     pub(super) weight: f64,
 }
 
+pub(super) struct StageDemand {
+    /// Its name is its year.
+    pub(super) layer: Layer,
+    /// Of the years of all stages.
+    pub(super) share: f64,
+}
+
 impl Layer {
     /// One that says nothing.
     pub(super) fn named(name: &str, location: &Location) -> Self {
@@ -69,7 +79,7 @@ impl Layer {
         }
     }
 
-    fn read(keys: &Keys, name: String) -> Self {
+    pub(super) fn read(keys: &Keys, name: String) -> Self {
         let matrices = [keys.values("matrix"), keys.values("column")].concat();
         Self {
             name,
@@ -92,6 +102,7 @@ impl TravelKeys {
             barred: Vec::new(),
             vehicle_weight: None,
             modes: Vec::new(),
+            value_of_time: None,
         };
         let period = Period { name: "all".into(), capacity_factor: 1.0, weight: 1.0 };
         let period = PeriodKeys {
@@ -103,7 +114,7 @@ impl TravelKeys {
             classes: Vec::new(),
         };
         let scenarios = vec![ScenarioKeys { layer: layer(""), weight: 1.0 }];
-        Self { demand, classes: vec![class], periods: vec![period], scenarios }
+        Self { demand, classes: vec![class], periods: vec![period], scenarios, stages: Vec::new() }
     }
 
     pub(super) fn read(root: &Keys, demand: &Keys) -> Self {
@@ -209,6 +220,9 @@ fn class(keys: &Keys, layer: Layer) -> ClassKeys {
         barred: keys.names("barred"),
         vehicle_weight: keys.number("vehicle_weight", Range::Positive),
         modes: keys.values("modes"),
+        value_of_time: keys
+            .number("value_of_time", Range::FromZero)
+            .map(|value| Given { value, location: keys.location_of("value_of_time") }),
     }
 }
 

@@ -6,7 +6,7 @@ use braess_model::{Forecast, Load, TripTable};
 
 use super::{
     keys::Given,
-    travel::{ClassKeys, Layer, PeriodKeys, ScenarioKeys, TravelKeys},
+    travel::{ClassKeys, Layer, PeriodKeys, StageDemand, TravelKeys},
     zones,
 };
 use crate::{
@@ -42,7 +42,7 @@ impl TableSource {
     }
 }
 
-/// The forecasts, and the tables that their loads point to.
+/// The forecasts, which are each scenario in each stage, and the tables that their loads point to.
 pub(super) fn plan(
     travel: &TravelKeys,
     folder: &Path,
@@ -56,7 +56,13 @@ pub(super) fn plan(
         ));
     }
     let (mut forecasts, mut sources) = (Vec::new(), Vec::new());
-    for scenario in &travel.scenarios {
+    let always = [StageDemand { layer: Layer::named("", &travel.demand.location), share: 1.0 }];
+    let stages = if travel.stages.is_empty() { &always[..] } else { &travel.stages };
+    let pairs = stages
+        .iter()
+        .flat_map(|stage| travel.scenarios.iter().map(move |scenario| (stage, scenario)));
+    for (stage, scenario) in pairs {
+        check_overruling(&stage.layer, &scenario.layer, diagnostics)?;
         let mut loads = Vec::new();
         for period in &travel.periods {
             let mut row = Vec::new();
@@ -66,7 +72,14 @@ pub(super) fn plan(
                     row.push(None);
                     continue;
                 }
-                let source = source(&travel.demand, class, period, scenario, folder, diagnostics)?;
+                let source = source(
+                    &travel.demand,
+                    class,
+                    period,
+                    [&stage.layer, &scenario.layer],
+                    folder,
+                    diagnostics,
+                )?;
                 let table =
                     sources.iter().position(|known| *known == source).unwrap_or_else(|| {
                         sources.push(source);
@@ -78,28 +91,53 @@ pub(super) fn plan(
             loads.push(row);
         }
         check_double_counting(travel, &loads, diagnostics);
+        let names = [&stage.layer.name, &scenario.layer.name].map(String::as_str);
         forecasts.push(Forecast {
-            name: scenario.layer.name.clone(),
-            weight: scenario.weight / total,
-            scale: travel.demand.scale.unwrap_or(1.0) * scenario.layer.scale.unwrap_or(1.0),
+            name: names.into_iter().filter(|name| !name.is_empty()).collect::<Vec<_>>().join(", "),
+            weight: stage.share * scenario.weight / total,
+            scale: [&travel.demand, &scenario.layer, &stage.layer]
+                .into_iter()
+                .filter_map(|layer| layer.scale)
+                .product(),
             loads,
         });
     }
     Some((forecasts, sources))
 }
 
-/// A scenario's word overrules a period's, which overrules a class's, and that `[demand]`'s.
+/// A stage's trips would take the place of a scenario's own, and make all scenarios alike.
+fn check_overruling(stage: &Layer, scenario: &Layer, diagnostics: &Diagnostics) -> Option<()> {
+    let is_filled = |text: &String| text.contains("{scenario}");
+    let in_file =
+        stage.file.as_ref().is_some_and(|file| !is_filled(&file.value)) && scenario.file.is_some();
+    let in_matrix = stage.matrices.as_ref().is_some_and(|all| !all.iter().any(is_filled))
+        && scenario.matrices.is_some();
+    if !in_file && !in_matrix {
+        return Some(());
+    }
+    let cause = format!(
+        "the stage in {} and the scenario {} each name their own trips",
+        stage.name,
+        quoted(&scenario.name)
+    );
+    let remedy = "Name them once under [demand], with both blanks: \"trips_{scenario}_{year}.csv\"";
+    diagnostics.stop(&stage.location, cause, remedy)
+}
+
+/// A stage's word overrules a scenario's, that a period's, that a class's, and that `[demand]`'s.
 fn source(
     demand: &Layer,
     class: &ClassKeys,
     period: &PeriodKeys,
-    scenario: &ScenarioKeys,
+    [stage, scenario]: [&Layer; 2],
     folder: &Path,
     diagnostics: &Diagnostics,
 ) -> Option<TableSource> {
-    let layers = [&scenario.layer, &period.layer, &class.layer, demand];
+    let layers = [stage, scenario, &period.layer, &class.layer, demand];
     let fill = |text: &String| {
-        let blanks = ["{scenario}", "{period}", "{class}"].into_iter().zip(layers);
+        let blanks = ["{year}", "{scenario}", "{period}", "{class}"].into_iter().zip(layers);
+        // Without stages, `{year}` is part of a name.
+        let blanks = blanks.skip(usize::from(stage.name.is_empty()));
         blanks.fold(text.clone(), |text, (blank, layer)| text.replace(blank, &layer.name))
     };
     let Some(file) = layers.iter().find_map(|layer| layer.file.as_ref()) else {

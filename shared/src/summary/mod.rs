@@ -1,5 +1,6 @@
 //! What was understood of a study, and what looks wrong in it: the substance of `braess check`.
 
+mod appraisal;
 mod block;
 mod feasible;
 mod files;

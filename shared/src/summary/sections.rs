@@ -1,6 +1,6 @@
 //! A study's summary, section by section.
 
-use super::{block::Block, files, projects, roads, travel};
+use super::{appraisal, block::Block, files, projects, roads, travel};
 use crate::study::Study;
 
 /// What was understood of a study, and what looks wrong in it.
@@ -35,6 +35,10 @@ impl Summary {
             ("Periods", travel::periods(model)),
             ("Scenarios", travel::scenarios(model)),
             ("Projects", projects::summary(model, &study.road_model.turns)),
+            (
+                "Appraisal",
+                study.appraisal.iter().flat_map(|own| appraisal::summary(own, model)).collect(),
+            ),
         ];
         let filled = sections.into_iter().filter(|(_, blocks)| !blocks.is_empty());
         Self {

@@ -2,7 +2,7 @@
 
 use std::{ops::Range, sync::Arc};
 
-use braess_model::{LinkId, VehicleClass};
+use braess_model::{LinkId, VehicleClass, ZoneId};
 
 use crate::{
     elastic::{DemandCurves, Standing},
@@ -15,7 +15,7 @@ use crate::{
     pricing::{CostTotals, OriginBatch, Pricer},
     route_pairs::RoutePairs,
     routes::RouteSet,
-    solution::Equilibrium,
+    solution::{DemandResponse, Equilibrium},
     topology::Topology,
     traffic::{ClassTraffic, Traffic},
 };
@@ -72,6 +72,8 @@ pub(super) struct ColumnGeneration<'a> {
     pub(super) curves: Option<&'a DemandCurves>,
     /// How demand stood to them at the last pricing.
     standing: Result<Standing, Error>,
+    /// The same for each class and origin.
+    responses: Vec<(usize, ZoneId, DemandResponse)>,
 }
 
 impl<'a> ColumnGeneration<'a> {
@@ -102,6 +104,7 @@ impl<'a> ColumnGeneration<'a> {
             last: None,
             curves: None,
             standing: Ok(Standing::default()),
+            responses: Vec::new(),
         })
     }
 
@@ -153,7 +156,7 @@ impl<'a> ColumnGeneration<'a> {
         let gap = if self.traffic.overflowed() { f64::INFINITY } else { gap };
         let gap = self.curves.map_or(gap, |curves| gap.max(curves.gap));
         let response = self.curves.and(Some(self.standing?.response));
-        let Self { links, classes, scale, batches, traffic, .. } = self;
+        let Self { links, classes, scale, batches, traffic, responses, .. } = self;
         check_times_rise(&links, traffic.links.iter().map(|link| link.flow))?;
         let topology = Arc::clone(self.topology);
         Ok(Equilibrium {
@@ -166,6 +169,7 @@ impl<'a> ColumnGeneration<'a> {
             batches,
             traffic,
             response,
+            responses,
         })
     }
 
@@ -225,12 +229,24 @@ impl<'a> ColumnGeneration<'a> {
         let priced = self.options.threads.map(batches, work, || Pricer::new(graph), price);
         let (mut total, mut route_pairs) = (CostTotals::default(), Vec::new());
         self.standing = Ok(Standing::default());
+        self.responses.clear();
         for (class, (costs, found), standing) in priced {
             let vehicles = self.traffic.classes[class].vehicles;
             total.add(vehicles, costs);
             route_pairs.push(found);
-            if let Some(standing) = standing {
-                self.standing = self.standing.and_then(|sum| Ok(sum.plus(vehicles, standing?)));
+            match standing {
+                Some(Ok(origins)) => {
+                    for (origin, own) in origins {
+                        self.standing = self.standing.map(|sum| sum.plus(vehicles, own));
+                        self.responses.push((
+                            class,
+                            origin,
+                            Standing::default().plus(vehicles, own).response,
+                        ));
+                    }
+                }
+                Some(Err(error)) => self.standing = self.standing.and(Err(error)),
+                None => {}
             }
         }
         (total, route_pairs)

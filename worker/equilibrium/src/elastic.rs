@@ -4,6 +4,8 @@
 //! A step moves every pair's trips towards that, on its stored routes in proportion, as far as
 //! lowers the objective of elastic assignment. This is the partial linearisation of Evans (1976).
 
+use braess_model::ZoneId;
+
 use crate::{
     error::Error,
     phast::{LANES, Metric},
@@ -109,15 +111,15 @@ impl DemandCurves {
         pivot.trips * factor
     }
 
-    /// Measures the batch at `position`, which `pricer` has just swept.
+    /// Measures each origin of the batch at `position`, which `pricer` has just swept.
     pub(super) fn measure(
         &self,
         position: usize,
         batch: &OriginBatch,
         pricer: &Pricer,
         metric: &Metric,
-    ) -> Result<Standing, Error> {
-        let mut standing = Standing::default();
+    ) -> Result<Vec<(ZoneId, Standing)>, Error> {
+        let mut origins: Vec<(ZoneId, Standing)> = Vec::new();
         for ((set, route, now), &pivot) in points(batch, pricer, metric).zip(&self.pivots[position])
         {
             let wanted = self.trips_at(pivot, now.cost);
@@ -125,12 +127,16 @@ impl DemandCurves {
                 let (class, origin, destination) = (batch.class, set.origin, route.destination);
                 return Err(Error::UnboundedDemand { class, origin, destination });
             }
+            let standing = match origins.last_mut() {
+                Some((origin, standing)) if *origin == set.origin => standing,
+                _ => &mut origins.push_mut((set.origin, Standing::default())).1,
+            };
             standing.misplaced += (wanted - now.trips).abs() * now.cost;
             let response = &mut standing.response;
             response.user_benefit += 0.5 * (pivot.trips + now.trips) * (pivot.cost - now.cost);
             response.baseline_cost += pivot.trips * pivot.cost;
         }
-        Ok(standing)
+        Ok(origins)
     }
 
     /// Takes one step, and returns the misplaced trips before it.

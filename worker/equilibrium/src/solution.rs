@@ -24,6 +24,8 @@ pub struct Equilibrium {
     pub(super) batches: Vec<OriginBatch>,
     pub(super) traffic: Traffic,
     pub(super) response: Option<DemandResponse>,
+    /// The same for each class and origin.
+    pub(super) responses: Vec<(usize, ZoneId, DemandResponse)>,
 }
 
 /// What elastic demand has gained against its baseline, in vehicles times the unit of time. Costs
@@ -67,6 +69,29 @@ impl Equilibrium {
     /// `None` where demand is fixed.
     pub fn response(&self) -> Option<DemandResponse> {
         self.response
+    }
+
+    /// The parts of [`Self::response`] that belong to the trips of `class` from each origin.
+    pub fn responses(&self, class: usize) -> impl Iterator<Item = (ZoneId, DemandResponse)> {
+        let own = self.responses.iter().filter(move |part| part.0 == class);
+        own.map(|&(_, origin, response)| (origin, response))
+    }
+
+    /// For each origin of `class`, the sum over its vehicles of `link_values` along their routes.
+    ///
+    /// # Panics
+    /// Without a value for each link.
+    pub fn sums_by_origin(&self, class: usize, link_values: &[f64]) -> Vec<(ZoneId, f64)> {
+        assert_eq!(link_values.len(), self.links.len(), "a value for each link");
+        let (values, mut sums) = ([link_values, &[0.0]].concat(), Vec::new());
+        let sets = self.batches.iter().filter(|b| b.class == class).flat_map(|b| &b.origins);
+        let total = |set: &RouteSet| {
+            set.sum(&mut sums, &values);
+            let used = set.routes.iter().filter(|route| route.trips > 0.0);
+            let sum: f64 = used.map(|route| route.trips * sums[route.last_step as usize]).sum();
+            (set.origin, self.traffic.classes[class].vehicles * sum)
+        };
+        sets.map(total).collect()
     }
 
     /// The links that it was solved on.

@@ -27,7 +27,6 @@ pub use crate::deprecated::{demand_in, describe_cut, links_in};
 pub struct Evaluator {
     inputs: Arc<Inputs>,
     supply: Supply,
-    elasticity: Option<f64>,
     solver: Solver,
     threads: ThreadBudget,
     /// `baselines[scenario][period]`: where every task starts, solved when first needed.
@@ -54,7 +53,6 @@ impl Evaluator {
             solver: Solver::new(&model.network),
             threads: ThreadBudget::new(threads),
             baselines: model.scenarios.iter().map(unsolved).collect(),
-            elasticity: road_model.elasticity,
             supply,
             inputs,
         }
@@ -80,7 +78,9 @@ impl Evaluator {
             let links = self.links(index, &task.portfolio)?;
             let equilibrium = match self.baseline(task.scenario, index) {
                 Ok(start) => start.solve(&links, task.demand_scale, &self.options()),
-                Err(outcome) if self.elasticity.is_some() => return Err(outcome.clone()),
+                Err(outcome) if self.supply.road_model().elasticity.is_some() => {
+                    return Err(outcome.clone());
+                }
                 // The portfolio may connect what the baseline does not.
                 Err(_) => self.solve_cold(task.scenario, index, &links, task.demand_scale),
             };
@@ -121,7 +121,7 @@ impl Evaluator {
             let seeding = seeding_portfolios(model);
             let variants: Vec<_> = seeding.iter().flat_map(|p| self.links(period, p)).collect();
             let start = WarmStart::seeded(equilibrium, &variants, &options);
-            Ok(match self.elasticity {
+            Ok(match self.supply.road_model().elasticity {
                 Some(elasticity) => start.with_elasticity(elasticity, &options),
                 None => start,
             })
@@ -147,8 +147,9 @@ impl Evaluator {
     fn summarise(&self, task: &Task, day: &[SolvedPeriod]) -> Evaluation {
         let _permit = self.threads.acquire();
         let model = self.supply.model();
+        let measures = 0..model.measures.len();
         let values: Vec<f64> =
-            model.measures.iter().map(|measure| measures::total(model, measure, day)).collect();
+            measures.clone().map(|m| measures::total(&self.supply, m, day)).collect();
         if let Some(index) = values.iter().position(|value| !value.is_finite()) {
             let name = &model.measures[index].name;
             return Outcome::Failed(format!("{name} is not a finite number")).into();
@@ -161,7 +162,12 @@ impl Evaluator {
         let mapped = task.scenario == model.main_scenario()
             && task.demand_scale == model.scenarios[task.scenario.index()].demand_scale;
         let sample = Sample { values, cost: sampled_cost(model, task), guesses, gap };
-        let flows = if mapped { daily_flows(&self.inputs.model, day) } else { Vec::new() };
+        let mut flows = if mapped { daily_flows(&self.inputs.model, day) } else { Vec::new() };
+        if self.supply.road_model().by_origin {
+            let totals =
+                measures.flat_map(|measure| measures::by_origin(&self.supply, measure, day));
+            flows.extend(totals.map(|total| total as f32));
+        }
         Evaluation { outcome: Outcome::Solved(sample), flows }
     }
 }

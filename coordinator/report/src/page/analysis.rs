@@ -102,12 +102,8 @@ impl<'a> Analysis<'a> {
         effect.mean.abs() > self.negligible().max(Z99 * effect.sd)
     }
 
-    /// A measure's name as it stands in a sentence.
     pub(super) fn label(&self, measure: usize) -> String {
-        match self.model.measures[measure].name.as_str() {
-            "pm10" => "PM10".to_owned(),
-            name => name.replace('_', " "),
-        }
+        label(&self.model.measures[measure].name)
     }
 
     pub(super) fn unit(&self, measure: usize) -> &'static str {
@@ -130,9 +126,19 @@ impl<'a> Analysis<'a> {
     }
 }
 
-/// `value` to so many significant digits, with a true minus sign.
+/// A measure's name as it stands in a sentence.
+pub(super) fn label(name: &str) -> String {
+    if name == "pm10" { "PM10".to_owned() } else { name.replace('_', " ") }
+}
+
+/// `value` to so many significant digits.
+pub(super) fn significant(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// The same as text, with a true minus sign.
 pub(super) fn rounded(value: f64, digits: usize) -> String {
-    figure(format!("{value:.*e}", digits - 1).parse().unwrap_or(value)).replace('-', "−")
+    figure(significant(value, digits)).replace('-', "−")
 }
 
 /// A mean with its 90% range.

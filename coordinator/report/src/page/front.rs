@@ -159,7 +159,7 @@ fn thinned(analysis: &Analysis, choices: Vec<Choice>) -> Vec<Choice> {
 }
 
 /// The next of 1, 2 or 5 times a power of ten; 1 for zero.
-fn round_up(value: f64) -> f64 {
+pub(super) fn round_up(value: f64) -> f64 {
     if value <= 0.0 {
         return 1.0;
     }

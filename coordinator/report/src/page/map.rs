@@ -6,7 +6,10 @@ use braess_model::{Network, NodeId, Portfolio};
 use serde_json::{Map, Value, json};
 
 use super::front::Front;
-use crate::results::{Evidence, Flows, Results};
+use crate::{
+    flows::Flows,
+    results::{Evidence, Results},
+};
 
 /// The longer side of the drawing, in its own whole units.
 const SIZE: f64 = 20_000.0;
@@ -69,7 +72,7 @@ pub(super) fn data(results: &Results, front: &Front, flows: Flows) -> io::Result
 }
 
 /// From the network's coordinates to the drawing's, with north up.
-fn projection(network: &Network) -> impl Fn([f64; 2]) -> [i32; 2] {
+pub(super) fn projection(network: &Network) -> impl Fn([f64; 2]) -> [i32; 2] {
     let range = |axis: usize| {
         let values = network.nodes.iter().filter_map(|node| Some(node.position?[axis]));
         values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {

@@ -4,6 +4,7 @@
 //! `page/`, from the JSON that `page/data.d.ts` describes.
 
 mod analysis;
+mod board;
 mod front;
 mod guidance;
 mod map;
@@ -21,14 +22,16 @@ use serde_json::{Value, json};
 
 use self::{
     analysis::Analysis,
+    board::Board,
     front::Front,
     guidance::Comparison,
     projects::{Pair, Row},
     record::Appendix,
 };
 use crate::{
+    flows::Flows,
     headline::recommended,
-    results::{Flows, Results},
+    results::Results,
     validation::{Validation, VolumeComparison},
 };
 
@@ -49,8 +52,12 @@ struct Page<'a> {
     title: &'a str,
     finished: bool,
     summary: Vec<String>,
-    /// `None` until there is an answer.
+    /// `None` without an appraisal.
+    board: Option<Board>,
+    /// `None` until there is an answer, and for one that is a programme.
     answer: Option<Sections>,
+    noise: Vec<String>,
+    comparisons: Vec<Comparison>,
     /// The baseline against counts, each comparison with its plot. `None` without counts.
     validation: Option<Vec<(VolumeComparison, String)>>,
     record: Appendix<'a>,
@@ -71,8 +78,6 @@ struct Sections {
     undercutting: Vec<Pair>,
     harmful: Vec<String>,
     is_noisy: bool,
-    noise: Vec<String>,
-    comparisons: Vec<Comparison>,
 }
 
 /// The answer for a meeting. `earlier` holds the answers after some numbers of tasks, and
@@ -93,11 +98,19 @@ pub fn page(
             summary::scope(results),
             "There is no answer yet: too little has been solved.".into(),
         ],
+        board: Board::new(results),
         answer: None,
+        noise: Vec::new(),
+        comparisons: Vec::new(),
         validation: validation(results, flows)?,
         record: Appendix::new(results),
     };
-    if let Some(analysis) = posterior.and_then(|belief| Analysis::new(results, belief)) {
+    let analysis = posterior.and_then(|belief| Analysis::new(results, belief));
+    if let Some(analysis) = &analysis {
+        (page.noise, page.comparisons) =
+            (guidance::noise(analysis), guidance::comparisons(analysis));
+    }
+    if let Some(analysis) = analysis.filter(|_| !results.has_programmes()) {
         let front = Front::new(&analysis);
         let convergence = convergence(&analysis, earlier);
         let map = map::data(results, &front, flows)?;
@@ -115,8 +128,6 @@ pub fn page(
             undercutting,
             harmful: projects::harmful(&analysis),
             is_noisy: results.is_noisy(),
-            noise: guidance::noise(&analysis),
-            comparisons: guidance::comparisons(&analysis),
             data: embed(
                 &json!({"front": front.data(&analysis), "map": map, "convergence": convergence}),
             ),

@@ -21,7 +21,9 @@ pub(super) fn scope(results: &Results) -> String {
     let budget = model.rules.budget.map_or("with no limit on spending".into(), |b| {
         format!("within a budget of {}", figure(b))
     });
-    let demand = match model.scenarios.len() {
+    let futures =
+        results.appraisal.as_ref().map_or(&model.scenarios, |appraisal| &appraisal.futures);
+    let demand = match futures.len() {
         1 => "one forecast of demand".to_owned(),
         scenarios => format!("{scenarios} scenarios of demand"),
     };

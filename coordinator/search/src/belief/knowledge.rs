@@ -181,17 +181,25 @@ impl Knowledge {
         found.map(|(_, sample)| &sample.values[..])
     }
 
+    pub(crate) fn is_solved_in(&self, portfolio: &Portfolio, scenario: ScenarioId) -> bool {
+        self.solved_in(portfolio, scenario).is_some()
+    }
+
     pub(crate) fn is_solved_everywhere(&self, portfolio: &Portfolio) -> bool {
-        self.problem.scenario_ids().all(|scenario| self.solved_in(portfolio, scenario).is_some())
+        self.problem.scenario_ids().all(|scenario| self.is_solved_in(portfolio, scenario))
     }
 
     /// Whether `portfolio` was solved in every scenario and, where runs come in replications, in
     /// more than one of those.
     pub(crate) fn is_confirmed(&self, portfolio: &Portfolio) -> bool {
+        self.is_solved_everywhere(portfolio) && self.is_replicated(portfolio)
+    }
+
+    /// Whether `portfolio` was run in more than one replication, if runs come in those.
+    pub(crate) fn is_replicated(&self, portfolio: &Portfolio) -> bool {
         let replications: BTreeSet<_> =
             self.history.runs_of(portfolio).map(|run| run.replication).collect();
-        self.is_solved_everywhere(portfolio)
-            && (replications.len() > 1 || !self.problem.is_replicated())
+        replications.len() > 1 || !self.problem.is_replicated()
     }
 
     /// The total in `scenario`, if it is known for sure.

@@ -10,6 +10,7 @@ mod linear;
 mod lookup;
 mod process;
 mod summary;
+mod valuation;
 mod variance;
 
 pub use diagnostics::{Guidance, Noise, PairedRun, ProjectEffect};
@@ -19,4 +20,5 @@ pub(crate) use lookup::LookupBelief;
 pub(crate) use process::{GaussianProcess, JointPosterior, PosteriorMean};
 pub(crate) use summary::estimates;
 pub use summary::{Estimate, Posterior};
+pub use valuation::{Appraiser, Worth};
 pub(crate) use variance::Variances;

@@ -4,7 +4,7 @@ use braess_model::{Portfolio, ScenarioId};
 
 use super::{
     knowledge::Knowledge,
-    process::{JointPosterior, Term},
+    process::{GaussianProcess, JointPosterior, Term},
 };
 use crate::problem::Problem;
 
@@ -98,7 +98,7 @@ pub(crate) fn estimates(
 ///
 /// A `measure` is a position in a sample's values.
 #[derive(Clone, Copy)]
-pub struct Posterior<'a>(&'a Knowledge);
+pub struct Posterior<'a>(pub(super) &'a Knowledge);
 
 impl<'a> Posterior<'a> {
     /// `None` without a sample to go by.
@@ -126,6 +126,43 @@ impl<'a> Posterior<'a> {
             let (mean, functional) = belief.in_scenario(portfolio, scenario);
             inflated(mean, belief.variance_of_sum(&[(functional, 1.0)]))
         })
+    }
+
+    /// A weighted sum of totals, each of a portfolio in one scenario.
+    pub(crate) fn sum(&self, terms: &[Term], measure: usize) -> Estimate {
+        let knowledge = self.0;
+        let (mut known, mut size, mut open) = (0.0, 0.0, Vec::new());
+        for &term @ (portfolio, scenario, weight) in terms.iter().filter(|term| term.2 != 0.0) {
+            match scenario.and_then(|scenario| knowledge.exact_in(portfolio, scenario, measure)) {
+                Some(total) => {
+                    (known, size) = (known + weight * total, size + (weight * total).abs())
+                }
+                None => open.push(term),
+            }
+        }
+        let believed = |belief: &GaussianProcess| {
+            averaged(knowledge, &open, measure).unwrap_or_else(|| {
+                let (mut sum, mut functionals) = (0.0, Vec::new());
+                for &(portfolio, scenario, weight) in &open {
+                    let (mean, functional) = scenario.map_or_else(
+                        || belief.expected(portfolio),
+                        |s| belief.in_scenario(portfolio, s),
+                    );
+                    sum += weight * mean;
+                    functionals.push((functional, weight));
+                }
+                inflated(sum, belief.variance_of_sum(&functionals))
+            })
+        };
+        let rest = if open.is_empty() { None } else { knowledge.belief(measure).map(believed) };
+        let Estimate { mean, sd } = rest.unwrap_or(inflated(0.0, 0.0));
+        // A small difference of two large totals has the solver's error of one of them.
+        let solver = if knowledge.problem.external {
+            0.0
+        } else {
+            SOLVER_ERROR * knowledge.problem.gap * size / 2.0
+        };
+        over_scenarios(&knowledge.problem, Estimate { mean: known + mean, sd: sd.hypot(solver) })
     }
 
     /// A weighted sum of expected totals, whose errors partly cancel.

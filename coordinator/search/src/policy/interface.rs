@@ -1,6 +1,7 @@
 //! What a policy does for a search.
 
 use braess_model::Portfolio;
+use rand::rngs::ChaCha8Rng;
 
 use super::round::Round;
 use crate::belief::Knowledge;
@@ -11,7 +12,15 @@ pub(crate) trait Policy: Send {
     fn ask(&mut self, round: &mut Round);
 
     /// The portfolios that it would answer with: a front, or for one objective the best first.
-    fn recommendations(&mut self, knowledge: &Knowledge) -> Vec<Portfolio>;
+    /// A policy for programmes has none: their answer comes from the belief alone.
+    fn recommendations(&mut self, _knowledge: &Knowledge) -> Vec<Portfolio> {
+        Vec::new()
+    }
+
+    /// The portfolios that might turn out best, the likeliest first, for a guide to solve.
+    fn contenders(&self, _knowledge: &Knowledge, _rng: &mut ChaCha8Rng) -> Vec<Portfolio> {
+        Vec::new()
+    }
 
     /// Whether the fixed set of tasks that it begins with, if it has one, is done.
     fn is_prepared(&self, _knowledge: &Knowledge) -> bool {

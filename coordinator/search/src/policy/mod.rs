@@ -6,6 +6,7 @@
 //! share, and `sample_means` compares portfolios by their sample means.
 
 mod enumerate;
+mod enumerate_stages;
 mod ga;
 mod genetic;
 mod gradient;
@@ -23,11 +24,15 @@ mod sa;
 mod sample_means;
 mod surrogate_kg;
 
-use braess_model::Settings;
+use braess_model::{Objective, Settings};
 
 pub use self::interface::Refusal;
-pub(crate) use self::{interface::Policy, kg::GuidePolicy, round::Round};
-use crate::problem::Problem;
+pub(crate) use self::{
+    interface::Policy,
+    kg::{GuidePolicy, Planner},
+    round::Round,
+};
+use crate::problem::{Problem, Staging};
 
 type Constructor = fn(&Problem, &Settings) -> Result<Box<dyn Policy>, Refusal>;
 
@@ -62,5 +67,31 @@ pub(crate) fn new(
     let (_, construct) = POLICIES.iter().find(|(known, _)| *known == name).ok_or_else(|| {
         Refusal(format!("there is no policy {name:?}. Use one of {}", policies().join(", ")))
     })?;
-    construct(problem, settings)
+    match problem.programmes() {
+        Some(staging) => for_programmes(name, problem, staging, settings),
+        None => construct(problem, settings),
+    }
+}
+
+/// The same where there are stages, or the NPV is an objective.
+fn for_programmes(
+    name: &str,
+    problem: &Problem,
+    staging: &Staging,
+    settings: &Settings,
+) -> Result<Box<dyn Policy>, Refusal> {
+    let appraisal = &staging.appraisal;
+    let what = if appraisal.is_staged { "stages" } else { "the objective npv" };
+    let refuse = |cause: String| Err(Refusal(cause));
+    match name {
+        _ if settings.tolerance > 0.0 => refuse(format!(
+            "tolerance cannot stop a search with {what}. Leave it out, and set evaluations"
+        )),
+        _ if appraisal.npv_objective.is_none() && settings.objectives == [Objective::Cost] => {
+            refuse("with stages, cost cannot be the only objective. Name npv too".into())
+        }
+        "kg" => Ok(Box::new(kg::ProgrammeKg::new(problem, settings))),
+        "enumerate" => Ok(Box::new(enumerate_stages::EnumerateStages::new(staging)?)),
+        _ => refuse(format!("the policy {name} cannot do {what}. Use kg or enumerate")),
+    }
 }

@@ -113,7 +113,7 @@ impl<'a> Round<'a> {
     }
 
     /// The common seed of a task for which the policy names none.
-    fn usual_seed(&self, portfolio: &Portfolio, scenario: ScenarioId) -> Option<u64> {
+    pub(crate) fn usual_seed(&self, portfolio: &Portfolio, scenario: ScenarioId) -> Option<u64> {
         let problem = &self.knowledge.problem;
         problem.costly.then(|| match problem.noisy {
             true => self.open_seeds(&self.common_seeds(), portfolio, scenario)[0],

@@ -1,6 +1,8 @@
 //! What a search may know about a study.
 
-use braess_model::{Model, Objective, Rules, Scenario, ScenarioId, Task};
+use braess_model::{Appraisal, Model, Objective, Rules, Scenario, ScenarioId, Task};
+
+use super::staging::Staging;
 
 /// A study without its roads: the choices, the demands and how far a sample can be trusted.
 #[derive(Clone, Debug)]
@@ -25,6 +27,7 @@ pub struct Problem {
     pub(crate) guide: Option<Box<Problem>>,
     /// For each measure, the one of the guide's that guides it. Empty without a guide.
     pub(crate) guided_by: Vec<Option<usize>>,
+    pub(crate) staging: Option<Box<Staging>>,
 }
 
 impl Problem {
@@ -45,6 +48,7 @@ impl Problem {
             noise_sd: None,
             guide: None,
             guided_by: Vec::new(),
+            staging: None,
         }
     }
 
@@ -68,6 +72,7 @@ impl Problem {
             noise_sd: None,
             guide: None,
             guided_by: Vec::new(),
+            staging: None,
         }
     }
 
@@ -100,13 +105,44 @@ impl Problem {
         Self { guide: Some(Box::new(guide)), guided_by: measures, ..self.costly() }
     }
 
+    /// The same with the prices, years and stages that go with `model`, which this problem is of. If
+    /// they [steer the search](Appraisal::steers_search), it is for programmes. Give any guide first.
+    #[must_use]
+    pub fn with_appraisal(mut self, model: &Model, appraisal: &Appraisal) -> Self {
+        if let Some(guide) = self.guide.take() {
+            let guided =
+                |&(measure, price): &(usize, f64)| Some((self.guide_measure(measure)?, price));
+            let mut theirs = appraisal.clone();
+            theirs.time_measure = appraisal.time_measure.and_then(|time| self.guide_measure(time));
+            theirs.prices = appraisal.prices.iter().filter_map(guided).collect();
+            self.guide = Some(Box::new(guide.with_appraisal(model, &theirs)));
+        }
+        let staging = Staging::new(appraisal.clone(), self.rules.clone());
+        if appraisal.is_staged {
+            self.rules.committed.clone_from(&staging.stage_rules[0].committed);
+            // To the belief, stages that only scale the same trips are one forecast.
+            for scenario in &mut self.scenarios {
+                let loads = &model.forecasts[scenario.forecast].loads;
+                let first = model.forecasts.iter().position(|forecast| forecast.loads == *loads);
+                scenario.forecast = first.unwrap_or(scenario.forecast);
+            }
+        }
+        Self { staging: Some(Box::new(staging)), ..self }
+    }
+
+    /// The stages, if the search is for programmes.
+    pub(crate) fn programmes(&self) -> Option<&Staging> {
+        self.staging.as_deref().filter(|staging| staging.appraisal.steers_search())
+    }
+
     /// Why it cannot be searched for `objectives`, if it cannot.
     pub(crate) fn fault(&self, objectives: &[Objective]) -> Option<&'static str> {
         let Rules { costs, budget, committed, requires, exclusive, .. } = &self.rules;
         let required = requires.iter().flat_map(|(first, second)| [first, second]);
         let mut named = committed.iter().chain(required).chain(exclusive.iter().flatten());
         let is_unknown = |o: &Objective| matches!(*o, Objective::Measure(m) if m >= self.measures);
-        if objectives.is_empty() || objectives.iter().any(is_unknown) {
+        let seeks_npv = self.programmes().is_some_and(|s| s.appraisal.npv_objective.is_some());
+        if objectives.is_empty() && !seeks_npv || objectives.iter().any(is_unknown) {
             Some("name at least one objective, and only measures that the problem has")
         } else if named.any(|project| project.index() >= costs.len()) {
             Some("a rule names a project that has no cost")

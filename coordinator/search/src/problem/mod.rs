@@ -6,6 +6,7 @@ mod job;
 mod objectives;
 pub mod pareto;
 pub mod space;
+mod staging;
 mod streams;
 #[cfg(test)]
 pub(crate) mod toy;
@@ -14,4 +15,5 @@ pub use definition::Problem;
 pub(crate) use history::{History, Replication, Run};
 pub use job::{Fidelity, Job};
 pub(crate) use objectives::Objectives;
+pub(crate) use staging::Staging;
 pub(crate) use streams::stream;

@@ -51,6 +51,7 @@ impl Toy {
             noise_sd: None,
             guide: None,
             guided_by: Vec::new(),
+            staging: None,
         };
         Self { problem, shares: vec![shares; scales.len()], noise: 0.0 }
     }

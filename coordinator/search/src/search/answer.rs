@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// How many runners-up follow the one best portfolio.
-const ALTERNATIVES: usize = 5;
+pub(super) const ALTERNATIVES: usize = 5;
 
 /// A portfolio that is given as an answer.
 #[derive(Clone, Debug, PartialEq)]

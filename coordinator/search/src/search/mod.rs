@@ -2,17 +2,21 @@
 
 mod answer;
 mod confirmation;
+mod outlook;
+mod programmes;
 
-use braess_model::{Objective, Outcome, Portfolio, Settings, Task};
+use braess_model::{Appraisal, Objective, Outcome, Portfolio, Programme, Settings, Task};
 
+use self::programmes::Programmes;
 pub use self::{
     answer::{Answer, Choice},
     confirmation::RunBudget,
+    outlook::Outlook,
 };
 use crate::{
     belief::{Guidance, Knowledge, Noise, Posterior},
     policy::{self, GuidePolicy, Policy, Refusal, Round},
-    problem::{Fidelity, Job, Objectives, Problem},
+    problem::{Fidelity, Job, Objectives, Problem, Staging},
 };
 
 /// One study's search.
@@ -99,6 +103,9 @@ impl Search {
         if !solves.is_empty() || runs == 0 {
             return solves;
         }
+        if let Some(jobs) = self.confirm_programmes(runs) {
+            return jobs;
+        }
         let answer = self.answer();
         let wanted = answer::to_confirm(&answer, &self.objectives, self.settings.confirm);
         // The last run waits for the others, whose results may put a new portfolio in the lead.
@@ -115,8 +122,13 @@ impl Search {
     ///
     /// The last portfolio waits for the others, whose results may put a new one in the lead.
     pub fn confirmations(&mut self, done: usize) -> Vec<Task> {
-        if self.settings.confirm <= done {
+        // A programme has a portfolio for each stage.
+        let stages = self.knowledge.problem.programmes().map_or(1, |s| s.appraisal.stages.len());
+        if self.settings.confirm.saturating_mul(stages) <= done {
             return Vec::new();
+        }
+        if let Some(jobs) = self.confirm_programmes(usize::MAX) {
+            return tasks(jobs);
         }
         let answer = self.answer();
         let mut wanted = answer::to_confirm(&answer, &self.objectives, self.settings.confirm);
@@ -132,15 +144,62 @@ impl Search {
         tasks(round.finish())
     }
 
+    /// `None` unless the search is for programmes.
+    fn confirm_programmes(&self, room: usize) -> Option<Vec<Job>> {
+        let (knowledge, settings) = (&self.knowledge, &self.settings);
+        let appraisal = &knowledge.problem.programmes()?.appraisal;
+        let mut round = Round::new(knowledge, settings.seed, room, &[]);
+        Programmes::new(knowledge, appraisal, settings, false).confirm(
+            &mut round,
+            appraisal,
+            settings.confirm,
+        );
+        Some(round.finish())
+    }
+
     /// What is believed best now.
     pub fn answer(&mut self) -> Answer {
-        answer::answer(&self.knowledge, &self.objectives, self.policy.as_mut())
+        self.answer_with_programmes(false).0
+    }
+
+    /// The same, and for a problem with an appraisal the programme of each of its portfolios and then
+    /// of each alternative. Such a choice's totals are means over the years.
+    ///
+    /// Once confirmation is over, `is_final` puts first the best programme that was solved throughout.
+    pub fn answer_with_programmes(&mut self, is_final: bool) -> (Answer, Vec<Programme>) {
+        let (knowledge, settings) = (&self.knowledge, &self.settings);
+        if let Some(staging) = knowledge.problem.programmes() {
+            let prefers_solved = is_final && settings.confirm > 0 && !knowledge.problem.costly;
+            let found = Programmes::new(knowledge, &staging.appraisal, settings, prefers_solved);
+            return (
+                found.answer(knowledge, &staging.appraisal),
+                [found.best, found.alternatives].concat(),
+            );
+        }
+        let answer = answer::answer(knowledge, &self.objectives, self.policy.as_mut());
+        let choices = answer
+            .portfolios
+            .iter()
+            .chain(&answer.alternatives)
+            .filter(|_| knowledge.problem.staging.is_some());
+        let programmes = choices.map(|choice| Programme::new([choice.portfolio.clone()])).collect();
+        (answer, programmes)
+    }
+
+    /// The programmes with the highest NPV by `appraisal`, which may differ from the problem's own in
+    /// its prices and its discount rate. `None` without one, or until there is a belief.
+    pub fn outlook(&self, appraisal: &Appraisal) -> Option<Outlook> {
+        Outlook::new(&self.knowledge, appraisal, self.settings.seed)
     }
 
     /// What the same policy would answer to other `objectives`, from the beliefs already fitted.
     pub fn answer_for(&self, objectives: &[Objective]) -> Result<Answer, Refusal> {
         let settings = Settings { objectives: objectives.into(), ..self.settings.clone() };
         let mut policy = policy::new(&self.policy_name, &self.knowledge.problem, &settings)?;
+        if let Some(Staging { appraisal, .. }) = self.knowledge.problem.programmes() {
+            return Ok(Programmes::new(&self.knowledge, appraisal, &settings, false)
+                .answer(&self.knowledge, appraisal));
+        }
         Ok(answer::answer(&self.knowledge, &Objectives::new(&settings), policy.as_mut()))
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use braess_model::{Link, LinkChange, LinkId, Project};
+use braess_model::{Link, LinkChange, LinkId, Project, ProjectTerms};
 
 use crate::{diagnostics::Location, formats::network_file::NetworkFile};
 
@@ -10,6 +10,7 @@ use crate::{diagnostics::Location, formats::network_file::NetworkFile};
 pub(crate) struct Listed {
     pub(crate) project: Project,
     pub(crate) cost: f64,
+    pub(crate) terms: ProjectTerms,
     /// Its first row.
     pub(crate) location: Location,
     /// The links to which it adds an amount, so that its values hold only if it is built alone.
@@ -18,7 +19,7 @@ pub(crate) struct Listed {
 
 impl Listed {
     pub(super) fn new(project: Project, cost: f64, location: Location) -> Self {
-        Self { project, cost, location, increments: Vec::new() }
+        Self { project, cost, terms: ProjectTerms::default(), location, increments: Vec::new() }
     }
 }
 

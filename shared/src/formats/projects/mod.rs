@@ -4,6 +4,7 @@ pub(super) mod design;
 pub(super) mod links;
 mod listed;
 mod table;
+mod terms;
 
 pub(crate) use links::Links;
 pub(crate) use listed::{Listed, from_cost_column};

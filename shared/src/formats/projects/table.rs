@@ -8,6 +8,7 @@ use super::{
     design::Design,
     links::{Links, Row},
     listed::Listed,
+    terms::{self, TermColumns},
 };
 use crate::{
     diagnostics::Diagnostics,
@@ -52,6 +53,7 @@ const REMARKS: [&str; 7] =
 pub(crate) fn read(
     path: &Path,
     mut links: Option<&mut Links>,
+    is_appraised: bool,
     diagnostics: &Diagnostics,
 ) -> Option<Vec<Listed>> {
     let mut table = Table::open(path, &COLUMNS, diagnostics)?;
@@ -65,6 +67,7 @@ pub(crate) fn read(
         table.column(&[DESIGN[2], "free_speed"]),
     ];
     let [node, x, y] = NODE.map(|name| table.column(&[name]));
+    let terms = is_appraised.then(|| TermColumns::find(&table));
     let (mut projects, mut positions, mut rows) =
         (Vec::<Listed>::new(), HashMap::new(), Vec::new());
     while table.advance() {
@@ -81,11 +84,13 @@ pub(crate) fn read(
                     format!("{} costs {other} here and {} before", quoted(name), first.cost);
                 table.fault(cause, "Give a project's whole cost on its first row");
             }
+            terms.iter().for_each(|terms| terms.check_repeat(&table, name, first.terms));
         } else {
             limits::PROJECTS.admit(project + 1, &table.location(), diagnostics)?;
             let cost = table.number(cost, Range::FromZero).unwrap_or(0.0);
             let project = Project { name: name.to_owned(), changes: Vec::new() };
-            projects.push(Listed::new(project, cost, table.location()));
+            let terms = terms.as_ref().map(|terms| terms.read(&table)).unwrap_or_default();
+            projects.push(Listed { terms, ..Listed::new(project, cost, table.location()) });
         }
         if table::is_among(table.text(columns[2]), &["add_node"]) {
             let [x, y] = [x, y].map(|column| table.optional(column, Range::Any));
@@ -126,11 +131,12 @@ pub(crate) fn read(
 /// A column that is nearly one of ours is a fault: its values would be lost without a word.
 fn refuse_misspelt_columns(table: &Table) {
     let absent = || COLUMNS.into_iter().filter(|name| !table.has(&[name]));
-    for name in table
-        .header
-        .iter()
-        .filter(|name| !table::is_among(name, &[&COLUMNS[..], &DESIGN, &NODE].concat()))
-    {
+    for name in table.header.iter().filter(|name| {
+        !table::is_among(
+            name,
+            &[&COLUMNS[..], &DESIGN, &NODE, terms::NAMES.as_flattened()].concat(),
+        )
+    }) {
         if let Some(meant) = nearest(name, absent()) {
             let remedy = format!("Perhaps you mean {meant}; if not, name it less alike");
             table.fault(format!("the column {} is unknown", quoted(name)), remedy);

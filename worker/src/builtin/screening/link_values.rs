@@ -3,7 +3,10 @@
 use braess_equilibrium::LinkCost;
 use braess_shared::Model;
 
-use crate::builtin::{measures::Rate, solved::SolvedPeriod};
+use crate::{
+    assignment::Supply,
+    builtin::{measures::Rate, solved::SolvedPeriod},
+};
 
 /// One period's equilibrium, link by link.
 pub(super) struct LinkValues<'a> {
@@ -24,10 +27,11 @@ pub(super) struct LinkValues<'a> {
 pub(super) type ChangedLink = (usize, LinkCost);
 
 impl<'a> LinkValues<'a> {
-    pub(super) fn new(model: &'a Model, solved: &'a SolvedPeriod) -> Self {
+    pub(super) fn new(supply: &'a Supply, solved: &'a SolvedPeriod) -> Self {
+        let model = supply.model();
         let (classes, equilibrium) = (0..model.classes.len(), &solved.equilibrium);
         let rates =
-            |measure| classes.clone().map(|class| Rate::new(model, measure, class)).collect();
+            |measure| classes.clone().map(|class| Rate::new(supply, measure, class)).collect();
         Self {
             model,
             links: equilibrium.links(),
@@ -35,7 +39,7 @@ impl<'a> LinkValues<'a> {
             cars: equilibrium.car_flows(),
             vehicles: classes.clone().map(|class| equilibrium.class_flows(class)).collect(),
             costs: classes.clone().map(|class| equilibrium.costs(class)).collect(),
-            rates: model.measures.iter().map(rates).collect(),
+            rates: (0..model.measures.len()).map(rates).collect(),
         }
     }
 }

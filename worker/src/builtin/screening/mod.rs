@@ -38,7 +38,7 @@ pub(super) fn guesses(
     let flips: Vec<_> = model.rules.projects().map(|p| (p, flipped(model, portfolio, p))).collect();
     let stars = [false, true].map(|outward| ForwardStar::new(&model.network, outward));
     for (period, solved) in day.iter().enumerate() {
-        let current = LinkValues::new(model, solved);
+        let current = LinkValues::new(supply, solved);
         let rerouter = |class| {
             let routes = RouteSample::gather(&current, &solved.equilibrium, class);
             Rerouter::new(&current, class, routes, &stars)

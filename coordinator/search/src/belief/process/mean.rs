@@ -33,8 +33,18 @@ pub(crate) struct PosteriorMean<'a> {
 
 impl<'a> PosteriorMean<'a> {
     pub(crate) fn new(belief: &'a GaussianProcess, reference: &Portfolio) -> Self {
+        let weights: Vec<_> = belief.scenarios.iter().map(|&(_, weight)| weight).collect();
+        Self::weighted(belief, reference, &weights)
+    }
+
+    /// The same for the sum of the totals with other `weights` for the scenarios.
+    pub(crate) fn weighted(
+        belief: &'a GaussianProcess,
+        reference: &Portfolio,
+        weights: &[f64],
+    ) -> Self {
         let hyper = &belief.kernel.hyper;
-        let (total, functional) = belief.expected(reference);
+        let (total, functional) = belief.weighted(reference, weights);
         let slope: f64 = functional.weights.iter().map(|(_, weight)| weight).sum();
         let demand_factors = functional.demand_factors(&belief.to_data);
         let (mut effects, mut trends, mut coefficients) =
@@ -54,8 +64,10 @@ impl<'a> PosteriorMean<'a> {
         let coefficients =
             [0, 1].map(|term| coefficients.values().map(|(_, sums)| sums[term]).collect());
         let effects = effects.totals().iter().zip(&hyper.effects).map(|(a, b)| a * b).collect();
-        let guide =
-            belief.guide.as_ref().map(|guide| Box::new(Self::new(&guide.belief, reference)));
+        let guide = belief
+            .guide
+            .as_ref()
+            .map(|guide| Box::new(Self::weighted(&guide.belief, reference, weights)));
         let mut mean = Self {
             belief,
             effects,

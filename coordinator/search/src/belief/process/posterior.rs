@@ -333,12 +333,23 @@ impl GaussianProcess {
     pub(super) fn total(&self, input: &Input, scenario: Option<ScenarioId>) -> (f64, Functional) {
         let weight =
             |s: usize| scenario.map_or(self.scenarios[s].1, |only| f64::from(only.index() == s));
-        let (mut mean, mut weights) = (0.0, Vec::new());
-        let values = self.own_values(&input.features, &self.to_data).enumerate();
-        for (scenario, own) in values.filter(|&(s, _)| weight(s) > 0.0) {
+        self.weighted_total(input, weight)
+    }
+
+    /// The total in each scenario, and its derivative by the latent value.
+    fn totals<'a>(&'a self, input: &'a Input) -> impl Iterator<Item = (f64, f64)> {
+        self.own_values(&input.features, &self.to_data).enumerate().map(|(scenario, own)| {
             let guided = |guide: &GuideValue| own + guide.level + self.guide_slope * guide.effect;
             let value = input.guide.get(scenario).map_or(own, guided);
-            let (total, slope) = self.transform.scale.total(value, self.scenarios[scenario].0);
+            self.transform.scale.total(value, self.scenarios[scenario].0)
+        })
+    }
+
+    fn weighted_total(&self, input: &Input, weight: impl Fn(usize) -> f64) -> (f64, Functional) {
+        let (mut mean, mut weights) = (0.0, Vec::new());
+        for (scenario, (total, slope)) in
+            self.totals(input).enumerate().filter(|&(s, _)| weight(s) > 0.0)
+        {
             mean += weight(scenario) * total;
             weights.push((scenario, weight(scenario) * slope));
         }
@@ -348,6 +359,16 @@ impl GaussianProcess {
     /// The expected total over scenarios.
     pub(crate) fn expected(&self, portfolio: &Portfolio) -> (f64, Functional) {
         self.total(&self.input(portfolio), None)
+    }
+
+    /// The sum of the totals with a weight for each scenario.
+    pub(crate) fn weighted(&self, portfolio: &Portfolio, weights: &[f64]) -> (f64, Functional) {
+        self.weighted_total(&self.input(portfolio), |scenario| weights[scenario])
+    }
+
+    /// The total in each scenario.
+    pub(crate) fn in_every_scenario(&self, portfolio: &Portfolio) -> Vec<f64> {
+        self.totals(&self.input(portfolio)).map(|(total, _)| total).collect()
     }
 
     /// The total in one scenario.

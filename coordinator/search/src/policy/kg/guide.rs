@@ -2,7 +2,7 @@
 
 use braess_model::{Objective, Portfolio, Settings};
 
-use super::{initial_design::least_certain, policy::Kg};
+use super::{initial_design::least_certain, policy::Kg, programmes::ProgrammeKg};
 use crate::{
     belief::Knowledge,
     policy::{interface::Policy, round::Round},
@@ -36,9 +36,9 @@ const SETTLED_SD: f64 = 0.01;
 
 pub(crate) struct GuidePolicy {
     /// `kg` for the guide's own measures, and for the costly model's.
-    own: Kg,
-    costly: Kg,
-    /// The guide's measures that tell of some objective.
+    own: Box<dyn Policy>,
+    costly: Box<dyn Policy>,
+    /// The guide's measures that tell of some objective or price.
     measures: Vec<usize>,
     first_solves: usize,
     screen: bool,
@@ -59,16 +59,25 @@ impl GuidePolicy {
             tolerance: 0.0,
             ..settings.clone()
         };
+        measures.extend(
+            guide.programmes().iter().flat_map(|s| s.appraisal.all_prices()).map(|price| price.0),
+        );
+        let kg = |problem: &Problem, settings: &Settings| -> Box<dyn Policy> {
+            match problem.programmes() {
+                Some(_) => Box::new(ProgrammeKg::new(problem, settings)),
+                None => Box::new(Kg::new(problem, settings)),
+            }
+        };
         let screen = settings.screening && !guide.external;
-        let factor = own.objectives.len().min(2) * problem.scenarios.len().min(2);
+        let factor = own.objectives.len().clamp(1, 2) * problem.scenarios.len().min(2);
         let first_solves = match screen {
             true => (factor * (FIRST_SOLVES + problem.projects() / PROJECTS_A_SOLVE))
                 .min(MOST_FIRST_SOLVES),
             false => factor * (FIRST_SOLVES + problem.projects()),
         };
         (!measures.is_empty()).then(|| Self {
-            own: Kg::new(guide, &own),
-            costly: Kg::new(problem, settings),
+            own: kg(guide, &own),
+            costly: kg(problem, settings),
             measures,
             first_solves,
             screen,

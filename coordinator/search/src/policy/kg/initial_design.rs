@@ -27,9 +27,46 @@ const SETTLED_SD: f64 = 5e-4;
 const SECOND_REPLICATION: usize = 2;
 const REPLICATION_GROWTH: usize = 4;
 
+/// Picks what is due before the beliefs about `measures` can choose. Gives the first measure without
+/// a guide, or else the first, and whether it has a guide; `None` if there is no measure to learn.
+pub(super) fn begin(round: &mut Round, measures: &[usize], screen: bool) -> Option<(usize, bool)> {
+    let (knowledge, problem) = (round.knowledge(), &round.knowledge().problem);
+    let is_guided = |&m: &usize| knowledge.belief(m).is_some_and(GaussianProcess::is_guided);
+    let unguided = measures.iter().copied().find(|measure| !is_guided(measure));
+    let Some(measure) = unguided.or(measures.first().copied()) else {
+        pick_baselines(round, screen);
+        round.pick_once(&space::least(&problem.rules), problem.main_scenario);
+        return None;
+    };
+    if unguided.is_some() {
+        pick_baselines(round, screen);
+        try_suspects(round, screen);
+        let information = match knowledge.belief(measure) {
+            None => Information::Nothing,
+            Some(belief) if belief.is_screened() => Information::Guesses,
+            Some(_) => Information::Samples,
+        };
+        while round.room() > 0 && cover_projects(round, information, screen) {}
+    } else {
+        round.pick_once(&Portfolio::baseline(), problem.main_scenario);
+        try_suspects(round, screen);
+    }
+    Some((measure, unguided.is_none()))
+}
+
+/// Picks what no choice hangs on but every total does, if any is due.
+pub(super) fn refine(round: &mut Round, measure: usize, screen: bool) {
+    if let Some(belief) = round.knowledge().belief(measure) {
+        refine_baseline(round, belief, screen);
+        if round.knowledge().problem.is_replicated() {
+            replicate(round, belief);
+        }
+    }
+}
+
 /// Picks the baseline where it says most about how demand matters: at the mean of each forecast,
 /// and at the highest demand, so that the congested scenarios lie between two that are known.
-pub(super) fn pick_baselines(round: &mut Round, screen: bool) {
+fn pick_baselines(round: &mut Round, screen: bool) {
     let problem = &round.knowledge().problem;
     let of = |id: &ScenarioId| &problem.scenarios[id.index()];
     let mut heaviest: Vec<_> = problem.scenario_ids().collect();
@@ -46,7 +83,7 @@ pub(super) fn pick_baselines(round: &mut Round, screen: bool) {
 
 /// Now and then picks the baseline in the scenario whose level is least certain. No choice between
 /// portfolios hangs on that level, so the knowledge gradient neglects it, but every total does.
-pub(super) fn refine_baseline(round: &mut Round, belief: &GaussianProcess, screen: bool) {
+fn refine_baseline(round: &mut Round, belief: &GaussianProcess, screen: bool) {
     let baseline = Portfolio::baseline();
     // A guide knows how totals grow with demand, so the second baseline can wait.
     let start = if belief.is_guided() { 0 } else { BASELINE_EVERY };
@@ -79,7 +116,7 @@ pub(super) fn least_certain(
 
 /// Now and then repeats the best run in a fresh replication. Nothing else shows the noise that a
 /// replication shares. No choice hangs on that noise, but every total does.
-pub(super) fn replicate(round: &mut Round, belief: &GaussianProcess) {
+fn replicate(round: &mut Round, belief: &GaussianProcess) {
     let (knowledge, used) = (round.knowledge(), round.common_seeds());
     let lone = knowledge.history.runs().filter(|run| run.replication.common_seed().is_none());
     let further = (used.len() + lone.count()).saturating_sub(1).min(12) as u32;
@@ -95,7 +132,7 @@ pub(super) fn replicate(round: &mut Round, belief: &GaussianProcess) {
 }
 
 /// Picks each suspect project by itself, which clears it if another project caused the failures.
-pub(super) fn try_suspects(round: &mut Round, screen: bool) {
+fn try_suspects(round: &mut Round, screen: bool) {
     let knowledge = round.knowledge();
     for project in knowledge.suspects().iter() {
         let (alone, main) =
@@ -108,7 +145,7 @@ pub(super) fn try_suspects(round: &mut Round, screen: bool) {
 
 /// What the belief has to go by.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Information {
+enum Information {
     Nothing,
     Samples,
     Guesses,
@@ -119,7 +156,7 @@ pub(super) enum Information {
 /// It goes on until every project that can be built has been. A belief without guesses might
 /// otherwise never try a good one, and no guess shows a pair that helps only together until one of
 /// the two is built.
-pub(super) fn cover_projects(round: &mut Round, information: Information, screen: bool) -> bool {
+fn cover_projects(round: &mut Round, information: Information, screen: bool) -> bool {
     let knowledge = round.knowledge();
     let (problem, rules) = (&knowledge.problem, &knowledge.problem.rules);
     let history = &knowledge.history;

@@ -1,12 +1,11 @@
 //! Picks the tasks with the largest knowledge gradient, one after another.
 
 use braess_model::{Portfolio, ScenarioId};
-use nalgebra::DMatrix;
 use rand::{Rng, RngExt};
 
-use super::{optimiser::Scalarisation, shortlist::Shortlist};
+use super::{lookahead::Lookahead, optimiser::Scalarisation, shortlist::Shortlist};
 use crate::{
-    belief::{GaussianProcess, JointPosterior},
+    belief::GaussianProcess,
     policy::{
         gradient::{Line, log_add, log_gradient},
         round::Round,
@@ -38,16 +37,6 @@ struct Candidate<'a> {
     handicap: f64,
 }
 
-/// For one objective, the joint posterior of the alternatives, then the candidates, then what is
-/// pending.
-struct CandidatePosterior<'a> {
-    joint: JointPosterior<'a>,
-    /// Between each alternative and each candidate.
-    covariances: DMatrix<f64>,
-    /// Of each candidate's sample, but for its noise.
-    variances: Vec<f64>,
-}
-
 /// Picks up to `count` tasks.
 pub(super) fn pick(
     round: &mut Round,
@@ -62,7 +51,6 @@ pub(super) fn pick(
     let mut alternatives: Vec<_> = all.map(|&(position, _)| position).collect();
     alternatives.sort_unstable();
     alternatives.dedup();
-    let (first, end) = (alternatives.len(), alternatives.len() + candidates.len());
     let samples = |belief: &GaussianProcess| {
         let pending = round.pending_runs().rev().take(MOST_PENDING);
         let pending =
@@ -75,15 +63,8 @@ pub(super) fn pick(
     let mut posteriors = Vec::new();
     for (belief, joint) in beliefs.iter().zip(&shortlist.joints) {
         let samples = samples(belief);
-        let pending: Vec<_> = (end..first + samples.len()).collect();
-        let mut joint = joint.followed_by(&alternatives, samples);
-        joint.condition_on_pending(&pending);
-        let covariances = joint.covariances(0..first, &Vec::from_iter(first..end));
-        posteriors.push(CandidatePosterior {
-            variances: joint.variances()[first..end].into(),
-            covariances,
-            joint,
-        });
+        let counts = [alternatives.len(), candidates.len(), samples.len() - candidates.len()];
+        posteriors.push(Lookahead::new(joint.followed_by(&alternatives, samples), counts));
     }
 
     let subproblems = shortlist.subproblems.iter().map(|subproblem| {
@@ -98,11 +79,7 @@ pub(super) fn pick(
     let mut lines = Vec::new();
     for picked in 1..=count {
         let mut knowledge_gradient = |candidate: usize| {
-            let sd = |posterior: &CandidatePosterior| {
-                (posterior.variances[candidate].max(0.0) + posterior.joint.noise()).sqrt()
-            };
-            let updates: Vec<_> =
-                posteriors.iter().map(|p| p.covariances.column(candidate) / sd(p)).collect();
+            let updates: Vec<_> = posteriors.iter().map(|p| p.updates(candidate)).collect();
             // One sample shows every objective, and their residuals are taken to go together.
             let gradient = |(scalarisation, alternatives): &(&Scalarisation, Vec<(usize, f64)>)| {
                 let slope = |row: usize| scalarisation.loss(updates.iter().map(|each| each[row]));
@@ -124,16 +101,7 @@ pub(super) fn pick(
         };
         let Candidate { portfolio, scenario, common_seed, .. } = candidates[best];
         round.pick_in(portfolio, scenario, common_seed, screen);
-        for CandidatePosterior { joint, covariances, variances } in
-            posteriors.iter_mut().filter(|_| picked < count)
-        {
-            let updates = joint.condition_on_pending(&[first + best]);
-            let (alternatives, candidates) =
-                (updates.view_range(..first, 0), updates.view_range(first..end, 0));
-            covariances.ger(-1.0, &alternatives, &candidates, 1.0);
-            let parts = variances.iter_mut().zip(&candidates);
-            parts.for_each(|(variance, part)| *variance -= part * part);
-        }
+        posteriors.iter_mut().filter(|_| picked < count).for_each(|p| p.add_pending(best));
     }
 }
 

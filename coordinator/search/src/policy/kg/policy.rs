@@ -3,15 +3,9 @@
 use std::{cell::Cell, collections::BTreeSet};
 
 use braess_model::{Portfolio, Settings};
-use rand::Rng;
+use rand::{Rng, rngs::ChaCha8Rng};
 
-use super::{
-    front,
-    initial_design::{self, Information},
-    optimiser::MeanOptimiser,
-    pick,
-    shortlist::Shortlist,
-};
+use super::{front, initial_design, optimiser::MeanOptimiser, pick, shortlist::Shortlist};
 use crate::{
     belief::{GaussianProcess, Knowledge},
     policy::{interface::Policy, random, round::Round},
@@ -69,19 +63,6 @@ impl Kg {
         })
     }
 
-    /// The portfolios that might be best, by the expected improvement that each is party to.
-    pub(super) fn contenders(&self, knowledge: &Knowledge, rng: &mut impl Rng) -> Vec<Portfolio> {
-        let ranked = self.with_optimiser(knowledge, |beliefs, optimiser| {
-            let drawn = optimiser.scalarisations(&self.objectives, SCALARISATIONS, rng);
-            let Shortlist { portfolios, log_improvements, .. } =
-                Shortlist::new(beliefs, optimiser, drawn, 1.0, rng);
-            let mut ranked: Vec<_> = log_improvements.into_iter().zip(portfolios).collect();
-            ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-            ranked
-        });
-        ranked.into_iter().flatten().map(|(_, portfolio)| portfolio).collect()
-    }
-
     fn pick_by_gradient(&self, round: &mut Round, rng: &mut impl Rng) {
         if round.room() == 0 {
             return;
@@ -104,42 +85,19 @@ impl Kg {
 impl Policy for Kg {
     fn ask(&mut self, round: &mut Round) {
         let (knowledge, problem) = (round.knowledge(), &round.knowledge().problem);
-        let is_guided = |&m: &usize| knowledge.belief(m).is_some_and(GaussianProcess::is_guided);
-        let unguided = self.objectives.measures().find(|measure| !is_guided(measure));
-        let Some(measure) = unguided.or(self.objectives.measures().next()) else {
-            initial_design::pick_baselines(round, self.screen);
-            round.pick_once(&space::least(&problem.rules), problem.main_scenario);
+        let measures: Vec<_> = self.objectives.measures().collect();
+        let Some((measure, is_guided)) = initial_design::begin(round, &measures, self.screen)
+        else {
             return;
         };
-        let mut fewest = FEWEST_SAMPLES;
-        if unguided.is_some() {
-            initial_design::pick_baselines(round, self.screen);
-            initial_design::try_suspects(round, self.screen);
-            let information = match knowledge.belief(measure) {
-                None => Information::Nothing,
-                Some(belief) if belief.is_screened() => Information::Guesses,
-                Some(_) => Information::Samples,
-            };
-            while round.room() > 0
-                && initial_design::cover_projects(round, information, self.screen)
-            {}
-            fewest += problem.projects();
-        } else {
-            round.pick_once(&Portfolio::baseline(), problem.main_scenario);
-            initial_design::try_suspects(round, self.screen);
-        }
+        let fewest = FEWEST_SAMPLES + if is_guided { 0 } else { problem.projects() };
         let trusted = self.tolerance > 0.0 && knowledge.history.samples().len() >= fewest;
         if round.room() == 0
             || trusted && self.left_to_gain(knowledge).is_some_and(|left| left < self.tolerance)
         {
             return;
         }
-        if let Some(belief) = knowledge.belief(measure) {
-            initial_design::refine_baseline(round, belief, self.screen);
-            if problem.is_replicated() {
-                initial_design::replicate(round, belief);
-            }
-        }
+        initial_design::refine(round, measure, self.screen);
         self.pick_by_gradient(round, &mut round.rng());
         // The whole shortlist is solved or pending, so the rest are picked at random.
         let scenarios: Vec<_> = problem.scenario_ids().collect();
@@ -169,6 +127,19 @@ impl Policy for Kg {
         });
         let found = found.unwrap_or_else(|| vec![space::least(&knowledge.problem.rules)]);
         knowledge.by_belief(&self.objectives, found)
+    }
+
+    /// By the expected improvement that each is party to.
+    fn contenders(&self, knowledge: &Knowledge, rng: &mut ChaCha8Rng) -> Vec<Portfolio> {
+        let ranked = self.with_optimiser(knowledge, |beliefs, optimiser| {
+            let drawn = optimiser.scalarisations(&self.objectives, SCALARISATIONS, rng);
+            let Shortlist { portfolios, log_improvements, .. } =
+                Shortlist::new(beliefs, optimiser, drawn, 1.0, rng);
+            let mut ranked: Vec<_> = log_improvements.into_iter().zip(portfolios).collect();
+            ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+            ranked
+        });
+        ranked.into_iter().flatten().map(|(_, portfolio)| portfolio).collect()
     }
 
     fn left_to_gain(&self, knowledge: &Knowledge) -> Option<f64> {

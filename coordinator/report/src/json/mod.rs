@@ -1,5 +1,7 @@
 //! `result.json`.
 
+mod appraisal;
+
 use braess_model::{Outcome, Record};
 use braess_search::{Choice, Estimate};
 use serde_json::{Map, Value, json};
@@ -31,6 +33,9 @@ pub fn result_json(results: &Results) -> Value {
         "caveats": results.caveats().collect::<Value>(),
         "failed": results.records.iter().filter_map(|record| failure(results, record)).collect::<Value>(),
     });
+    if let Some(appraisal) = &results.appraisal {
+        result["appraisal"] = appraisal::summary(results, appraisal);
+    }
     if let Some(plan) = &results.run_plan {
         result["runs_spent"] = json!(results.runs_spent());
         result["max_runs"] = json!(plan.max_runs);
@@ -80,6 +85,9 @@ fn choice(results: &Results, choice: &Choice) -> Value {
     fields.insert("projects".into(), json!(results.model.names(&choice.portfolio)));
     fields.insert("cost".into(), json!(choice.cost));
     fields.extend(estimates(results, &choice.values));
+    fields.extend(
+        results.valued(choice).map(|valued| appraisal::fields(results, valued)).unwrap_or_default(),
+    );
     fields.insert("evidence".into(), json!(results.evidence(choice).name()));
     if results.model.external.is_some() {
         // A measure of this name keeps it.

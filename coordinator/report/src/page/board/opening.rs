@@ -1,0 +1,162 @@
+//! What the page opens with: the headline figures, the timeline and a few sentences.
+
+use braess_model::{counted, figure};
+
+use super::case::{Case, percent};
+use crate::{
+    appraisal::Rival,
+    page::{analysis::rounded, summary::scope},
+    results::{Evidence, Z90},
+};
+
+/// A difference below this share of the benefits is not worth a board's attention.
+const NEGLIGIBLE: f64 = 0.002;
+
+pub(in crate::page) struct StageCard {
+    pub(in crate::page) year: i32,
+    pub(in crate::page) projects: Vec<String>,
+    pub(in crate::page) spending: String,
+}
+
+pub(super) fn cards(case: &Case) -> Vec<[String; 2]> {
+    let worth = case.best.worth;
+    let built = format!("{} of {}", case.best.programme.last().len(), case.model.projects.len());
+    vec![
+        [case.money(worth.npv().mean), "net present value".into()],
+        [worth.bcr().map_or("–".into(), |bcr| rounded(bcr.mean, 3)), "benefit-cost ratio".into()],
+        [built, "projects built".into()],
+        [percent(case.appraised.futures.chance_of_loss), "chance that it loses money".into()],
+    ]
+}
+
+pub(super) fn timeline(case: &Case) -> Vec<StageCard> {
+    let (appraisal, mut spent) = (case.appraisal, 0.0);
+    let money = |cost: f64| case.money(cost * appraisal.cost_multiplier);
+    let card = |(stage, &cost): (usize, &f64)| {
+        let available = appraisal.funds(&case.model.rules, stage).map(|funds| funds - spent);
+        spent += cost;
+        let spending = match available {
+            None => format!("Spends {}.", money(cost)),
+            Some(available) if available - cost <= 1e-9 * available => {
+                format!("Spends all of {}.", money(available))
+            }
+            Some(available) => {
+                let fate =
+                    if stage + 1 < appraisal.stages.len() { "carries over" } else { "is left" };
+                format!(
+                    "Spends {} of {}; {} {fate}.",
+                    money(cost),
+                    money(available),
+                    money(available - cost)
+                )
+            }
+        };
+        let names = case.model.names(&case.best.programme.opening_in(stage));
+        StageCard {
+            year: appraisal.stages[stage].year,
+            projects: names.into_iter().map(String::from).collect(),
+            spending,
+        }
+    };
+    case.best.stage_costs.iter().enumerate().map(card).collect()
+}
+
+pub(super) fn paragraphs(case: &Case) -> Vec<String> {
+    let comparisons = [
+        Some(against_ranking(case)),
+        case.appraised.best.as_ref().and_then(|best| against_best(case, best)),
+    ];
+    let mut paragraphs =
+        vec![worth(case), comparisons.into_iter().flatten().collect::<Vec<_>>().join(" ")];
+    // A search for portfolios has a summary of its own, which says these things.
+    if case.results.has_programmes() {
+        paragraphs.push(format!("{} {}", scope(case.results), certainty(case)));
+    }
+    paragraphs
+}
+
+fn worth(case: &Case) -> String {
+    let (appraisal, worth) = (case.appraisal, case.best.worth);
+    let terms = format!(
+        "Sums cover {} to {}, and are discounted to {0} at {}% a year.",
+        appraisal.first_year,
+        appraisal.last_year,
+        figure(100.0 * appraisal.discount_rate)
+    );
+    if case.best.programme.last().is_empty() {
+        return format!(
+            "The recommendation is to build nothing: no affordable project was found to be worth its cost. {terms}"
+        );
+    }
+    let (npv, built) = (worth.npv().mean, counted(case.best.programme.last().len(), "project"));
+    let mut sentences = vec![format!(
+        "Building {built} is expected to bring benefits of {}, for {} in costs. That leaves the public {} {} off than if nothing were built.",
+        case.money(worth.benefits.mean),
+        case.money(worth.outlay.net()),
+        case.money(npv.abs()),
+        if npv < 0.0 { "worse" } else { "better" },
+    )];
+    sentences.extend(worth.bcr().map(|bcr| {
+        format!("Each {0}1 of capital returns {0}{1}.", case.currency(), rounded(bcr.mean, 3))
+    }));
+    sentences.extend(appraisal.worst_share.zip(case.appraised.futures.cautious_npv).map(|(share, npv)| {
+        format!("The programme was chosen for the worst {}% of futures, in which its net present value averages {}.", figure(100.0 * share), case.money(npv))
+    }));
+    sentences.push(terms);
+    sentences.join(" ")
+}
+
+fn is_clear(case: &Case, rival: &Rival) -> bool {
+    rival.advantage.mean.abs()
+        > (Z90 * rival.advantage.sd).max(NEGLIGIBLE * case.best.worth.benefits.mean.abs())
+}
+
+fn against_ranking(case: &Case) -> String {
+    let (ranked, method) =
+        (&case.appraised.ranked, "Picking projects one by one on benefit over cost would");
+    match ranked.advantage.mean {
+        _ if ranked.valued.programme == case.best.programme => {
+            format!("{method} give the same programme.")
+        }
+        _ if !is_clear(case, ranked) => format!("{method} be worth about as much."),
+        gain => format!(
+            "{method} be worth {} {}.",
+            case.money(gain.abs()),
+            if gain > 0.0 { "more" } else { "less" }
+        ),
+    }
+}
+
+fn against_best(case: &Case, best: &Rival) -> Option<String> {
+    let why = match case.appraisal.npv_objective {
+        _ if case.results.searched_appraisal.is_some() => {
+            "At these prices, which the search was not made for"
+        }
+        None => "The net present value was not what the search sought",
+        Some(_) => "The search had not confirmed every contender when it ended",
+    };
+    (best.advantage.mean > 0.0 && is_clear(case, best)).then(|| {
+        format!(
+            "{why}: another programme is believed to be worth {} more ({}).",
+            case.money(best.advantage.mean),
+            case.changes(&best.valued.programme)
+        )
+    })
+}
+
+fn certainty(case: &Case) -> String {
+    let (results, npv) = (case.results, case.best.worth.npv());
+    let mut sentences = Vec::new();
+    if results.recommended().is_some_and(|best| results.evidence(best) == Evidence::Confirmed) {
+        sentences
+            .push("That includes this very programme, in every stage and scenario.".to_owned());
+    }
+    let [low, high] = [-Z90, Z90].map(|z| case.money(npv.mean + z * npv.sd));
+    if low != high {
+        sentences.push(format!("As far as that model goes, there is a 90% chance that the expected net present value is between {low} and {high}."));
+    }
+    sentences.extend(results.caveats().map(str::to_owned));
+    sentences
+        .push("The model's own limits, listed at the end, are not in these figures.".to_owned());
+    sentences.join(" ")
+}

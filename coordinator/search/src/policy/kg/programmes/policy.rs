@@ -1,0 +1,71 @@
+//! The steps of `kg` for programmes, in order.
+
+use braess_model::{Objective, Portfolio, Settings};
+use rand::rngs::ChaCha8Rng;
+
+use super::{pick::Shortlist, planner::Planner};
+use crate::{
+    belief::Knowledge,
+    policy::{interface::Policy, kg::initial_design, round::Round},
+    problem::Problem,
+};
+
+pub(crate) struct ProgrammeKg {
+    objectives: Vec<Objective>,
+    screen: bool,
+}
+
+impl ProgrammeKg {
+    pub(crate) fn new(problem: &Problem, settings: &Settings) -> Self {
+        Self {
+            objectives: settings.objectives.clone(),
+            screen: settings.screening && !problem.external,
+        }
+    }
+
+    fn planner<'a>(&self, knowledge: &'a Knowledge) -> Option<Planner<'a>> {
+        Planner::new(knowledge, &knowledge.problem.programmes()?.appraisal, &self.objectives)
+    }
+}
+
+impl Policy for ProgrammeKg {
+    fn ask(&mut self, round: &mut Round) {
+        let knowledge = round.knowledge();
+        let Some(staging) = knowledge.problem.programmes() else { return };
+        let measures: Vec<_> = Planner::sought(&staging.appraisal, &self.objectives).collect();
+        let Some((measure, _)) = initial_design::begin(round, &measures, self.screen) else {
+            return;
+        };
+        if round.room() > 0 {
+            initial_design::refine(round, measure, self.screen);
+        }
+        let mut rng = round.rng();
+        let Some(mut planner) = (round.room() > 0).then(|| self.planner(knowledge)).flatten()
+        else {
+            return;
+        };
+        while round.room() > 0 {
+            let room = round.room();
+            Shortlist::new(&mut planner, &self.objectives, &mut rng).pick(
+                round,
+                &planner,
+                self.screen,
+                &mut rng,
+            );
+            if round.room() == room {
+                return;
+            }
+        }
+    }
+
+    fn contenders(&self, knowledge: &Knowledge, rng: &mut ChaCha8Rng) -> Vec<Portfolio> {
+        let shortlist = self
+            .planner(knowledge)
+            .map(|mut planner| Shortlist::new(&mut planner, &self.objectives, rng));
+        shortlist
+            .into_iter()
+            .flat_map(|shortlist| shortlist.nodes)
+            .map(|(_, portfolio)| portfolio)
+            .collect()
+    }
+}
