@@ -2,6 +2,7 @@
 
 use braess_model::{Appraisal, Programme};
 
+use super::programmes::RANDOM_STARTS;
 use crate::{belief::Knowledge, policy::Planner, problem::stream};
 
 /// Draws of a future together with what is not yet known of the projects' effects.
@@ -22,14 +23,14 @@ pub struct Outlook {
 impl Outlook {
     pub(super) fn new(knowledge: &Knowledge, appraisal: &Appraisal, seed: u64) -> Option<Self> {
         let mut planner = Planner::new(knowledge, appraisal, &[])?;
-        let npv = planner.npv();
+        let (npv, mut rng) = (planner.npv(), stream(seed, "outlook", 0));
+        planner.explore(&npv, RANDOM_STARTS, &mut rng);
         let best = planner.optimise(&npv, 1).pop()?;
         let criteria: Vec<_> =
             (0..appraisal.futures.len()).map(|future| npv.in_future(future)).collect();
         let best_in: Vec<_> =
             criteria.iter().map(|own| planner.optimise(own, 1).pop()).collect::<Option<_>>()?;
-        let (mut rng, mut inclusion) =
-            (stream(seed, "outlook", 0), vec![0.0; appraisal.projects.len()]);
+        let mut inclusion = vec![0.0; appraisal.projects.len()];
         for ((future, criterion), start) in appraisal.futures.iter().zip(&criteria).zip(&best_in) {
             let draws = (future.weight * DRAWS as f64).ceil();
             for _ in 0..draws as usize {

@@ -15,7 +15,10 @@ use crate::{
 const SCALARISATIONS: usize = 48;
 const CANDIDATES: usize = 16;
 
-/// Each stage's portfolio was solved in every future.
+/// The random programmes from which the means are searched for an answer.
+pub(super) const RANDOM_STARTS: usize = 24;
+
+/// Whether `portfolio` was solved in every future of `stage`.
 fn is_solved(
     knowledge: &Knowledge,
     appraisal: &Appraisal,
@@ -52,6 +55,9 @@ impl Programmes {
         let solved =
             |stage: usize, p: &Portfolio| p.is_empty() || is_solved(knowledge, appraisal, stage, p);
         let drawn = planner.scalarisations(objectives, SCALARISATIONS, &mut rng);
+        for criterion in &drawn {
+            planner.explore(criterion, RANDOM_STARTS.div_ceil(drawn.len()), &mut rng);
+        }
         if let [only] = &drawn[..] {
             let mut ranked = planner.optimise(only, 1 + ALTERNATIVES);
             let settled = planner

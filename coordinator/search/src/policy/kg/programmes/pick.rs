@@ -23,6 +23,9 @@ const SCALARISATIONS: usize = 6;
 const BY_MEANS: usize = 30;
 const BY_PERTURBED_MEANS: usize = 18;
 
+/// The random programmes from which the means are searched, for each scalarisation.
+const RANDOM_STARTS: usize = 2;
+
 /// A perturbation moves a project's effect by about this many standard deviations.
 const PERTURBATION_SD: f64 = 1.5;
 
@@ -49,12 +52,16 @@ impl Shortlist {
             [BY_MEANS, BY_PERTURBED_MEANS].map(|all| all.div_ceil(criteria.len().max(1)));
         let mut subproblems = Vec::new();
         for criterion in criteria {
+            planner.explore(&criterion, RANDOM_STARTS, rng);
             let mut programmes = planner.optimise(&criterion, by_means);
             let Some(best) = programmes.first().cloned() else { continue };
-            for _ in 0..perturbed {
+            for draw in 0..perturbed {
                 let scale = PERTURBATION_SD * (0.3 + rng.random::<f64>());
                 let moved = planner.perturbed(&criterion, best.last(), scale, rng);
-                let found = planner.optimise_from(&moved, &best);
+                let found = match draw % 2 {
+                    0 => planner.optimise_afresh(&moved, &best, rng),
+                    _ => planner.optimise_from(&moved, &best),
+                };
                 programmes.extend((!programmes.contains(&found)).then_some(found));
             }
             subproblems.push((criterion, programmes));

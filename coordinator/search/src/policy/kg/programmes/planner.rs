@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use braess_model::{Appraisal, Objective, Portfolio, Programme, Rules, ScenarioId};
-use rand::{Rng, RngExt};
+use rand::{Rng, RngExt, seq::SliceRandom};
 use rand_distr::StandardNormal;
 
 use super::{chain, criterion::Criterion, moves::Neighbourhood};
@@ -209,6 +209,40 @@ impl<'a> Planner<'a> {
                 self.chains(criterion, 1, |_, _| true).pop().unwrap_or_else(|| start.clone())
             }
             None => self.local_search(criterion, start.clone()),
+        }
+    }
+
+    /// The same from a random programme. No step from a good one finds projects that help only
+    /// together.
+    pub(crate) fn optimise_afresh(
+        &mut self,
+        criterion: &Criterion,
+        fallback: &Programme,
+        rng: &mut impl Rng,
+    ) -> Programme {
+        let mut order: Vec<_> = self.rules[0].projects().collect();
+        order.shuffle(rng);
+        let mut held = Portfolio::baseline();
+        let fill = |(stage, rules): (usize, &Rules)| {
+            let open =
+                order.iter().copied().filter(|&project| self.appraisal.may_open(project, stage));
+            let capped = Rules {
+                budget: Some(rules.budget.unwrap_or(f64::INFINITY).min(criterion.cap)),
+                ..rules.clone()
+            };
+            held = space::filled(&capped, held.iter().chain(open));
+            held.clone()
+        };
+        let start = Programme::new(self.rules.iter().enumerate().map(fill));
+        let is_allowed = self.try_programme(criterion, &start).is_finite();
+        self.optimise_from(criterion, if is_allowed { &start } else { fallback })
+    }
+
+    /// Looks for good programmes from some random ones, unless all are listed.
+    pub(crate) fn explore(&mut self, criterion: &Criterion, starts: usize, rng: &mut impl Rng) {
+        let least = self.appraisal.least(&self.staging.rules);
+        for _ in (0..starts).filter(|_| self.staging.listed.is_none()) {
+            self.optimise_afresh(criterion, &least, rng);
         }
     }
 
