@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs braess from this repository's git URL, then runs the `sh` blocks of the README and the
-# walk-through outside the checkout.
+# Installs braess from this repository's git URL, then runs the `sh` blocks of the README and of
+# two pages of the manual outside the checkout.
 set -euo pipefail
 
 checkout=$(git rev-parse --show-toplevel)
@@ -11,7 +11,7 @@ trap 'rm -rf "$outside"' EXIT
 cargo install --locked --debug --target-dir "$checkout/target" --root "$outside" --git "file://$checkout" braess
 PATH=$outside/bin:$PATH
 
-for page in README.md docs/walkthrough.md; do
+for page in README.md docs/walkthrough.md docs/appraisal.md; do
   folder=$(mktemp -d -p "$outside")
   # The lines that install and test have just been run in their own way.
   awk '/^```/ {inside = ($0 == "```sh"); next} inside' "$checkout/$page" |

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a test's helpers fail as its body does")]
 
 mod access;
+mod appraisal;
 mod contract;
 mod damage;
 mod deploy;

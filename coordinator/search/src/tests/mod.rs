@@ -5,3 +5,4 @@ mod costly;
 mod degenerate;
 mod driver;
 mod learning;
+mod programmes;

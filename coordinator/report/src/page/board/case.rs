@@ -5,12 +5,15 @@ use braess_search::{Estimate, Worth};
 
 use crate::{
     appraisal::{Appraised, Valued},
-    page::analysis::{label, rounded, significant, with_range},
+    page::analysis::{label, rounded, significant},
     results::{Results, Z90},
 };
 
 /// More projects than this are counted instead of named.
 const NAMED: usize = 8;
+
+/// A range below this share of its value does not show in three digits.
+pub(super) const VISIBLE: f64 = 0.005;
 
 pub(super) struct Case<'a> {
     pub(super) results: &'a Results,
@@ -54,7 +57,7 @@ impl<'a> Case<'a> {
 
     /// The same with its 90% range, where that shows in three digits.
     pub(super) fn uncertain(&self, Estimate { mean, sd }: Estimate) -> String {
-        match Z90 * sd > 1e-3 * mean.abs() {
+        match Z90 * sd > VISIBLE * mean.abs() {
             true => format!("{} ± {}", self.money(mean), self.money(significant(Z90 * sd, 2))),
             false => self.money(mean),
         }
@@ -114,7 +117,16 @@ impl<'a> Case<'a> {
 
 /// The ratio of `worth` with its 90% range, or why there is none.
 pub(super) fn ratio(worth: Option<Worth>) -> String {
-    worth.map_or("barred by a rule".into(), |worth| worth.bcr().map_or("–".into(), with_range))
+    let shown = |bcr: Estimate| match Z90 * bcr.sd {
+        range if range < VISIBLE * bcr.mean.abs().max(1.0) => decimal(bcr.mean),
+        range => format!("{} ± {}", decimal(bcr.mean), decimal(range)),
+    };
+    worth.map_or("barred by a rule".into(), |worth| worth.bcr().map_or("–".into(), shown))
+}
+
+/// A ratio as it is usually given, to two decimals.
+pub(super) fn decimal(ratio: f64) -> String {
+    format!("{ratio:.2}").replace('-', "−")
 }
 
 /// A chance or a share, never rounded to certainty.

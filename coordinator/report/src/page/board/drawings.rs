@@ -121,7 +121,7 @@ pub(super) fn map(case: &Case) -> Option<(String, String)> {
             case.appraisal.stages[programme.stage_of(project)?].year,
         );
         let [x, y] = [0, 1].map(|axis| Some(line.first()?[axis].midpoint(line.last()?[axis])));
-        Some(format!("<text x='{}' y='{}'>{year}</text>", x?, y?))
+        Some(format!("<text x='{}' y='{}' dy='-1em'>{year}</text>", x?, y?))
     });
     let (edge, text) = (side * 1.25 * LARGEST_RADIUS, side * TEXT_HEIGHT);
     let svg = format!(

@@ -2,10 +2,10 @@
 
 use braess_model::{counted, figure};
 
-use super::case::{Case, percent};
+use super::case::{Case, VISIBLE, decimal, percent};
 use crate::{
     appraisal::Rival,
-    page::{analysis::rounded, summary::scope},
+    page::summary::scope,
     results::{Evidence, Z90},
 };
 
@@ -23,7 +23,7 @@ pub(super) fn cards(case: &Case) -> Vec<[String; 2]> {
     let built = format!("{} of {}", case.best.programme.last().len(), case.model.projects.len());
     vec![
         [case.money(worth.npv().mean), "net present value".into()],
-        [worth.bcr().map_or("–".into(), |bcr| rounded(bcr.mean, 3)), "benefit-cost ratio".into()],
+        [worth.bcr().map_or("–".into(), |bcr| decimal(bcr.mean)), "benefit-cost ratio".into()],
         [built, "projects built".into()],
         [percent(case.appraised.futures.chance_of_loss), "chance that it loses money".into()],
     ]
@@ -97,7 +97,7 @@ fn worth(case: &Case) -> String {
         if npv < 0.0 { "worse" } else { "better" },
     )];
     sentences.extend(worth.bcr().map(|bcr| {
-        format!("Each {0}1 of capital returns {0}{1}.", case.currency(), rounded(bcr.mean, 3))
+        format!("Each {0}1 of capital returns {0}{1}.", case.currency(), decimal(bcr.mean))
     }));
     sentences.extend(appraisal.worst_share.zip(case.appraised.futures.cautious_npv).map(|(share, npv)| {
         format!("The programme was chosen for the worst {}% of futures, in which its net present value averages {}.", figure(100.0 * share), case.money(npv))
@@ -148,11 +148,12 @@ fn certainty(case: &Case) -> String {
     let (results, npv) = (case.results, case.best.worth.npv());
     let mut sentences = Vec::new();
     if results.recommended().is_some_and(|best| results.evidence(best) == Evidence::Confirmed) {
-        sentences
-            .push("That includes this very programme, in every stage and scenario.".to_owned());
+        sentences.push(
+            "The model was run on this very programme, in every stage and scenario.".to_owned(),
+        );
     }
     let [low, high] = [-Z90, Z90].map(|z| case.money(npv.mean + z * npv.sd));
-    if low != high {
+    if Z90 * npv.sd > VISIBLE * npv.mean.abs() {
         sentences.push(format!("As far as that model goes, there is a 90% chance that the expected net present value is between {low} and {high}."));
     }
     sentences.extend(results.caveats().map(str::to_owned));

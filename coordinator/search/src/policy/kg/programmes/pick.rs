@@ -46,17 +46,23 @@ pub(super) struct Shortlist {
 }
 
 impl Shortlist {
-    pub(super) fn new(planner: &mut Planner, objectives: &[Objective], rng: &mut impl Rng) -> Self {
+    /// `breadth` multiplies both the programmes taken by the means and the perturbations.
+    pub(super) fn new(
+        planner: &mut Planner,
+        objectives: &[Objective],
+        breadth: usize,
+        rng: &mut impl Rng,
+    ) -> Self {
         let criteria = planner.scalarisations(objectives, SCALARISATIONS, rng);
         let [by_means, perturbed] =
-            [BY_MEANS, BY_PERTURBED_MEANS].map(|all| all.div_ceil(criteria.len().max(1)));
+            [breadth * BY_MEANS, BY_PERTURBED_MEANS].map(|all| all.div_ceil(criteria.len().max(1)));
         let mut subproblems = Vec::new();
         for criterion in criteria {
             planner.explore(&criterion, RANDOM_STARTS, rng);
             let mut programmes = planner.optimise(&criterion, by_means);
             let Some(best) = programmes.first().cloned() else { continue };
             for draw in 0..perturbed {
-                let scale = PERTURBATION_SD * (0.3 + rng.random::<f64>());
+                let scale = breadth as f64 * PERTURBATION_SD * (0.3 + rng.random::<f64>());
                 let moved = planner.perturbed(&criterion, best.last(), scale, rng);
                 let found = match draw % 2 {
                     0 => planner.optimise_afresh(&moved, &best, rng),

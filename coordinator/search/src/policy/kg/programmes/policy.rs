@@ -10,6 +10,9 @@ use crate::{
     problem::Problem,
 };
 
+/// A shortlist that has no open task is widened, up to this many times. Then the search ends.
+const WIDEST: usize = 8;
+
 pub(crate) struct ProgrammeKg {
     objectives: Vec<Objective>,
     screen: bool,
@@ -44,24 +47,19 @@ impl Policy for ProgrammeKg {
         else {
             return;
         };
-        while round.room() > 0 {
+        let mut breadth = 1;
+        while round.room() > 0 && breadth <= WIDEST {
             let room = round.room();
-            Shortlist::new(&mut planner, &self.objectives, &mut rng).pick(
-                round,
-                &planner,
-                self.screen,
-                &mut rng,
-            );
-            if round.room() == room {
-                return;
-            }
+            let shortlist = Shortlist::new(&mut planner, &self.objectives, breadth, &mut rng);
+            shortlist.pick(round, &planner, self.screen, &mut rng);
+            breadth *= if round.room() == room { 2 } else { 1 };
         }
     }
 
     fn contenders(&self, knowledge: &Knowledge, rng: &mut ChaCha8Rng) -> Vec<Portfolio> {
         let shortlist = self
             .planner(knowledge)
-            .map(|mut planner| Shortlist::new(&mut planner, &self.objectives, rng));
+            .map(|mut planner| Shortlist::new(&mut planner, &self.objectives, 1, rng));
         shortlist
             .into_iter()
             .flat_map(|shortlist| shortlist.nodes)
