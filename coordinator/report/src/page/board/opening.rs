@@ -12,10 +12,10 @@ use crate::{
 /// A difference below this share of the benefits is not worth a board's attention.
 const NEGLIGIBLE: f64 = 0.002;
 
-pub(in crate::page) struct StageCard {
-    pub(in crate::page) year: i32,
-    pub(in crate::page) projects: Vec<String>,
-    pub(in crate::page) spending: String,
+pub(crate) struct StageCard {
+    pub(crate) year: i32,
+    pub(crate) projects: Vec<String>,
+    pub(crate) spending: String,
 }
 
 pub(super) fn cards(case: &Case) -> Vec<[String; 2]> {

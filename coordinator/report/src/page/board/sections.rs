@@ -15,18 +15,18 @@ use crate::{
 /// The most zones that are listed at either end, and the most other programmes.
 const LISTED: usize = 8;
 
-pub(in crate::page) struct Section {
-    pub(in crate::page) id: &'static str,
-    pub(in crate::page) title: &'static str,
-    pub(in crate::page) text: String,
+pub(crate) struct Section {
+    pub(crate) id: &'static str,
+    pub(crate) title: &'static str,
+    pub(crate) text: String,
     /// An `svg` element that holds no text of the user's, and its caption.
-    pub(in crate::page) drawing: Option<(String, String)>,
-    pub(in crate::page) tables: Vec<Table>,
+    pub(crate) drawing: Option<(String, String)>,
+    pub(crate) tables: Vec<Table>,
 }
 
-pub(in crate::page) struct Table {
-    pub(in crate::page) header: Vec<String>,
-    pub(in crate::page) rows: Vec<Vec<String>>,
+pub(crate) struct Table {
+    pub(crate) header: Vec<String>,
+    pub(crate) rows: Vec<Vec<String>>,
     /// The first column and this many at the end hold words. The others hold figures.
     words: usize,
 }
@@ -41,7 +41,7 @@ impl Table {
     }
 
     /// The style of the cells in `column`.
-    pub(in crate::page) fn class(&self, column: usize) -> &'static str {
+    pub(crate) fn class(&self, column: usize) -> &'static str {
         if column == 0 || column + self.words >= self.header.len() { "words" } else { "number" }
     }
 }
