@@ -24,16 +24,20 @@ TRIP_CHANGE = 0.05
 
 
 def timed(*inputs: Any, **keys: Any) -> tuple[float, float, braess.Assignment]:
-    """Medians of the call with its table of flows: processor seconds, and the share of time that
-    it adds to the solve. Also the last result."""
-    seconds, added = [], []
+    """The median processor seconds of the call with its table of flows, the share that it adds
+    to the solve, and its result.
+
+    The solve is timed by the clock, so that share is from the quickest run: the least disturbed.
+    """
+    seconds, by_clock = [], []
     for _ in range(RUNS):
         processor, clock = time.process_time(), time.perf_counter()
         result = braess.assign(*inputs, threads=1, through_zones=True, **keys)
         assert len(result.flows)
-        added.append((time.perf_counter() - clock) / result.totals["seconds"] - 1)
+        by_clock.append((time.perf_counter() - clock, result.totals["seconds"]))
         seconds.append(time.process_time() - processor)
-    return statistics.median(seconds), statistics.median(added), result
+    call, solve = min(by_clock)
+    return statistics.median(seconds), call / solve - 1, result
 
 
 def distance(flows: Any, others: Any) -> str:

@@ -112,7 +112,8 @@ enum Values<'py> {
 impl<'py> Values<'py> {
     /// Whole numbers if all are, so that they join with the user's own tables.
     fn of_ids(py: Python<'py>, ids: &[&str]) -> PyResult<Self> {
-        let whole = |id: &&str| id.parse().ok().filter(|number: &i64| number.to_string() == *id);
+        let is_padded = |id: &str| id.starts_with(['0', '+']) && id != "0" || id.starts_with("-0");
+        let whole = |id: &&str| id.parse().ok().filter(|_| !is_padded(id));
         Ok(match ids.iter().map(whole).collect::<Option<Vec<_>>>() {
             Some(numbers) => Self::Array("int64", array(py, &numbers, i64::to_ne_bytes)?),
             None => Self::Texts(ids.iter().copied().map(String::from).collect()),

@@ -163,7 +163,28 @@ impl Cells {
             return;
         }
         self.list.push((origin, destination, trips));
-        // Merging as the list grows keeps its size to that of the table, not of the file.
+        self.merge_if_grown();
+    }
+
+    /// Adds those of an origin's `trips` to each of `destinations` that are not zero.
+    pub(crate) fn push_row(&mut self, origin: ZoneId, destinations: &[ZoneId], trips: &[f64]) {
+        if self.merged > limits::PAIRS.most {
+            return;
+        }
+        let mut end = self.list.len();
+        self.list.resize(end + trips.len(), Default::default());
+        // A zero is written and then written over, since a jump past each would be mispredicted.
+        for (&destination, &trips) in destinations.iter().zip(trips) {
+            self.list[end] = (origin, destination, trips);
+            end += usize::from(trips != 0.0);
+        }
+        self.list.truncate(end);
+        self.merge_if_grown();
+    }
+
+    /// Merging as the list grows keeps its size to that of the table, not of the file.
+    #[inline]
+    fn merge_if_grown(&mut self) {
         if self.list.len() > self.merged + (self.merged / 2).max(1 << 20) {
             self.merge();
         }
@@ -171,6 +192,10 @@ impl Cells {
 
     fn merge(&mut self) {
         let before = self.list.len();
+        if self.list.is_sorted_by(|a, b| (a.0, a.1) < (b.0, b.1)) {
+            self.merged = before;
+            return;
+        }
         self.list.sort_by_key(|cell| (cell.0, cell.1));
         self.list.dedup_by(|next, kept| {
             let same = (next.0, next.1) == (kept.0, kept.1);

@@ -34,24 +34,29 @@ impl MatrixRows<'_> {
         &self,
         first: usize,
         values: &[f64],
-        mut is_absent: impl FnMut(f64) -> bool,
+        is_absent: impl Fn(f64) -> bool,
         cells: &mut Cells,
     ) -> Option<()> {
-        let ends: Vec<_> = self.ids.iter().map(|id| (id, self.ends.find(id))).collect();
-        for (&(origin, from), row) in ends[first..].iter().zip(values.chunks(ends.len().max(1))) {
-            for (&(destination, to), &trips) in ends.iter().zip(row) {
-                if trips == 0.0 || is_absent(trips) {
+        let ids = self.ids;
+        let zones: Option<Vec<_>> = ids.iter().map(|id| self.ends.find(id)).collect();
+        for (index, row) in (first..ids.len()).zip(values.chunks(ids.len().max(1))) {
+            let is_plain =
+                |all: bool, &trips: &f64| all & (0.0..MARKER).contains(&trips) & !is_absent(trips);
+            if let Some(zones) = &zones
+                && row.iter().fold(true, is_plain)
+            {
+                cells.push_row(zones[index], zones, row);
+                continue;
+            }
+            let origin = &ids[index];
+            for (destination, &trips) in ids.iter().zip(row) {
+                if is_absent(trips) {
                     continue;
                 }
                 if !(0.0..MARKER).contains(&trips) {
                     return self.refuse([origin, destination], trips);
                 }
-                match from.zip(to) {
-                    Some((from, to)) => cells.push(from, to, trips),
-                    None => {
-                        cells.add(self.ends, [origin, destination], trips, || self.location.clone())
-                    }
-                }
+                cells.add(self.ends, [origin, destination], trips, || self.location.clone());
             }
         }
         Some(())
@@ -108,6 +113,8 @@ pub(super) fn read(matrix: &Matrix, demand: &DemandFile) -> Option<Vec<Cells>> {
         return demand.stop(&format!("two rows are labelled {}", quoted(twice)), "Keep one");
     }
     let mut cells = Cells::default();
+    let pairs = matrix.cells.iter().filter(|&&trips| trips != 0.0).count();
+    cells.list.reserve_exact(pairs.min(limits::PAIRS.most) + size);
     let rows = MatrixRows { of: String::new(), ids, ends, location, diagnostics };
     rows.add(0, &matrix.cells, |_| false, &mut cells)?;
     cells.close_matrix(ends, location, diagnostics);

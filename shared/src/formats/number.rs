@@ -84,13 +84,13 @@ pub(crate) fn plain(text: &str) -> Option<f64> {
 
 /// Appends `value` as no table can misread it, whatever that table's own decimal mark.
 pub(crate) fn write(text: &mut String, value: f64) {
-    if value.fract() == 0.0 && value.abs() < i64::MAX as f64 {
+    if value.abs() < i64::MAX as f64 && value as i64 as f64 == value {
         return text.push_str(itoa::Buffer::new().format(value as i64));
     }
     let mut buffer = zmij::Buffer::new();
     let shortest = buffer.format(value);
     text.push_str(shortest);
-    if is_grouped(shortest, '.') {
+    if matches!(shortest.as_bytes(), [.., b'.', _, _, _]) && is_grouped(shortest, '.') {
         text.push('0');
     }
 }

@@ -202,11 +202,8 @@ impl Reader<'_> {
         let numbers = self.numbers(matrix, "matrix", name)?;
         let absent = self.absent(matrix, name)?;
         let mut unset = 0;
-        let mut is_absent = |cell: f64| {
-            let is_marked = absent
-                .is_some_and(|na| numbers.is_stored(na, cell) || (na.is_nan() && cell.is_nan()));
-            unset += usize::from(cell.is_nan() && !is_marked);
-            is_marked || cell.is_nan()
+        let is_marked = |cell: f64| {
+            absent.is_some_and(|na| numbers.is_stored(na, cell) || (na.is_nan() && cell.is_nan()))
         };
         let Self { location, diagnostics, .. } = self;
         let of = format!(" of {}", quoted(name));
@@ -220,7 +217,8 @@ impl Reader<'_> {
         for first in (0..size).step_by(step) {
             let values =
                 self.intact(numbers.rows(matrix, first as u64, step.min(size - first) as u64))?;
-            rows.add(first, &values, &mut is_absent, cells)?;
+            unset += values.iter().filter(|&&cell| cell.is_nan() && !is_marked(cell)).count();
+            rows.add(first, &values, |cell| cell.is_nan() || is_marked(cell), cells)?;
         }
         if unset > 0 {
             let text = format!(

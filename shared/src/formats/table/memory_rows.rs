@@ -59,4 +59,10 @@ impl Rows for MemoryRows<'_> {
         }
         Some(index + 1)
     }
+
+    fn number(&self, column: usize) -> Option<f64> {
+        let MemoryColumn::Numbers(cells) = &self.columns[column].1 else { return None };
+        // Adding zero turns -0 into 0.
+        Some(cells.get(self.rows.start.checked_sub(1)?)? + 0.0)
+    }
 }

@@ -345,6 +345,10 @@ impl<'a> Table<'a> {
     /// A cell that must hold a number.
     pub(crate) fn number(&self, column: Column, range: Range) -> Option<f64> {
         let text = self.text(column);
+        let held = column.and_then(|index| self.rows.number(index));
+        if held.is_some_and(|value| range.holds(value)) {
+            return held;
+        }
         let read = number::localised(text).map(|(value, mark)| {
             let first = || self.first_decimal_mark();
             self.decimal
@@ -365,15 +369,15 @@ impl<'a> Table<'a> {
     /// The same, where a blank stands for a usual value. In memory a blank is a NaN, which a
     /// failed join or a division leaves as readily as a person does, and so it is a fault.
     pub(crate) fn defaulted(&self, column: Column, range: Range) -> Option<f64> {
-        match self.is_blank(column) {
-            true if column.and(self.diagnostics.in_memory(self.file.path())).is_none() => None,
+        match self.is_blank(Some(column?)) {
+            true if self.diagnostics.in_memory(self.file.path()).is_none() => None,
             _ => self.number(column, range),
         }
     }
 
     /// A cell that holds yes or no, or is blank.
     pub(crate) fn flag(&self, column: Column) -> Option<bool> {
-        match self.text(column).to_lowercase().as_str() {
+        match self.text(Some(column?)).to_lowercase().as_str() {
             "yes" | "y" | "true" | "t" | "1" | "1.0" => Some(true),
             "no" | "n" | "false" | "f" | "0" | "0.0" => Some(false),
             _ if self.is_blank(column) => None,

@@ -9,6 +9,11 @@ pub(super) trait Rows {
     /// Reads a row, and gives its line or record. `None` at the end, or after a fault.
     fn next(&mut self, row: &mut StringRecord) -> Option<usize>;
 
+    /// A cell of the last row, if it is held as a number, and so need not be parsed.
+    fn number(&self, _column: usize) -> Option<f64> {
+        None
+    }
+
     /// The points of the last row's shape, if the file has shapes.
     fn shape(&self) -> &[[f64; 2]] {
         &[]

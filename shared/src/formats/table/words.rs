@@ -32,10 +32,19 @@ pub(crate) fn is_total(cell: &str) -> bool {
 }
 
 /// Whether `cell` is empty, or holds one of the words that programs write for that.
+#[inline]
 pub(crate) fn is_blank(cell: &str) -> bool {
     matches!(cell, "" | "NA" | "N/A" | "n/a" | "NULL" | "null" | "NaN" | "nan" | "NAN" | "<NA>")
 }
 
+#[inline]
 pub(super) fn trim(cell: &str) -> &str {
+    match cell.as_bytes() {
+        [b'!'..=b'~'] | [b'!'..=b'~', .., b'!'..=b'~'] => cell,
+        _ => trim_any(cell),
+    }
+}
+
+fn trim_any(cell: &str) -> &str {
     cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
 }
