@@ -7,6 +7,7 @@ mod cards;
 mod damage;
 mod demand;
 mod gmns;
+mod memory;
 mod networks;
 mod projects;
 mod saving;
