@@ -6,7 +6,9 @@ benches/search.py target/release/braess ../shared/data [SECTION ...]
 
 import argparse
 import csv
+import os
 import random
+import shutil
 import statistics
 import subprocess
 from collections.abc import Callable, Iterable, Sequence
@@ -139,6 +141,19 @@ def nine(lab: Lab) -> None:
                 yield [score.replace("_", " ") + note, solves, *cells]
 
     table(["score", "solves", "mean", "within 90% interval", "error of the means"], rows())
+
+
+def intervals(lab: Lab) -> None:
+    """How often the interval of the one answer holds its true value, at seven budgets on each."""
+    at = (12, 20, 30, 60)
+    studies = [
+        (name, lab.study(name, f"budget_share = {tenths / 10}", TIME_ONLY))
+        for name in NINE
+        for tenths in range(2, 9)
+    ]
+    found = [lab.bench(name, study, at, seeds=1, truth=lab.truth(name)) for name, study in studies]
+    shares = [percent(found, ("kg", solves, "coverage"), 0).split()[0] for solves in at]
+    table(["solves", "within 90% interval"], zip(at, shares))
 
 
 def published(lab: Lab) -> None:
@@ -331,10 +346,89 @@ def guided(lab: Lab) -> None:
     table(["score", "projects", "flags", "stand-ins", *at, "within 90% interval"], map(row, cases))
 
 
+def widenings(lab: Lab, stem: str, zones: int, count: int) -> Path:
+    """A list of projects that each add half to the capacity of a random road."""
+    text = (lab.data / "tntp" / f"{stem}_net.tntp").read_text()
+    rows = [line.split() for line in text.splitlines() if line.strip()[:1].isdigit()]
+    roads = {(r[0], r[1]) for r in rows if min(map(int, r[:2])) > zones and float(r[4]) > 0}
+    rng = random.Random(1)
+    chosen = rng.sample(sorted(roads), count)
+    path = lab.out / f"{Path(stem).name}-{count}.csv"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(
+        "project,cost,action,from,to,capacity_factor\n"
+        + "".join(f"w{a}-{b},{rng.randint(10, 60)},change,{a},{b},1.5\n" for a, b in chosen)
+    )
+    return path
+
+
+def regional_study(lab: Lab, stem: str, scale: int, projects: Path, units: str = "") -> str:
+    """A study with certain demand and a fifth of all costs to spend, up to its `[search]`."""
+    files = lab.data / "tntp" / stem
+    return (
+        f'[network]\nfile = "{files}_net.tntp"\n{units}\n'
+        f'[demand]\nfile = "{files}_trips.tntp"\nscale = {scale}\n'
+        f'[projects]\nfile = "{projects}"\nbudget_share = 0.2\n[search]\n'
+    )
+
+
+def hundreds(lab: Lab) -> None:
+    """What the answer saves with hundreds of projects, in vehicle-hours."""
+    chicago, berlin = "Chicago-Sketch/ChicagoSketch", "Berlin-Mitte-Center/berlin-mitte-center"
+    anaheim, metric = "Anaheim/Anaheim", 'time_unit = "seconds"\nlength_unit = "metres"'
+    given = lab.data / "projects/chicago_sketch_500.csv"
+    studies = {
+        "Chicago Sketch, 500": regional_study(lab, chicago, 1, given),
+        "Anaheim, 500": regional_study(
+            lab, anaheim, 2, widenings(lab, anaheim, 38, 500), 'length_unit = "feet"'
+        ),
+        "Berlin, 300": regional_study(lab, berlin, 2, widenings(lab, berlin, 36, 300), metric),
+    }
+
+    def row(name: str) -> Sequence[object]:
+        folder, study = name.split(",")[0], studies[name] + TIME_ONLY
+        ranking = lab.bench(folder, study, [1, 502], policies="ranking", seeds=1)
+        kg = lab.bench(folder, study, [8, 20, 60], seeds=3)
+        baseline = ranking["ranking", 1, "best_total"][0]
+        totals = [kg["kg", solves, "best_total"] for solves in (8, 20, 60)]
+        totals.append(ranking["ranking", 502, "best_total"])
+        return [name, *(f"{baseline - statistics.fmean(seeds):,.2f}" for seeds in totals)]
+
+    table(["projects", "`kg`, 8", "20", "60", "`ranking`"], map(row, studies))
+
+
+def growth(lab: Lab) -> None:
+    """Processor seconds of whole default studies of Chicago Sketch, on one worker."""
+    chicago = "Chicago-Sketch/ChicagoSketch"
+
+    def row(count: int) -> Sequence[object]:
+        study, out = lab.out / "growth.toml", lab.out / "growth"
+        projects = widenings(lab, chicago, 387, count)
+        study.write_text(regional_study(lab, chicago, 1, projects))
+        shutil.rmtree(out, ignore_errors=True)
+        commands = [
+            ["coordinator", str(study), "--out", str(out), "--listen", "127.0.0.1:0"],
+            ["worker", "--access", str(out / "access.json"), "--threads", "1"],
+        ]
+        started = [
+            subprocess.Popen([str(lab.binary), *command, "--quiet"], stdout=subprocess.DEVNULL)
+            for command in commands
+        ]
+        used = [os.wait4(process.pid, 0) for process in started]
+        if any(status for _, status, _ in used):
+            raise SystemExit(f"the study of {count} projects failed")
+        seconds = [usage.ru_utime + usage.ru_stime for _, _, usage in used]
+        times = (f"{value:.1f}" for value in seconds)
+        return [count, *times, f"{seconds[1] / sum(seconds):.0%}", used[0][2].ru_maxrss // 1000]
+
+    header = ["projects", "coordinator", "worker", "share solving", "coordinator, MB"]
+    table(header, map(row, (100, 250, 500, 1000)))
+
+
 def main() -> None:
     """Runs the sections that are named, or all of them."""
-    sections: list[Callable[[Lab], None]] = [nine, published, twenty, rivals, speed]
-    sections += [dissertation, guided]
+    sections: list[Callable[[Lab], None]] = [nine, intervals, published, twenty, rivals, speed]
+    sections += [dissertation, guided, hundreds, growth]
     by_name = {section.__name__: section for section in sections}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path)

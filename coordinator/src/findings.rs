@@ -2,7 +2,7 @@
 
 use std::{fs, io, path::Path};
 
-use braess_model::{Appraisal, Model, Programme, Repricing, Settings};
+use braess_model::{Appraisal, Model, Objective, Programme, Repricing, Settings};
 use braess_report::{self as report, Basis, Evidence, Results};
 use braess_search::{Answer, Choice, Problem, Search, Worth};
 use serde_json::json;
@@ -62,7 +62,9 @@ impl Findings {
         for record in results.guide_solves.iter().chain(&results.records) {
             record.outcome().inspect(|outcome| search.tell_job(&job(record), outcome));
         }
-        let (answer, programmes) = search.answer_with_programmes(header.phase == Phase::Closed);
+        let is_confirmed =
+            header.phase == Phase::Closed && results.records.iter().any(|r| r.confirmation);
+        let (answer, programmes) = search.answer_with_programmes(is_confirmed);
         results.set_answer(answer, search.posterior());
         results.appraisal = repriced(header.appraisal.as_ref(), &results.model, repricing)?;
         results.searched_appraisal =
@@ -132,9 +134,25 @@ impl Findings {
                 .map_or_else(|| folder.remove(name), |own| folder.write(name, own.as_bytes()))?;
         }
         let earlier = convergence::replay(results, problem, search)?;
-        let page =
-            report::page(results, search.posterior(), &earlier, search.left_to_gain(), &flows);
+        let page = report::page(
+            results,
+            search.posterior(),
+            &earlier,
+            &self.cheaper(),
+            search.left_to_gain(),
+            &flows,
+        );
         write("report.html", page.map(Some))
+    }
+
+    /// The best portfolio for each budget, where the answer does not hold those already.
+    fn cheaper(&self) -> Vec<Choice> {
+        let settings = &self.results.settings;
+        let with_cost = [Objective::Measure(report::leading_measure(settings)), Objective::Cost];
+        let lacks_cost =
+            !settings.objectives.contains(&Objective::Cost) && !self.results.has_programmes();
+        let answer = lacks_cost.then(|| self.search.answer_for(&with_cost).ok()).flatten();
+        answer.unwrap_or_default().portfolios
     }
 
     /// The study's roads, projects and measures.

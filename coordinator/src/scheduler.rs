@@ -9,6 +9,7 @@ use tracing::warn;
 use crate::store::{Header, Phase};
 
 /// The most tasks picked at once for `batch = "auto"`, so that the first do not wait for the last.
+/// Many workers may have half of their open tasks at once, since larger picks take less time a task.
 const LARGEST_PICK: usize = 32;
 
 /// A study with no sample gives up once this many of its first tasks have all been set aside.
@@ -284,7 +285,8 @@ impl Scheduler {
             Batch::Fixed(size) if informed => size.get(),
             Batch::Fixed(_) => 0,
             Batch::Auto => {
-                target_open.max(1).saturating_sub(self.pending_runs().count()).min(LARGEST_PICK)
+                let lacking = target_open.max(1).saturating_sub(self.pending_runs().count());
+                lacking.min(LARGEST_PICK.max(target_open / 2))
             }
         };
         let count = wanted.min(self.evaluations_left());

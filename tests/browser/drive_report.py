@@ -75,12 +75,32 @@ def check_map(page):
         assert len(views) == 3
 
 
+def check_table(page, result):
+    def column(index):
+        script = """return Array.from(document.querySelectorAll('#projects tbody tr'))
+            .filter((row) => row.offsetHeight > 0).map((row) => row.cells[arguments[0]].textContent)"""
+        return page.execute_script(script, index)
+
+    by_cost = page.find_elements(By.CSS_SELECTOR, "#projects thead button")[2]
+    for falling in (True, False):
+        by_cost.send_keys(Keys.ENTER)
+        costs = [float(cost.replace(",", "")) for cost in column(2)]
+        assert costs == sorted(costs, reverse=falling)
+    if len(costs) > 30:
+        page.find_element(By.ID, "project-chosen").send_keys(Keys.SPACE)
+        assert sorted(column(1)) == sorted(best_within(result, result["budget"]))
+        page.find_element(By.ID, "project-chosen").send_keys(Keys.SPACE)
+        page.find_element(By.ID, "project-search").send_keys("WIDEN-7")
+        assert sorted(column(1)) == ["widen-7", "widen-70"]
+
+
 def check(page, folder):
     url = (folder / "report.html").resolve().as_uri()
     result = json.loads((folder / "result.json").read_text())
     page.get_log("performance")
     page.get(url)
     check_map(page)
+    check_table(page, result)
     check_slider(page, result)
     check_selection(page)
     assert not page.find_elements(By.ID, "injected")

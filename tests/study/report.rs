@@ -92,7 +92,7 @@ fn studies_with_little_to_choose_still_get_a_report() {
 fn the_report_works_in_a_browser() {
     let (town, grid) = (
         awkward_town(),
-        Sandbox::grid(4, 8, "budget_share = 0.4\n[search]\nobjectives = [\"travel_time\"]"),
+        Sandbox::grid(7, 70, "budget_share = 0.2\n[search]\nobjectives = [\"travel_time\"]"),
     );
     grid.braess("run study.toml --out out --evaluations 20");
     let mut python = town.command("python3");

@@ -67,7 +67,8 @@ impl Comparison {
             let mut truth = Truth::new(subject.truth(), &study.settings, table, is_stand_in)?;
             tracing::info!("running {} searches", searches.len());
             let trial = |(policy, settings): &(&str, Settings)| {
-                Trial::run(&subject, policy, settings, &checkpoints)
+                on_one_thread(|| Trial::run(&subject, policy, settings, &checkpoints))?
+                    .map_err(Error::from)
             };
             let trials: Vec<_> = searches.par_iter().map(trial).collect::<Result<_, _>>()?;
             truth.learn(trials.iter().flat_map(Trial::portfolios));
@@ -108,4 +109,12 @@ impl Comparison {
         checkpoints.dedup();
         checkpoints
     }
+}
+
+/// Keeps `work` from sharing its own with the pool, which would hand it other searches while its
+/// picks are being timed.
+fn on_one_thread<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().map_err(Error::failed)?;
+    let done = std::thread::scope(|scope| scope.spawn(|| pool.install(work)).join());
+    Ok(done.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
 }

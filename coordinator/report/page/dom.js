@@ -1,8 +1,11 @@
 // Elements and figures. Users' text only ever enters the page as text nodes.
-/* exported Z90, byId, html, svg, fill, figure, rounded, withRange, percent, capitalised */
+/* exported Z90, MANY_PROJECTS, byId, html, svg, fill, figure, rounded, withRange, percent, capitalised */
 
 /** Nine in ten of a normal distribution lie within this many standard deviations. */
 const Z90 = 1.645;
+
+/** More projects than this are searched for in the table, and not all named or numbered elsewhere. */
+const MANY_PROJECTS = 30;
 
 /** @typedef {Record<string, string | number>} Attributes */
 

@@ -1,5 +1,5 @@
 // Ties the slider, the list, the charts and the map to one chosen portfolio.
-/* global byId, html, fill, figure, rounded, frontChart, convergenceChart, roadMap, describe, scenarioTable */
+/* global byId, html, fill, figure, rounded, frontChart, convergenceChart, roadMap, describe, scenarioTable, projectTable */
 
 function main() {
   /** @type {ReportData} */
@@ -8,6 +8,7 @@ function main() {
   const slider = /** @type {HTMLInputElement} */ (byId("budget"));
   const list = /** @type {HTMLSelectElement} */ (byId("portfolio"));
   const showOnMap = map && roadMap(map, front);
+  const showInTable = projectTable(front.projects);
   const last = levels.length - 1;
   /** @type {ReturnType<typeof frontChart>[]} */
   let charts = [];
@@ -24,6 +25,7 @@ function main() {
     byId("selection").replaceChildren(...describe(front, portfolio, levels[level]));
     byId("scenarios").replaceChildren(...scenarioTable(front, portfolios[portfolio]));
     charts.forEach((chart) => chart.show(portfolio, budget));
+    showInTable(portfolios[portfolio].projects);
     if (showOnMap) showOnMap(portfolio);
   };
   const choose = (/** @type {number} */ portfolio) => {

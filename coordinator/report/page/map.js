@@ -1,9 +1,12 @@
 // The map: roads, projects, and where traffic rises and falls.
-/* global byId, svg, fill, rounded */
+/* global MANY_PROJECTS, byId, svg, fill, rounded */
 /* exported roadMap */
 
 /** Changes in traffic are drawn in this many widths. */
 const WIDTHS = 7;
+
+/** Among many projects, badges keep this many radii apart, so that the roads show between them. */
+const CROWDED_GAP = 6;
 
 /**
  * @param {Segment[]} segments
@@ -87,8 +90,9 @@ function roadMap(map, front) {
 
   // `pixel` is the size of a screen pixel in the drawing's units.
   const view = { x: 0, y: 0, pixel: 1 };
-  /** @type {number[]} */
-  let built = [];
+  const isCrowded = map.projects.length > MANY_PROJECTS;
+  /** @type {Set<number>} */
+  let built = new Set();
   const draw = () => {
     const [width, height] = [root.clientWidth * view.pixel, root.clientHeight * view.pixel];
     fill(root, { viewBox: `${view.x - width / 2} ${view.y - height / 2} ${width} ${height}` }, []);
@@ -98,25 +102,29 @@ function roadMap(map, front) {
       const segments = map.projects[project];
       const points = segments[Math.floor((segments.length - 1) / 2)];
       const [a, b, c, d] = points.slice(2 * Math.floor((points.length - 4) / 4));
-      const isBuilt = built.includes(project);
+      const isBuilt = built.has(project);
+      if (isCrowded && (Math.abs(a - view.x) > width / 2 || Math.abs(b - view.y) > height / 2)) return [];
       const radius = (isBuilt ? 10 : 8) * view.pixel;
       // Beside the road, so as not to hide it, and clear of earlier badges where there is room.
       const spots = [1, -1, 2.6, -2.6].map((side) => {
         const shift = (side * 1.5 * radius) / (Math.hypot(c - a, d - b) || 1);
         return [(a + c) / 2 - shift * (d - b), (b + d) / 2 + shift * (c - a)];
       });
-      const [x, y] = spots.find(([p, q]) => taken.every(([r, s]) => Math.hypot(p - r, q - s) > 1.9 * radius)) || spots[0];
+      const gap = (isCrowded ? CROWDED_GAP : 1.9) * radius;
+      const free = spots.slice(0, isCrowded ? 2 : 4).find(([p, q]) => taken.every(([r, s]) => Math.hypot(p - r, q - s) > gap));
+      if (isCrowded && !free) return [];
+      const [x, y] = free || spots[0];
       taken.push([x, y]);
       return svg(
         "g",
         {},
         svg("title", {}, front.projects[project]),
         svg("circle", { class: isBuilt ? "badge built" : "badge", cx: x, cy: y, r: radius }),
-        svg("text", { x, y, "font-size": 1.1 * radius }, String(project + 1)),
+        svg("text", { x, y, "font-size": (project < 99 ? 1.1 : 0.9) * radius }, String(project + 1)),
       );
     };
-    const unbuilt = [...map.projects.keys()].filter((project) => !built.includes(project));
-    badges.replaceChildren(...[...built, ...unbuilt].filter((project) => map.projects[project].length > 0).map(badge).reverse());
+    const unbuilt = [...map.projects.keys()].filter((project) => !built.has(project));
+    badges.replaceChildren(...[...built, ...unbuilt].filter((project) => map.projects[project].length > 0).flatMap(badge).reverse());
   };
   /** @type {(segments: Segment[], room: number) => void} */
   const fit = (segments, room) => {
@@ -145,9 +153,9 @@ function roadMap(map, front) {
   (map.roads.length > 1000 ? fitProjects : fitAll)();
 
   return (/** @type {number} */ portfolio) => {
-    built = front.portfolios[portfolio].projects;
+    built = new Set(front.portfolios[portfolio].projects);
     schemes.replaceChildren(
-      ...map.projects.map((segments, project) => lines(segments, { class: built.includes(project) ? "scheme built" : "scheme" })),
+      ...map.projects.map((segments, project) => lines(segments, { class: built.has(project) ? "scheme built" : "scheme" })),
     );
     const changes = map.changes[portfolio];
     const { layers, largest } = flowLayers(changes ? map.roads : [], changes || []);
@@ -155,7 +163,7 @@ function roadMap(map, front) {
     const traffic = changes
       ? `Wider lines are larger changes in traffic, both directions together, in the likeliest scenario; the widest is ${rounded(largest, 2)} vehicles.`
       : "Changes in traffic are not available for it; they are for portfolios that the built-in model solved in every scenario.";
-    byId("map-caption").textContent = `The portfolio chosen above, with projects numbered as in the table below. ${built.length > 0 ? traffic : ""}`;
+    byId("map-caption").textContent = `The portfolio chosen above, with projects numbered as in the table below${isCrowded ? " where there is room; zoom in for more numbers" : ""}. ${built.size > 0 ? traffic : ""}`;
     draw();
   };
 }

@@ -1,5 +1,5 @@
 // The chosen portfolio in words and figures.
-/* global html, figure, rounded, withRange, percent, capitalised */
+/* global MANY_PROJECTS, html, figure, rounded, withRange, percent, capitalised */
 /* exported describe, scenarioTable */
 
 const EVIDENCE = {
@@ -39,7 +39,7 @@ function describe(front, index, level) {
   const chips = projects.map((project) => html("li", {}, html("b", {}, String(project + 1)), html("span", {}, front.projects[project])));
   return [
     html("h3", {}, `${role}: ${projects.length} project${projects.length === 1 ? "" : "s"} for ${figure(cost)}`),
-    html("ul", { class: "chips" }, ...chips),
+    projects.length > MANY_PROJECTS ? html("p", {}, html("a", { href: "#project-filter" }, "The table of projects"), " can list them.") : html("ul", { class: "chips" }, ...chips),
     html("p", {}, projects.length === 0 ? "Nothing is built, and nothing changes." : [...effects, basis].join(" ")),
     html("p", {}, againstRanking(level, front.measures[0])),
   ];

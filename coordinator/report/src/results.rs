@@ -187,7 +187,7 @@ impl Results {
     }
 
     /// Whether the search was for programmes.
-    pub(crate) fn has_programmes(&self) -> bool {
+    pub fn has_programmes(&self) -> bool {
         self.appraisal.as_ref().is_some_and(Appraisal::steers_search)
     }
 

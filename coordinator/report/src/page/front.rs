@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use braess_model::{Objective, Portfolio, ScenarioId};
+use braess_model::{Objective, Outcome, Portfolio, ScenarioId};
 use braess_search::{Choice, Estimate, space::fits};
 use serde_json::{Value, json};
 
@@ -33,7 +33,8 @@ pub(super) struct Level {
 }
 
 impl Front {
-    pub(super) fn new(analysis: &Analysis) -> Self {
+    /// `cheaper` is what the search would answer if cost were an objective too.
+    pub(super) fn new(analysis: &Analysis, cheaper: &[Choice]) -> Self {
         let (results, rules) = (analysis.results, &analysis.model.rules);
         let answer = &results.answer;
         let dearest = answer.portfolios.iter().map(|choice| choice.cost).fold(0.0, f64::max);
@@ -45,8 +46,22 @@ impl Front {
 
         let mut choices: Vec<_> =
             answer.portfolios.iter().chain(&answer.alternatives).cloned().collect();
-        if !results.settings.objectives.contains(&Objective::Cost) {
-            choices.extend(cheaper(analysis, ranked.iter().map(|(_, portfolio)| portfolio)));
+        let rankings = ranked.iter().map(|(_, portfolio)| portfolio);
+        if results.settings.objectives.contains(&Objective::Cost) {
+            let is_new = |new: &Choice| {
+                let value = |choice: &Choice| choice.values[analysis.leading].mean;
+                !answer
+                    .portfolios
+                    .iter()
+                    .any(|old| old.cost <= new.cost && value(old) <= value(new))
+            };
+            choices.extend(below_answer(analysis, rankings).into_iter().filter(is_new));
+        } else {
+            let solved = results.records.iter().filter(|record| record.sample().is_some());
+            let found = solved
+                .map(|record| &record.task.portfolio)
+                .chain(cheaper.iter().map(|c| &c.portfolio));
+            choices.extend(below_answer(analysis, found.chain(rankings)));
         }
         choices.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         let choices = thinned(analysis, choices);
@@ -114,13 +129,18 @@ impl Front {
     }
 }
 
-/// A study without cost among its objectives has no front. The portfolios that it solved, and
-/// the rankings, stand in for one at the budgets below its answer's.
-fn cheaper<'a>(analysis: &'a Analysis, ranked: impl Iterator<Item = &'a Portfolio>) -> Vec<Choice> {
+/// Those of `portfolios` that cost less than the recommended one, and save less.
+fn below_answer<'a>(
+    analysis: &Analysis,
+    portfolios: impl Iterator<Item = &'a Portfolio>,
+) -> Vec<Choice> {
     let (model, best, answer) = (analysis.model, analysis.recommended, &analysis.results.answer);
-    let solved = analysis.results.records.iter().filter(|record| record.sample().is_some());
-    let mut portfolios: BTreeSet<_> =
-        solved.map(|record| &record.task.portfolio).chain(ranked).collect();
+    let mut portfolios: BTreeSet<_> = portfolios.collect();
+    for (task, outcome) in analysis.results.outcomes() {
+        if matches!(outcome, Outcome::Infeasible(_)) {
+            portfolios.remove(&task.portfolio);
+        }
+    }
     for given in answer.portfolios.iter().chain(&answer.alternatives) {
         portfolios.remove(&given.portfolio);
     }

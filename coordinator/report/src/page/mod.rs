@@ -17,7 +17,7 @@ use std::io;
 
 use askama::Template;
 use braess_model::{Portfolio, figure};
-use braess_search::{Answer, Posterior};
+use braess_search::{Answer, Choice, Posterior};
 use serde_json::{Value, json};
 
 use self::{
@@ -41,6 +41,7 @@ const SCRIPT: &str = concat!(
     include_str!("../../page/chart.js"),
     include_str!("../../page/map.js"),
     include_str!("../../page/selection.js"),
+    include_str!("../../page/table.js"),
     include_str!("../../page/main.js"),
 );
 
@@ -80,12 +81,14 @@ struct Sections {
     is_noisy: bool,
 }
 
-/// The answer for a meeting. `earlier` holds the answers after some numbers of tasks, and
-/// `left_to_gain` the share of the saving that more tasks are expected to bring.
+/// The answer for a meeting. `earlier` holds the answers after some numbers of tasks,
+/// `cheaper` the best portfolios for smaller budgets if cost is no objective, and `left_to_gain` the
+/// share of the saving that more tasks are expected to bring.
 pub fn page(
     results: &Results,
     posterior: Option<Posterior>,
     earlier: &[(usize, Answer)],
+    cheaper: &[Choice],
     left_to_gain: Option<f64>,
     flows: Flows,
 ) -> io::Result<String> {
@@ -111,7 +114,7 @@ pub fn page(
             (guidance::noise(analysis), guidance::comparisons(analysis));
     }
     if let Some(analysis) = analysis.filter(|_| !results.has_programmes()) {
-        let front = Front::new(&analysis);
+        let front = Front::new(&analysis, cheaper);
         let convergence = convergence(&analysis, earlier);
         let map = map::data(results, &front, flows)?;
         let (helping, undercutting) = projects::pairs(&analysis);

@@ -12,6 +12,8 @@ use super::{
 const CANDIDATES: usize = 40;
 /// Of each kind.
 const PAIRS: usize = 4;
+/// The most projects that get a sentence on their harm.
+const HARMFUL: usize = 8;
 
 pub(super) struct Row {
     pub(super) name: String,
@@ -23,6 +25,8 @@ pub(super) struct Row {
     pub(super) budgets: String,
     /// The same as the start and width of each stretch, in percent of the largest budget.
     pub(super) stretches: Vec<[String; 2]>,
+    /// What the table sorts its cost, its two savings and its budgets by. Empty where there is none.
+    pub(super) keys: [String; 4],
 }
 
 pub(super) struct Pair {
@@ -57,7 +61,14 @@ pub(super) fn rows(analysis: &Analysis, front: &Front) -> Vec<Row> {
             }
             [first, .., last] => format!("at times, {}", words(&(first.0, last.1))),
         };
+        let keys = [
+            Some(analysis.model.rules.costs[project.index()]),
+            analysis.alone[project.index()].map(|worth| worth.mean),
+            analysis.inside[project.index()].map(|worth| worth.mean),
+            Some(stretches.iter().map(|(first, last)| percent(last + 1 - first)).sum()),
+        ];
         Row {
+            keys: keys.map(|key| key.map(|key| (key as f32).to_string()).unwrap_or_default()),
             name: analysis.name(project).to_owned(),
             cost: figure(analysis.model.rules.costs[project.index()]),
             recommended: analysis.recommended.portfolio.contains(project),
@@ -129,7 +140,7 @@ pub(super) fn pairs(analysis: &Analysis) -> (Vec<Pair>, Vec<Pair>) {
     (strongest(true), strongest(false))
 }
 
-/// A sentence for each project that clearly makes things worse.
+/// A sentence for each project that clearly makes things worse, or for the worst if they are many.
 pub(super) fn harmful(analysis: &Analysis) -> Vec<String> {
     let harm = |worth: Option<Estimate>| {
         worth.filter(|worth| worth.mean < 0.0 && analysis.is_clear(*worth))
@@ -157,5 +168,18 @@ pub(super) fn harmful(analysis: &Analysis) -> Vec<String> {
             analysis.label(analysis.leading)
         ))
     };
-    analysis.model.rules.projects().filter_map(sentence).collect()
+    let worst = |project: &ProjectId| {
+        let worths = [analysis.alone[project.index()], analysis.inside[project.index()]];
+        worths.into_iter().filter_map(harm).map(|worth| worth.mean).fold(0.0, f64::min)
+    };
+    let mut projects: Vec<_> = analysis.model.rules.projects().collect();
+    projects.sort_by(|a, b| worst(a).total_cmp(&worst(b)));
+    let mut sentences: Vec<_> = projects.into_iter().filter_map(sentence).collect();
+    if sentences.len() > HARMFUL + 1 {
+        let rest = sentences.split_off(HARMFUL).len();
+        sentences.push(format!(
+            "So do {rest} more, by less. Sort the table by its savings to see them."
+        ));
+    }
+    sentences
 }

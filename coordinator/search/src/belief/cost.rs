@@ -1,6 +1,6 @@
 //! Costs: as listed, unless an external model reports its own.
 
-use std::{cell::OnceCell, collections::BTreeMap};
+use std::{collections::BTreeMap, sync::OnceLock};
 
 use braess_model::{Portfolio, Rules};
 
@@ -26,7 +26,7 @@ const LEAST_SHARE: f64 = 0.5;
 pub(crate) struct CostBelief {
     /// The count and the sum of each portfolio's reports.
     reports: BTreeMap<Portfolio, (f64, f64)>,
-    fit: OnceCell<Fit>,
+    fit: OnceLock<Fit>,
     cost_cv: f64,
     typical: f64,
 }
@@ -60,7 +60,7 @@ impl CostBelief {
         let costs = &problem.rules.costs;
         let mean = costs.iter().sum::<f64>() / costs.len() as f64;
         let typical = if mean > 0.0 { mean } else { 1.0 };
-        Self { reports: BTreeMap::new(), fit: OnceCell::new(), cost_cv: problem.cost_cv, typical }
+        Self { reports: BTreeMap::new(), fit: OnceLock::new(), cost_cv: problem.cost_cv, typical }
     }
 
     pub(crate) fn observe(&mut self, portfolio: &Portfolio, cost: f64) {

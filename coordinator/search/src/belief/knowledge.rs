@@ -1,9 +1,8 @@
 //! A problem, the outcomes told about it, and what is believed from them.
 
 use std::{
-    cell::{OnceCell, RefCell},
     collections::BTreeSet,
-    sync::Arc,
+    sync::{Arc, Mutex, OnceLock},
 };
 
 use braess_model::{Outcome, Portfolio, ProjectId, Rules, ScenarioId, Task};
@@ -17,13 +16,14 @@ use crate::problem::{Fidelity, History, Job, Objectives, Problem, pareto};
 /// The tasks that a project must fail in before it is a suspect.
 const FAILURES_TO_SUSPECT: usize = 3;
 
-/// What is believed of one measure. Each part is worked out when it is first read.
+/// What is believed of one measure. Each part is worked out when it is first read, and on one thread:
+/// one that waited for others meanwhile might be handed work that reads it.
 #[derive(Default)]
 struct Beliefs {
-    current: OnceCell<Option<Arc<GaussianProcess>>>,
+    current: OnceLock<Option<Arc<GaussianProcess>>>,
     /// One from before the latest samples, which saves work on the current one.
-    earlier: RefCell<Option<GaussianProcess>>,
-    ensemble: OnceCell<Option<Ensemble>>,
+    earlier: Mutex<Option<GaussianProcess>>,
+    ensemble: OnceLock<Option<Ensemble>>,
 }
 
 impl Beliefs {
@@ -31,7 +31,7 @@ impl Beliefs {
         self.ensemble.take();
         if let Some(belief) = self.current.take() {
             // A guided belief is never reused, and must let go of the guide's, which is.
-            *self.earlier.get_mut() = belief.and_then(Arc::into_inner).filter(|b| !b.is_guided());
+            self.earlier = belief.and_then(Arc::into_inner).filter(|b| !b.is_guided()).into();
         }
     }
 }
@@ -112,7 +112,8 @@ impl Knowledge {
         let guide = || Some(guide_of(measure)?.after((0..measure).find_map(guide_of)));
         let Beliefs { current, earlier, .. } = &self.beliefs[measure];
         let (problem, history) = (&self.problem, &self.history);
-        let after = || GaussianProcess::after(earlier.take(), problem, history, measure, guide());
+        let earlier = || earlier.lock().ok()?.take();
+        let after = || GaussianProcess::after(earlier(), problem, history, measure, guide());
         current.get_or_init(|| after().map(Arc::new)).as_ref()
     }
 

@@ -4,6 +4,10 @@ use braess_model::{Appraisal, Model, Objective, Rules, Scenario, ScenarioId, Tas
 
 use super::staging::Staging;
 
+/// With more projects than this, a belief could hold the guesses of too few samples as observations,
+/// and a search could not try every swap.
+const FEW_PROJECTS: usize = 64;
+
 /// A study without its roads: the choices, the demands and how far a sample can be trusted.
 #[derive(Clone, Debug)]
 pub struct Problem {
@@ -182,6 +186,10 @@ impl Problem {
 
     pub(crate) fn projects(&self) -> usize {
         self.rules.costs.len()
+    }
+
+    pub(crate) fn has_many_projects(&self) -> bool {
+        self.projects() > FEW_PROJECTS
     }
 
     pub(crate) fn scenario_ids(&self) -> impl Iterator<Item = ScenarioId> + Clone + use<> {

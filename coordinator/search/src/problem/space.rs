@@ -88,6 +88,17 @@ pub(crate) fn toggled(
 /// Goes through `order` and builds each project that the rules and the budget still allow.
 pub fn filled(rules: &Rules, order: impl IntoIterator<Item = ProjectId>) -> Portfolio {
     let mut portfolio = rules.completed([]);
+    if rules.requires.is_empty() && rules.exclusive.is_empty() && rules.lifelines.is_empty() {
+        // Only the budget binds, and a running sum spares a pass over the portfolio for each project.
+        let mut cost = rules.cost(&portfolio);
+        for project in order {
+            if !portfolio.contains(project) && rules.affords(cost + rules.costs[project.index()]) {
+                cost += rules.costs[project.index()];
+                portfolio.flip(project);
+            }
+        }
+        return portfolio;
+    }
     for project in order {
         if !portfolio.contains(project) {
             let larger = with_requirements(rules, &portfolio, project);

@@ -45,22 +45,32 @@ struct Entry<'a> {
 }
 
 /// The answer among the recommendations of `policy` and the portfolios solved in every scenario.
+/// If it `must_be_solved`, no portfolio without a sample leads in the first objective.
 pub(super) fn answer(
     knowledge: &Knowledge,
     objectives: &Objectives,
     policy: &mut dyn Policy,
+    must_be_solved: bool,
 ) -> Answer {
     if !knowledge.history.has_demand() {
         return Answer::default();
     }
     let recommendations = policy.recommendations(knowledge);
     let leading = if objectives.is_single() { 1 } else { usize::MAX };
+    let leader = must_be_solved.then(|| solved_leader(knowledge, objectives)).flatten();
+    let may_stand = |p: &Portfolio| {
+        leader
+            .is_none_or(|(leader, least)| p == leader || knowledge.point(objectives, p)[0] > least)
+    };
     let recommendations =
-        recommendations.iter().filter(|portfolio| knowledge.may_answer(portfolio));
+        recommendations.iter().filter(|p| knowledge.may_answer(p) && may_stand(p));
     let settled = knowledge
         .history
         .portfolios()
-        .filter(|p| knowledge.is_solved_everywhere(p) && knowledge.may_answer(p));
+        .filter(|&p| {
+            knowledge.is_solved_everywhere(p) || leader.is_some_and(|leader| leader.0 == p)
+        })
+        .filter(|p| knowledge.may_answer(p));
     // Building no more than is committed is always an option.
     let least = Some(space::least(&knowledge.problem.rules)).filter(|p| knowledge.may_answer(p));
     let candidates: BTreeSet<_> =
@@ -109,6 +119,16 @@ pub(super) fn answer(
         portfolios: choices(knowledge, front.iter().map(|entry| entry.portfolio)),
         alternatives,
     }
+}
+
+/// Of the portfolios with a sample that build something, the best in the first objective, with its value.
+fn solved_leader<'a>(
+    knowledge: &'a Knowledge,
+    objectives: &Objectives,
+) -> Option<(&'a Portfolio, f64)> {
+    let solved =
+        knowledge.history.portfolios().filter(|p| !p.is_empty() && knowledge.may_answer(p));
+    solved.map(|p| (p, knowledge.point(objectives, p)[0])).min_by(|a, b| a.1.total_cmp(&b.1))
 }
 
 fn choices<'a>(

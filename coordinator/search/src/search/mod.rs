@@ -165,7 +165,8 @@ impl Search {
     /// The same, and for a problem with an appraisal the programme of each of its portfolios and then
     /// of each alternative. Such a choice's totals are means over the years.
     ///
-    /// Once confirmation is over, `is_final` puts first the best programme that was solved throughout.
+    /// Once confirmation is over, `is_final` puts first the best portfolio that was solved, or the best
+    /// programme that was solved throughout. A portfolio that is only predicted to beat it is left out.
     pub fn answer_with_programmes(&mut self, is_final: bool) -> (Answer, Vec<Programme>) {
         let (knowledge, settings) = (&self.knowledge, &self.settings);
         if let Some(staging) = knowledge.problem.programmes() {
@@ -176,7 +177,7 @@ impl Search {
                 [found.best, found.alternatives].concat(),
             );
         }
-        let answer = answer::answer(knowledge, &self.objectives, self.policy.as_mut());
+        let answer = answer::answer(knowledge, &self.objectives, self.policy.as_mut(), is_final);
         let choices = answer
             .portfolios
             .iter()
@@ -200,7 +201,7 @@ impl Search {
             return Ok(Programmes::new(&self.knowledge, appraisal, &settings, false)
                 .answer(&self.knowledge, appraisal));
         }
-        Ok(answer::answer(&self.knowledge, &Objectives::new(&settings), policy.as_mut()))
+        Ok(answer::answer(&self.knowledge, &Objectives::new(&settings), policy.as_mut(), false))
     }
 
     /// What is believed of any portfolio, from the same fit as the answer. `None` until there is
@@ -251,7 +252,7 @@ impl Search {
     }
 
     /// The share of the best saving, or of the front, that more solves are expected to gain.
-    /// `None` from a policy that cannot say.
+    /// `None` from a policy that cannot say, as `kg` cannot early on or among many projects.
     pub fn left_to_gain(&self) -> Option<f64> {
         self.policy.left_to_gain(&self.knowledge)
     }

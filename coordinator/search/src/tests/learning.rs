@@ -121,3 +121,80 @@ fn a_belief_holds_a_bounded_number_of_samples() {
     let best = search.answer().portfolios.remove(0);
     assert_eq!(best.values[0].mean, toy.expected(&best.portfolio));
 }
+
+/// The toy's projects undercut only their neighbours in the list, so that its best saving for each
+/// whole number of cost units follows by dynamic programming.
+fn best_savings(toy: &Toy) -> Vec<f64> {
+    let (shares, rules) = (&toy.shares[0], &toy.problem.rules);
+    let units = rules.budget.unwrap() as usize;
+    // With the last project left out, and with it built.
+    let mut best = vec![[0.0, f64::NEG_INFINITY]; units + 1];
+    for (index, &cost) in rules.costs.iter().enumerate() {
+        let overlap =
+            index.checked_sub(1).map_or(0.0, |last| 0.4 * shares[last].min(shares[index]));
+        let step = |spent: usize| {
+            let before =
+                spent.checked_sub(cost as usize).map_or([f64::NEG_INFINITY; 2], |s| best[s]);
+            [
+                f64::max(best[spent][0], best[spent][1]),
+                shares[index] + before[0].max(before[1] - overlap),
+            ]
+        };
+        best = (0..=units).map(step).collect();
+    }
+    best.iter().map(|either| 1000.0 * (1.0 - (-either[0].max(either[1])).exp())).collect()
+}
+
+fn regional_toy() -> Toy {
+    let mut toy = Toy::new(200, 0.0);
+    toy.problem.rules.costs.iter_mut().for_each(|cost| *cost = cost.round());
+    toy.problem.rules.budget = Some(120.0);
+    toy
+}
+
+/// The toy's guesses are up to a third off, and always the same way, which few samples cannot undo.
+#[test]
+fn among_hundreds_of_projects_it_comes_near_the_best_for_every_budget() {
+    let toy = regional_toy();
+    let (best, baseline) = (best_savings(&toy), toy.expected(&Portfolio::baseline()));
+    let (mut search, _) = toy.run("kg", &settings(ALL), 40, 4);
+    let front = search.answer().portfolios;
+    for budget in (20..=120).step_by(10) {
+        let affordable = front.iter().filter(|choice| choice.cost <= budget as f64);
+        let saving = affordable.map(|c| baseline - toy.expected(&c.portfolio)).fold(0.0, f64::max);
+        assert!((0.93..1.0 + 1e-9).contains(&(saving / best[budget])), "{budget}: {saving}");
+    }
+    assert_eq!(search.left_to_gain(), None);
+}
+
+#[test]
+fn among_hundreds_of_projects_it_resumes_bit_for_bit_on_any_number_of_threads() {
+    let toy = Toy::new(130, 0.1);
+    let on = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+    let (mut whole, told) = on(1).install(|| toy.run("kg", &settings(ALL), 42, 3));
+    let mut resumed = toy.search("kg", &settings(ALL));
+    told.iter().for_each(|(task, outcome)| resumed.tell(task, outcome));
+    assert_eq!(on(3).install(|| resumed.ask(40, &[])), on(1).install(|| whole.ask(40, &[])));
+}
+
+#[test]
+fn a_confirmed_answer_is_led_by_a_portfolio_that_was_solved() {
+    let toy = regional_toy();
+    for objectives in [TIME, ALL] {
+        let (mut search, _) = toy.run("kg", &settings(objectives), 2, 2);
+        let [believed, confirmed] =
+            [search.answer(), search.answer_with_programmes(true).0].map(|answer| {
+                let by_time =
+                    answer.portfolios.into_iter().map(|c| (c.values[0].mean, c.portfolio));
+                by_time.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1
+            });
+        assert_eq!([believed, confirmed].map(|best| search.runs_behind(&best)), [0, 1]);
+    }
+}
+
+#[test]
+fn what_is_left_to_gain_is_not_stated_before_every_project_could_be_tried() {
+    let toy = Toy::new(10, 0.1);
+    let left = |samples| toy.run("kg", &settings(TIME), samples, 4).0.left_to_gain();
+    assert!(left(12).is_none() && left(20).is_some());
+}

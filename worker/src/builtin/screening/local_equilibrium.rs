@@ -113,6 +113,12 @@ impl<'a> LocalEquilibrium<'a> {
         }
     }
 
+    /// What everyone else's response adds, from that to a unit of time on each link.
+    pub(super) fn response(&self, responses: &[f64]) -> f64 {
+        let delay = |link: &AffectedLink| link.time - self.current.times[link.index];
+        self.affected.iter().map(|link| responses[link.index] * delay(link)).sum()
+    }
+
     /// How much higher `measure` is than before.
     pub(super) fn increase(&self, measure: usize) -> f64 {
         let current = self.current;

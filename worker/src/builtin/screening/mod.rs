@@ -5,8 +5,10 @@
 //!
 //! A sample of the routes in use (`sample`) shows which trips those are and where
 //! they would go (`reroute`). They move until both routes cost the same, while everyone else stays
-//! put (`local_equilibrium`). The work for a project is two shortest-route trees and a few dozen routes.
+//! put (`local_equilibrium`). Everyone else's response is then added to first order (`adjoint`).
+//! The work for a project is two shortest-route trees and a few dozen routes.
 
+mod adjoint;
 mod link_values;
 mod local_equilibrium;
 mod reroute;
@@ -27,6 +29,10 @@ use self::{
 use super::solved::SolvedPeriod;
 use crate::assignment::Supply;
 
+/// Up to this many projects, guesses leave out everyone else's response. Samples soon correct so few,
+/// and on ten-project instances the search found worse fronts with it.
+const FEW_PROJECTS: usize = 20;
+
 /// `guesses[measure][project]`, as a sample holds them.
 pub(super) fn guesses(
     supply: &Supply,
@@ -44,6 +50,8 @@ pub(super) fn guesses(
             Rerouter::new(&current, class, routes, &stars)
         };
         let mut rerouters: Vec<_> = (0..model.classes.len()).map(rerouter).collect();
+        let responses = (model.projects.len() > FEW_PROJECTS)
+            .then(|| adjoint::responses(&current, &solved.equilibrium));
         let mut local = LocalEquilibrium::new(&current);
         for (project, links) in &flips {
             let changed =
@@ -53,7 +61,9 @@ pub(super) fn guesses(
                 rerouters.iter_mut().flat_map(|r| r.diversions(&changes)).collect();
             local.solve(&changes, &diversions);
             for (measure, guesses) in guesses.iter_mut().enumerate() {
-                guesses[project.index()] -= solved.period.weight * local.increase(measure);
+                let response = responses.as_ref().map_or(0.0, |all| local.response(&all[measure]));
+                guesses[project.index()] -=
+                    solved.period.weight * (local.increase(measure) + response);
             }
         }
     }

@@ -5,11 +5,12 @@ use std::{fs, num::NonZeroUsize};
 
 use braess_shared::{Outcome, ProjectId, ScenarioId, Study, Task};
 
+use super::{adjoint, link_values::LinkValues};
 use crate::builtin::Evaluator;
 
-/// The guesses in hours of travel time, for `trips` from zone 1 to zone 2 with `built` in place.
-/// A road is a tail, a head, a time when empty and the time that each vehicle adds.
-fn guesses(roads: &[(u32, u32, f64, f64)], trips: f64, projects: &str, built: &[u32]) -> Vec<f64> {
+/// For `trips` from zone 1 to zone 2. A road is a tail, a head, a time when empty and the time that
+/// each vehicle adds.
+fn evaluator(roads: &[(u32, u32, f64, f64)], trips: f64, projects: &str) -> Evaluator {
     let folder = tempfile::tempdir().unwrap();
     let write = |name: &str, text: String| fs::write(folder.path().join(name), text).unwrap();
     let row = |&(from, to, free, slope): &(u32, u32, f64, f64)| {
@@ -36,10 +37,17 @@ fn guesses(roads: &[(u32, u32, f64, f64)], trips: f64, projects: &str, built: &[
     write("study.toml", study.into());
 
     let inputs = Study::load(&folder.path().join("study.toml")).unwrap().inputs;
+    Evaluator::new(inputs.into(), NonZeroUsize::MIN)
+}
+
+fn task(built: &[u32]) -> Task {
     let portfolio = built.iter().copied().map(ProjectId).collect();
-    let task =
-        Task { portfolio, scenario: ScenarioId(0), demand_scale: 1.0, seed: 0, screen: true };
-    match Evaluator::new(inputs.into(), NonZeroUsize::MIN).evaluate(&task).outcome {
+    Task { portfolio, scenario: ScenarioId(0), demand_scale: 1.0, seed: 0, screen: true }
+}
+
+/// The guesses in hours of travel time, with `built` in place.
+fn guesses(roads: &[(u32, u32, f64, f64)], trips: f64, projects: &str, built: &[u32]) -> Vec<f64> {
+    match evaluator(roads, trips, projects).evaluate(&task(built)).outcome {
         Outcome::Solved(mut sample) => sample.guesses.remove(0),
         other => panic!("{other:?}"),
     }
@@ -79,4 +87,16 @@ fn a_removed_or_narrowed_road_costs_what_it_should() {
 fn the_paradox_is_predicted() {
     let roads = [(1, 3, 1e-6, 10.0), (1, 4, 50.0, 1.0), (3, 2, 50.0, 1.0), (4, 2, 1e-6, 10.0)];
     assert_near(&guesses(&roads, 6.0, "across,1,add,3,4,,10,1,10,1,1\n", &[]), &[-54.0], 0.1);
+}
+
+/// Thirty trips divide 20 to 10 between 10 + x and 20 + y, at 30 each. A unit of delay on either way
+/// moves half a trip off it, and a trip adds 30 + 20 to the total on the first and 30 + 10 on the second.
+#[test]
+fn the_response_to_a_delay_is_that_of_the_trips_with_a_choice() {
+    let roads = [(1, 2, 10.0, 1.0), (1, 3, 10.0, 0.5), (3, 2, 10.0, 0.5)];
+    let evaluator = evaluator(&roads, 30.0, "a,1,change,1,2,2,,,,,\n");
+    let day = evaluator.solve_day(&task(&[])).unwrap();
+    let current = LinkValues::new(&evaluator.supply, &day[0]);
+    let responses = &adjoint::responses(&current, &day[0].equilibrium)[0];
+    assert_near(responses, &[-5.0, 5.0, 5.0], 0.1);
 }

@@ -67,6 +67,9 @@ impl TrainingData {
             covariates,
             guess: None,
         });
+        if self.guesses >= most_guesses {
+            return;
+        }
         let guesses = transform.guesses(problem, run);
         if self.guesses + guesses.len() <= most_guesses {
             self.guesses += guesses.len();
@@ -85,7 +88,8 @@ impl TrainingData {
     pub(super) fn select(
         problem: &Problem,
         transform: &OutcomeTransform,
-        samples: &[(Run, GuideValue)],
+        samples: &[Run],
+        guide: impl Fn(&Run) -> GuideValue,
         values: usize,
         guesses: usize,
     ) -> Self {
@@ -93,8 +97,8 @@ impl TrainingData {
         let (first, rest) = samples.split_at(samples.len().min(2));
         let (early, late) = rest.split_at(rest.len().min(values / 5));
         let latest = late.iter().rev().take(values - values / 5);
-        for &entry in first.iter().chain(latest).chain(early.iter().rev()) {
-            data.add(problem, transform, entry, guesses);
+        for run in first.iter().chain(latest).chain(early.iter().rev()) {
+            data.add(problem, transform, (*run, guide(run)), guesses);
         }
         data
     }

@@ -20,6 +20,11 @@ impl DemandPoint {
         Self { forecast, ratio, coordinate: if ratio < 1.0 { ratio - 1.0 } else { ratio.ln() } }
     }
 
+    /// Another forecast counts as far as a demand that is e times as large.
+    pub(super) fn distance(self, other: Self) -> f64 {
+        (self.coordinate - other.coordinate).abs() + f64::from(self.forecast != other.forecast)
+    }
+
     pub(super) fn of(problem: &Problem, task: &Task) -> Self {
         Self::new(problem, problem.scenarios[task.scenario.index()].forecast, task.demand_scale)
     }

@@ -160,9 +160,8 @@ mod tests {
         let runs: Vec<_> = history.runs().collect();
         let transform = OutcomeTransform::new(problem, &runs, 0);
         let effect = |run: &Run| f64::from(guided) * -0.02 * run.task.portfolio.len() as f64;
-        let samples: Vec<_> =
-            runs.iter().map(|run| (*run, GuideValue { level: 0.0, effect: effect(run) })).collect();
-        let data = TrainingData::select(problem, &transform, &samples, 12, 60);
+        let guide = |run: &Run| GuideValue { level: 0.0, effect: effect(run) };
+        let data = TrainingData::select(problem, &transform, &runs, guide, 12, 60);
         let sizes = &transform.sizes[..];
         let priors = prior::priors(problem, sizes, true, guided.then_some((sizes, None)));
         let standard = Standardisation::new(problem, priors);

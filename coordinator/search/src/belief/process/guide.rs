@@ -40,8 +40,7 @@ impl Guide {
         }
         let sizes: Vec<_> =
             squares.iter().map(|sum| (sum / portfolios.len() as f64).sqrt()).collect();
-        let features = belief.transform.features(&baseline);
-        let levels: Vec<_> = belief.own_values(&features, &belief.to_data).collect();
+        let levels: Vec<_> = belief.latent_values(&belief.input(&baseline)).collect();
         let main_level = levels[problem.main_scenario.index()];
         sizes.iter().any(|&size| size > LEAST_EFFECT).then_some(Self {
             belief,

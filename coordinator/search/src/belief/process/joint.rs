@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use braess_model::{Portfolio, ProjectId};
 use nalgebra::DMatrix;
+use rayon::prelude::*;
 
 use super::{
     data::Observation,
@@ -12,6 +13,10 @@ use super::{
     kernel::{Terms, covariance},
     posterior::GaussianProcess,
 };
+
+/// Functionals that one thread works out together: enough for matrix products to run at full speed.
+/// It is fixed, so that any number of threads gives the same bits.
+const CHUNK: usize = 128;
 
 impl GaussianProcess {
     /// The prior covariance of two functionals, given the first one's factors to every scenario.
@@ -34,7 +39,7 @@ impl GaussianProcess {
         let mut entries = Vec::with_capacity(functionals.len() * observations.len());
         for Observation { features, demand, covariates, .. } in observations {
             let factors = self.kernel.factors_to(features, &asked).zip(&demands[*demand]);
-            if self.is_guided() || covariates.replication.is_some() {
+            if self.is_guided() || self.surface.is_some() || covariates.replication.is_some() {
                 entries.extend(factors.zip(functionals).map(|((portfolios, demands), other)| {
                     covariance(&portfolios, demands)
                         + self.kernel.of_covariates(*covariates, other.covariates, &portfolios)
@@ -50,8 +55,16 @@ impl GaussianProcess {
     /// The standard deviation of what flipping each project does to `portfolio`'s expected total.
     pub(crate) fn flip_sds(&self, portfolio: &Portfolio) -> Vec<f64> {
         let (projects, (_, here)) = (self.transform.sizes.len(), self.expected(portfolio));
+        let steps = self.surface.as_ref().map(|s| s.weighted(&here.weights).flip_steps(portfolio));
         let flipped = |index| {
-            self.input(&portfolio.flipped(ProjectId::new(index))).functional(here.weights.clone())
+            let flipped = portfolio.flipped(ProjectId::new(index));
+            let Some(steps) = &steps else {
+                return self.input(&flipped).functional(here.weights.clone());
+            };
+            let mut functional =
+                Functional { features: self.transform.features(&flipped), ..here.clone() };
+            functional.covariates.guide_effect += steps[index];
+            functional
         };
         let joint =
             JointPosterior::new(self, (0..projects).map(flipped).chain([here.clone()]).collect());
@@ -92,8 +105,20 @@ pub(crate) struct JointPosterior<'a> {
 
 impl<'a> JointPosterior<'a> {
     pub(crate) fn new(belief: &'a GaussianProcess, functionals: Vec<Functional>) -> Self {
-        let mut explained = belief.data_covariances(&functionals);
-        belief.cholesky.whiten(&mut explained);
+        let whitened = |functionals: &[Functional]| {
+            let mut rows = belief.data_covariances(functionals);
+            belief.cholesky.whiten(&mut rows);
+            rows
+        };
+        let chunks: Vec<_> = functionals.par_chunks(CHUNK).map(whitened).collect();
+        let width = belief.data.observations.len();
+        let mut entries = Vec::with_capacity(functionals.len() * width);
+        for column in 0..width {
+            chunks
+                .iter()
+                .for_each(|rows| entries.extend_from_slice(rows.column(column).as_slice()));
+        }
+        let explained = DMatrix::from_vec(functionals.len(), width, entries);
         let with_factors = |functional: Functional| {
             let demands = functional.demand_factors(&belief.to_scenarios);
             (functional, demands)
@@ -130,7 +155,13 @@ impl<'a> JointPosterior<'a> {
         let right = DMatrix::from_fn(self.explained.ncols(), columns.len(), |i, j| {
             self.explained[(columns[j], i)]
         });
-        block.gemm(-1.0, &self.explained.rows_range(rows), &right, 1.0);
+        let left = self.explained.rows_range(rows);
+        if columns.len() == 1 {
+            // A matrix product would first copy all of `left`.
+            block.column_mut(0).gemv(-1.0, &left, &right.column(0), 1.0);
+        } else {
+            block.gemm(-1.0, &left, &right, 1.0);
+        }
         block
     }
 

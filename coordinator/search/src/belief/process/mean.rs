@@ -10,6 +10,7 @@ use super::{
     features::{FeatureMatrix, Features},
     kernel,
     posterior::GaussianProcess,
+    surface::WeightedSurface,
     transform::Scale,
 };
 
@@ -25,6 +26,7 @@ pub(crate) struct PosteriorMean<'a> {
     coefficients: [Vec<f64>; 2],
     /// The guide's, if there is one.
     guide: Option<Box<Self>>,
+    surface: Option<WeightedSurface<'a>>,
     /// The expected total at the reference portfolio, its derivative, and the latent value there.
     total: f64,
     slope: f64,
@@ -68,6 +70,8 @@ impl<'a> PosteriorMean<'a> {
             .guide
             .as_ref()
             .map(|guide| Box::new(Self::weighted(&guide.belief, reference, weights)));
+        let shares: Vec<_> =
+            functional.weights.iter().map(|&(s, weight)| (s, weight / slope)).collect();
         let mut mean = Self {
             belief,
             effects,
@@ -75,6 +79,7 @@ impl<'a> PosteriorMean<'a> {
             observed,
             coefficients,
             guide,
+            surface: belief.surface.as_ref().map(|surface| surface.weighted(&shares)),
             total,
             slope,
             latent: 0.0,
@@ -95,7 +100,13 @@ impl<'a> PosteriorMean<'a> {
         let rough: Vec<_> = smooth.iter().map(|&smooth| kernel::rough(smooth)).collect();
         let effects: f64 = portfolio.iter().map(|project| self.effects[project.index()]).sum();
         let interactions = dot(&smooth, &self.coefficients[0]) + dot(&rough, &self.coefficients[1]);
-        (self.trend(features.share_built) + effects + interactions, features, [smooth, rough])
+        let given =
+            self.surface.as_ref().map_or(0.0, |s| self.belief.guide_slope * s.at(portfolio));
+        (
+            self.trend(features.share_built) + effects + interactions + given,
+            features,
+            [smooth, rough],
+        )
     }
 
     fn latent_at(&self, portfolio: &Portfolio) -> f64 {
@@ -151,6 +162,10 @@ impl<'a> PosteriorMean<'a> {
             step
         };
         let mut steps: Vec<_> = (0..self.effects.len()).map(step).collect();
+        if let Some(surface) = &self.surface {
+            let given = steps.iter_mut().zip(surface.flip_steps(portfolio));
+            given.for_each(|(step, given)| *step += self.belief.guide_slope * given);
+        }
         if let Some(guide) = &self.guide {
             let (slope, (theirs, their_steps)) =
                 (self.belief.guide_slope, guide.flip_steps(portfolio));

@@ -3,6 +3,7 @@
 //! `transform` and `data` turn samples and guesses into observations, and `kernel` is their
 //! covariance. `fit` chooses its `hyperparameters` under their `prior`. `posterior` conditions on
 //! the data, `joint` gives covariances, and `mean` the mean in a form that is quick to search.
+//! With many projects, a `surface` through the guesses gives a prior mean.
 //! For a costly model, `guide` gives a prior mean and `ensemble` averages over the hyperparameters.
 
 mod bits;
@@ -20,6 +21,7 @@ mod mean;
 mod posterior;
 mod prior;
 mod standardisation;
+mod surface;
 #[cfg(test)]
 mod tests;
 mod transform;

@@ -14,6 +14,7 @@ use super::{
     kernel::{Kernel, Terms, covariance},
     prior,
     standardisation::Standardisation,
+    surface::{MOST_SCREENED, ResponseSurface},
     transform::{OutcomeTransform, Scale},
 };
 use crate::problem::{History, Problem, Replication, Run};
@@ -21,16 +22,21 @@ use crate::problem::{History, Problem, Replication, Run};
 /// The most samples that a refit keeps. Time grows with the square of this, and no further.
 const MOST_SAMPLES: usize = 800;
 
-/// A belief holds this many guesses for each project, within the next two limits.
+/// The same beside a response surface, which knows more than any samples' values could tell.
+const MOST_SAMPLES_BESIDE_SURFACE: usize = 320;
+
+/// A belief holds this many guesses for each project, and at least the next number.
 const GUESSES_A_PROJECT: usize = 15;
 const FEWEST_GUESSES: usize = 200;
-const MOST_GUESSES: usize = 900;
 
 /// The hyperparameters are fitted to this many observations, and two more for each project.
 const FIT_OBSERVATIONS: usize = 180;
 
 /// The hyperparameters are refitted when the samples have grown by this share.
 const REFIT_PERCENT: usize = 40;
+
+/// A response surface is fitted again when they have grown by this share.
+const SURFACE_PERCENT: usize = 6;
 
 /// The most samples between two refits.
 const LONGEST_REFIT_INTERVAL: usize = 256;
@@ -68,7 +74,11 @@ impl Guide {
     fn at(&self, scale: Scale, portfolio: &Portfolio, demand: DemandPoint) -> GuideValue {
         let belief = &self.belief;
         let row = belief.kernel.table(&[demand], &belief.data.demands);
-        let latent = |p| belief.own_values(&belief.transform.features(p), &row).sum();
+        let scenario = belief.nearest_scenario(demand);
+        let latent = |portfolio| {
+            let input = belief.input(portfolio);
+            belief.own_values(&input.features, &row).sum::<f64>() + belief.given(&input, scenario)
+        };
         self.value(scale, latent(portfolio), latent(&Portfolio::baseline()))
     }
 }
@@ -76,7 +86,7 @@ impl Guide {
 /// A portfolio as a belief reads it.
 pub(super) struct Input {
     pub(super) features: Features,
-    /// What the guide says of it in each scenario. Empty without a guide.
+    /// What the guide or the response surface says of it in each scenario. Empty without either.
     guide: Vec<GuideValue>,
 }
 
@@ -94,7 +104,9 @@ impl Input {
 pub(crate) struct GaussianProcess {
     pub(super) transform: OutcomeTransform,
     pub(super) guide: Option<Guide>,
-    /// The posterior mean of `β`, the model's effects over the guide's.
+    /// Takes a guide's place, and that of guesses among the observations.
+    pub(super) surface: Option<ResponseSurface>,
+    /// The posterior mean of `β`, the model's effects over those of either.
     pub(super) guide_slope: f64,
     pub(super) standard: Standardisation,
     /// Those that give the kernel's hyperparameters.
@@ -112,28 +124,33 @@ pub(crate) struct GaussianProcess {
     pub(super) to_data: Vec<Vec<Terms>>,
     /// The same between scenarios.
     pub(super) to_scenarios: Vec<Vec<Terms>>,
-    /// How many samples the hyperparameters were fitted to, and how many have been taken in since.
+    /// How many samples the hyperparameters and the surface were fitted to, and how many are in.
     fitted: usize,
+    surface_fitted: usize,
     seen: usize,
 }
 
-/// The sample count of the next refit after one at `count`. The schedule is fixed, so that a
-/// belief depends on the samples alone and not on when it was looked at.
-fn next_refit(count: usize) -> usize {
-    count + (count * REFIT_PERCENT / 100).clamp(1, LONGEST_REFIT_INTERVAL)
-}
-
-/// The last refit up to `count` samples.
-fn last_refit(count: usize) -> usize {
-    let refits = std::iter::successors(Some(0), |&at| Some(next_refit(at)));
-    refits.take_while(|&at| at <= count).last().unwrap_or(0)
+/// The sample counts of the last refit up to `count` and of the next, if refits come with a growth of
+/// `percent`. The schedule is fixed, so that a belief depends on the samples alone and not on when it
+/// was looked at.
+fn refits_around(count: usize, percent: usize) -> (usize, usize) {
+    let next = |at: usize| at + (at * percent / 100).clamp(1, LONGEST_REFIT_INTERVAL);
+    let refits = std::iter::successors(Some(0), |&at| Some(next(at)));
+    let last = refits.take_while(|&at| at <= count).last().unwrap_or(0);
+    (last, next(last))
 }
 
 /// The most guesses that a belief holds.
 fn most_guesses(problem: &Problem) -> usize {
-    (GUESSES_A_PROJECT * problem.projects())
-        .clamp(FEWEST_GUESSES, MOST_GUESSES)
-        .max(problem.projects())
+    match problem.has_many_projects() {
+        true => 0,
+        false => (GUESSES_A_PROJECT * problem.projects()).max(FEWEST_GUESSES),
+    }
+}
+
+fn surface_value(surface: Option<&ResponseSurface>, Run { task, .. }: &Run) -> GuideValue {
+    let effect = surface.and_then(|s| s.effects(&task.portfolio).nth(task.scenario.index()));
+    GuideValue { level: 0.0, effect: effect.unwrap_or(0.0) }
 }
 
 impl GaussianProcess {
@@ -151,21 +168,38 @@ impl GaussianProcess {
         let unfit = samples.iter().position(|run| run.sample.values[measure] <= 0.0);
         let fitted = match guide.is_some() || problem.is_replicated() {
             true => samples.len(),
-            false => last_refit(samples.len()).max(unfit.map_or(0, |index| index + 1)),
+            false => refits_around(samples.len(), REFIT_PERCENT)
+                .0
+                .max(unfit.map_or(0, |index| index + 1)),
         };
         let mut belief = match earlier {
             Some(belief) if belief.fitted == fitted && guide.is_none() => belief,
             _ if fitted == 0 && guide.is_none() => return None,
             _ => Self::fit(problem, &samples[..fitted], measure, guide).rescaled(problem, &samples),
         };
+        let due = refits_around(samples.len(), SURFACE_PERCENT).0;
+        if belief.surface.is_some() && belief.surface_fitted < due {
+            belief.refit_surface(problem, &samples[..due]);
+        }
         for &run in &samples[belief.seen..] {
-            let entry = (run, GuideValue::default());
+            let entry = (run, surface_value(belief.surface.as_ref(), &run));
             belief.data.add(problem, &belief.transform, entry, most_guesses(problem));
             belief.extend_cholesky();
         }
         belief.seen = samples.len();
         belief.solve();
         Some(belief)
+    }
+
+    /// Fits the surface to `runs` and starts the posterior afresh, with the same hyperparameters.
+    fn refit_surface(&mut self, problem: &Problem, runs: &[Run]) {
+        self.surface = ResponseSurface::fit(problem, &self.transform, runs);
+        let value = |run: &Run| surface_value(self.surface.as_ref(), run);
+        let most = MOST_SAMPLES_BESIDE_SURFACE;
+        self.data = TrainingData::select(problem, &self.transform, runs, value, most, 0);
+        (self.cholesky, self.surface_fitted, self.seen) =
+            (Cholesky::default(), runs.len(), runs.len());
+        self.extend_cholesky();
     }
 
     /// A guided belief fitted again, with the guide's sizes times the slope found: a model whose
@@ -198,6 +232,7 @@ impl GaussianProcess {
         let mut belief = Self {
             transform: self.transform.clone(),
             guide: self.guide.clone(),
+            surface: self.surface.clone(),
             standard: self.standard.clone(),
             kernel: Kernel::new(self.standard.at(&unknowns)),
             unknowns,
@@ -218,9 +253,12 @@ impl GaussianProcess {
     /// Whether a belief would have room for the guesses of the sample at `position`. A refit fills
     /// three quarters of that room from the latest samples, and the next ones fill the rest.
     pub(crate) fn would_hold_guesses(problem: &Problem, position: usize) -> bool {
-        let (room, last) =
-            (most_guesses(problem) / problem.projects().max(1), last_refit(position));
-        position < last + room.div_ceil(4) || position + (3 * room).div_ceil(4) >= next_refit(last)
+        if problem.has_many_projects() {
+            return position + MOST_SCREENED >= refits_around(position, SURFACE_PERCENT).1;
+        }
+        let room = most_guesses(problem) / problem.projects().max(1);
+        let (last, next) = refits_around(position, REFIT_PERCENT);
+        position < last + room.div_ceil(4) || position + (3 * room).div_ceil(4) >= next
     }
 
     fn fit(problem: &Problem, runs: &[Run], measure: usize, guide: Option<Guide>) -> Self {
@@ -241,28 +279,35 @@ impl GaussianProcess {
                 )
             }
         };
-        let guided = |run: &Run| {
-            let demand = DemandPoint::of(problem, run.task);
-            let value = guide.as_ref().map(|g| g.at(transform.scale, &run.task.portfolio, demand));
-            value.unwrap_or_default()
+        let has_surface = transform.screened && problem.has_many_projects();
+        let surface =
+            has_surface.then(|| ResponseSurface::fit(problem, &transform, runs)).flatten();
+        let value = |run: &Run| match &guide {
+            Some(guide) => {
+                guide.at(transform.scale, &run.task.portfolio, DemandPoint::of(problem, run.task))
+            }
+            None => surface_value(surface.as_ref(), run),
         };
-        let samples: Vec<_> = runs.iter().map(|run| (*run, guided(run))).collect();
-        let select =
-            |values, guesses| TrainingData::select(problem, &transform, &samples, values, guesses);
+        let select = |values, guesses: usize| {
+            let guesses = if problem.has_many_projects() { 0 } else { guesses };
+            TrainingData::select(problem, &transform, runs, value, values, guesses)
+        };
         // The hyperparameters are fitted to fewer observations than the posterior holds.
-        let room = FIT_OBSERVATIONS + 2 * problem.projects().min(150);
-        let values = samples.len().min(if transform.screened { room * 2 / 3 } else { room });
+        let room = FIT_OBSERVATIONS + if has_surface { 0 } else { 2 * problem.projects().min(150) };
+        let values = runs.len().min(if transform.screened { room * 2 / 3 } else { room });
         let guide_sizes = guide.as_ref().map(|g| (&g.sizes[..], g.leading_sizes.as_deref()));
         let priors = prior::priors(problem, &transform.sizes, transform.screened, guide_sizes);
         let standard = Standardisation::new(problem, priors);
         let iterations = if problem.costly { COSTLY_ITERATIONS } else { ITERATIONS };
         let unknowns = fit::fit(&standard, &select(values, room - values), iterations);
-        let data = select(MOST_SAMPLES, (most_guesses(problem) * 3 / 4).max(problem.projects()));
+        let most = if has_surface { MOST_SAMPLES_BESIDE_SURFACE } else { MOST_SAMPLES };
+        let data = select(most, most_guesses(problem) * 3 / 4);
         let demand =
             |s: &Scenario| (DemandPoint::new(problem, s.forecast, s.demand_scale), s.weight);
         let mut belief = Self {
             transform,
             guide,
+            surface,
             guide_slope: 1.0,
             kernel: Kernel::new(standard.at(&unknowns)),
             standard,
@@ -274,8 +319,9 @@ impl GaussianProcess {
             scenarios: problem.scenarios.iter().map(demand).collect(),
             to_data: Vec::new(),
             to_scenarios: Vec::new(),
-            fitted: samples.len(),
-            seen: samples.len(),
+            fitted: runs.len(),
+            surface_fitted: runs.len(),
+            seen: runs.len(),
         };
         belief.extend_cholesky();
         belief
@@ -318,14 +364,34 @@ impl GaussianProcess {
     }
 
     pub(super) fn input(&self, portfolio: &Portfolio) -> Input {
-        let values = |guide: &Guide| {
-            let belief = &guide.belief;
-            let latent = belief.own_values(&belief.transform.features(portfolio), &belief.to_data);
-            let value = |(latent, &baseline)| guide.value(self.transform.scale, latent, baseline);
-            latent.zip(&guide.levels).map(value).collect()
+        let guide = match (&self.guide, &self.surface) {
+            (Some(guide), _) => {
+                let value = |(latent, &level)| guide.value(self.transform.scale, latent, level);
+                let input = guide.belief.input(portfolio);
+                guide.belief.latent_values(&input).zip(&guide.levels).map(value).collect()
+            }
+            (None, Some(surface)) => {
+                surface.effects(portfolio).map(|effect| GuideValue { level: 0.0, effect }).collect()
+            }
+            (None, None) => Vec::new(),
         };
-        let guide = self.guide.as_ref().map(values).unwrap_or_default();
         Input { features: self.transform.features(portfolio), guide }
+    }
+
+    /// What a guide or a response surface adds to the latent value in `scenario`.
+    fn given(&self, input: &Input, scenario: usize) -> f64 {
+        input.guide.get(scenario).map_or(0.0, |given| given.level + self.guide_slope * given.effect)
+    }
+
+    /// The posterior mean in each scenario, on the latent scale.
+    pub(super) fn latent_values<'a>(&'a self, input: &'a Input) -> impl Iterator<Item = f64> + 'a {
+        let own = self.own_values(&input.features, &self.to_data);
+        own.enumerate().map(|(scenario, own)| own + self.given(input, scenario))
+    }
+
+    fn nearest_scenario(&self, demand: DemandPoint) -> usize {
+        let distance = |&scenario: &usize| self.scenarios[scenario].0.distance(demand);
+        (0..self.scenarios.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
     }
 
     /// The total in one `scenario`, or else the expected one, and that total as a functional: it is
@@ -338,11 +404,8 @@ impl GaussianProcess {
 
     /// The total in each scenario, and its derivative by the latent value.
     fn totals<'a>(&'a self, input: &'a Input) -> impl Iterator<Item = (f64, f64)> {
-        self.own_values(&input.features, &self.to_data).enumerate().map(|(scenario, own)| {
-            let guided = |guide: &GuideValue| own + guide.level + self.guide_slope * guide.effect;
-            let value = input.guide.get(scenario).map_or(own, guided);
-            self.transform.scale.total(value, self.scenarios[scenario].0)
-        })
+        let values = self.latent_values(input).zip(&self.scenarios);
+        values.map(|(value, &(demand, _))| self.transform.scale.total(value, demand))
     }
 
     fn weighted_total(&self, input: &Input, weight: impl Fn(usize) -> f64) -> (f64, Functional) {

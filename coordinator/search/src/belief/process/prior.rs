@@ -57,6 +57,16 @@ const GUIDE_ERROR_FLOOR: f64 = 0.25;
 /// is useless, not exact.
 pub(super) const LEAST_SLOPE: f64 = 0.3;
 
+/// `λ` of a response surface: the variance of a guess's own error, over that of the change in a
+/// project's effect between nothing built and everything. Tuned.
+pub(super) const SURFACE_RIDGE: f64 = 0.05;
+
+/// A surface takes a guess at removing a project at this share, since those overstate. Tuned.
+pub(super) const SURFACE_REMOVAL_SCALE: f64 = 0.9;
+
+/// A surface's error at a project is about this share of its size. Tuned.
+const SURFACE_ERROR: f64 = 0.15;
+
 /// The prior of one hyperparameter: log-normal, with `sd` that of its logarithm. `growth` alone may
 /// be negative, and is normal. One with no `sd` is fixed, by default at zero.
 #[derive(Clone, Copy, Default)]
@@ -78,8 +88,11 @@ pub(super) fn priors(
     screened: bool,
     guide: Option<(&[f64], Option<&[f64]>)>,
 ) -> Hyperparameters<Prior> {
-    let mut priors =
-        guide.map_or_else(|| unguided(problem, sizes, screened), |g| guided(problem, g.0, g.1));
+    let mut priors = match guide {
+        Some((sizes, leading)) => guided(problem, sizes, leading),
+        None if screened && problem.has_many_projects() => beyond_surface(problem, sizes),
+        None => unguided(problem, sizes, screened),
+    };
     if problem.is_replicated() {
         // Simulations vary by anything from a hundredth of a percent to a fifth of a total, and may
         // share all of that or none. The medians are standard deviations of 0.3, 0.14 and 0.04%.
@@ -122,6 +135,22 @@ fn guided(problem: &Problem, sizes: &[f64], leading: Option<&[f64]>) -> Hyperpar
         forecast_level: prior(0.0025, 0.0),
         ..usual
     }
+}
+
+/// The priors of what a response surface misses, where projects have these `sizes`.
+///
+/// The surface is fitted to the very samples that these are fitted to, and misses less there than
+/// anywhere else. So they are held close to their medians, all of which are tuned.
+fn beyond_surface(problem: &Problem, sizes: &[f64]) -> Hyperparameters<Prior> {
+    let errors: Vec<_> = sizes.iter().map(|size| SURFACE_ERROR * size).collect();
+    let mut priors = unguided(problem, &errors, true);
+    priors.effects.iter_mut().for_each(|effect| effect.sd = 0.15);
+    priors.interactions.iter_mut().for_each(|interaction| interaction.sd = 0.2);
+    (priors.additive.variance.sd, priors.smooth.variance.sd) = (0.2, 0.3);
+    // The surface has the pairs, so more of the rest is peculiar to a portfolio.
+    priors.rough.variance.median *= 30.0;
+    // True effects are within about 15% of its own, taken together.
+    Hyperparameters { slope_variance: prior(0.02, 1.0), ..priors }
 }
 
 fn unguided(problem: &Problem, sizes: &[f64], screened: bool) -> Hyperparameters<Prior> {

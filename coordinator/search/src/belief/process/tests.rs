@@ -75,7 +75,10 @@ fn the_quick_mean_is_the_mean_and_its_flip_effects_are_its_differences() {
     let toy = Toy::new(10, 0.0);
     let belief =
         GaussianProcess::after(None, &toy.problem, &toy.scattered_samples(20), 0, None).unwrap();
-    for belief in [belief, guided()] {
+    let many = Toy::new(70, 0.0);
+    let surfaced =
+        GaussianProcess::after(None, &many.problem, &many.scattered_samples(20), 0, None).unwrap();
+    for belief in [belief, guided(), surfaced] {
         let (mean, here) = (PosteriorMean::new(&belief, &set(3)), set(0b10_0110_1001));
         assert!((mean.at(&here) - belief.expected(&here).0).abs() < 1e-6);
         for (project, effect) in toy.problem.rules.projects().zip(mean.flip_effects(&here)) {

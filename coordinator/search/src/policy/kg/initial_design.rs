@@ -15,6 +15,9 @@ const COVER_EVERY: usize = 4;
 /// The most forecasts whose baselines are solved at the start.
 const FORECASTS: usize = 6;
 
+/// With many projects, the baseline is also screened in this many of the heaviest scenarios.
+const SCREENED_SCENARIOS: usize = 15;
+
 /// After the start, at most one task in this many is the baseline in another scenario.
 const BASELINE_EVERY: usize = 8;
 
@@ -74,7 +77,13 @@ fn pick_baselines(round: &mut Round, screen: bool) {
     let means = heaviest.iter().filter(|id| of(id).z == 0.0).take(FORECASTS).copied();
     let highest =
         problem.scenario_ids().max_by(|a, b| of(a).demand_scale.total_cmp(&of(b).demand_scale));
-    for scenario in means.chain(highest) {
+    // A response surface knows nothing of a scenario without guesses.
+    let rest = heaviest.iter().take(if screen && problem.has_many_projects() {
+        SCREENED_SCENARIOS
+    } else {
+        0
+    });
+    for scenario in means.chain(highest).chain(rest.copied()) {
         if !round.has(&Portfolio::baseline(), scenario) {
             round.pick(&Portfolio::baseline(), scenario, screen);
         }

@@ -13,6 +13,8 @@ struct Item {
 struct BranchAndBound {
     /// By falling gain for the cost.
     items: Vec<Item>,
+    /// The gains and the costs of the items before each, and of all.
+    sums: Vec<(f64, f64)>,
     taken: Vec<usize>,
     best: (f64, Vec<usize>),
     nodes: usize,
@@ -28,7 +30,12 @@ pub(super) fn solve(gains: &[f64], costs: &[f64], budget: f64) -> Vec<usize> {
     let mut items: Vec<_> = items.filter(|item| item.gain > 0.0 && item.cost <= budget).collect();
     items.sort_by(|a, b| (b.gain / b.cost).total_cmp(&(a.gain / a.cost)));
     let nodes = NODES + items.len();
-    let mut tree = BranchAndBound { items, taken: Vec::new(), best: (0.0, Vec::new()), nodes };
+    let mut sums = vec![(0.0, 0.0)];
+    for (at, item) in items.iter().enumerate() {
+        sums.push((sums[at].0 + item.gain, sums[at].1 + item.cost));
+    }
+    let mut tree =
+        BranchAndBound { items, sums, taken: Vec::new(), best: (0.0, Vec::new()), nodes };
     tree.branch(0, 0.0, budget);
     tree.best.1
 }
@@ -36,7 +43,8 @@ pub(super) fn solve(gains: &[f64], costs: &[f64], budget: f64) -> Vec<usize> {
 impl BranchAndBound {
     fn branch(&mut self, first: usize, gain: f64, room: f64) {
         if gain > self.best.0 {
-            self.best = (gain, self.taken.clone());
+            self.best.0 = gain;
+            self.best.1.clone_from(&self.taken);
         }
         for next in first..self.items.len() {
             let Item { index, gain: more, cost } = self.items[next];
@@ -54,15 +62,12 @@ impl BranchAndBound {
     }
 
     /// What the items from `first` on could gain if they could be split.
-    fn bound(&self, first: usize, mut room: f64) -> f64 {
-        let mut gain = 0.0;
-        for item in &self.items[first..] {
-            if item.cost > room {
-                return gain + item.gain * room / item.cost;
-            }
-            (gain, room) = (gain + item.gain, room - item.cost);
-        }
-        gain
+    fn bound(&self, first: usize, room: f64) -> f64 {
+        let (before, limit) = (self.sums[first].0, self.sums[first].1 + room);
+        let split = first + self.sums[first + 1..].partition_point(|sums| sums.1 <= limit);
+        let (gain, cost) = self.sums[split];
+        let part = self.items.get(split).map_or(0.0, |item| item.gain * (limit - cost) / item.cost);
+        gain - before + part
     }
 }
 

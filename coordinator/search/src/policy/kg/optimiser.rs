@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use braess_model::{Portfolio, ProjectId, Rules};
 use rand::{Rng, RngExt};
+use rayon::prelude::*;
 
 use super::knapsack;
 use crate::{
@@ -13,6 +14,11 @@ use crate::{
 
 /// How many of the steps that look best are worked out exactly, at each stage of a local search.
 const TRIED_STEPS: usize = 6;
+
+/// With many projects: the projects that are tried in place of each one taken out, and the stages
+/// of one local search. The next search goes on from where it ends.
+const REPLACEMENTS: usize = 4;
+const STAGES: usize = 4;
 
 /// The latest samples whose portfolios a local search may start from.
 const RECENT: usize = 400;
@@ -97,9 +103,7 @@ impl<'a> MeanOptimiser<'a> {
             optimiser.visit(portfolio);
         }
         for (index, belief) in beliefs.iter().enumerate() {
-            let weights = (0..beliefs.len()).map(|other| f64::from(other == index)).collect();
-            let budget = optimiser.rules.budget.unwrap_or(f64::INFINITY);
-            optimiser.optimise(&Scalarisation { weights, budget, perturbation: Vec::new() });
+            optimiser.optimise(&optimiser.end_of_front(index));
             let baseline = optimiser.means[index].at(&Portfolio::baseline());
             let totals = optimiser.predictions.values().map(|prediction| prediction.totals[index]);
             let saving = baseline - totals.fold(baseline, f64::min);
@@ -114,6 +118,13 @@ impl<'a> MeanOptimiser<'a> {
         optimiser
     }
 
+    /// The objective at this position alone, with the whole budget.
+    pub(super) fn end_of_front(&self, objective: usize) -> Scalarisation {
+        let weights = (0..self.means.len()).map(|other| f64::from(other == objective)).collect();
+        let budget = self.rules.budget.unwrap_or(f64::INFINITY);
+        Scalarisation { weights, budget, perturbation: Vec::new() }
+    }
+
     /// Widens each range to all that the portfolios seen span. An objective that every project makes
     /// worse, as induced traffic does emissions, would otherwise draw all runs to the baseline.
     fn widen_ranges(&mut self) {
@@ -124,6 +135,13 @@ impl<'a> MeanOptimiser<'a> {
         }
     }
 
+    /// The least that a portfolio costs, and the most that can be spent.
+    pub(super) fn cost_range(&self) -> (f64, f64) {
+        let everything = self.rules.cost(&self.rules.projects().collect());
+        let most = everything.min(self.rules.budget.unwrap_or(f64::INFINITY));
+        (self.rules.cost(&space::least(&self.rules)), most)
+    }
+
     /// The one scalarisation of a study with one objective, or else `count` that are spread over
     /// its front.
     pub(super) fn scalarisations(
@@ -132,10 +150,7 @@ impl<'a> MeanOptimiser<'a> {
         count: usize,
         rng: &mut impl Rng,
     ) -> Vec<Scalarisation> {
-        let cost = |portfolio: &Portfolio| self.rules.cost(portfolio);
-        let least = cost(&space::least(&self.rules));
-        let most =
-            cost(&self.rules.projects().collect()).min(self.rules.budget.unwrap_or(f64::INFINITY));
+        let (least, most) = self.cost_range();
         let count = if objectives.is_single() { 1 } else { count };
         let scalarisation = |index: usize| {
             // A hypervolume owes most to the portfolios that are best in one measure at their cost.
@@ -164,15 +179,20 @@ impl<'a> MeanOptimiser<'a> {
 
     /// `None` if `portfolio` may not be an answer.
     pub(super) fn visit(&mut self, portfolio: &Portfolio) -> Option<&Prediction> {
-        if !self.predictions.contains_key(portfolio)
-            && self.knowledge.may_answer(portfolio)
-            && !self.suspects.iter().any(|project| portfolio.contains(project))
-        {
-            let totals = self.means.iter().map(|mean| mean.at(portfolio)).collect();
-            let cost = self.knowledge.cost(portfolio);
-            self.predictions.insert(portfolio.clone(), Prediction { totals, cost });
+        if let Some(prediction) = self.predict_if_new(portfolio) {
+            self.predictions.insert(portfolio.clone(), prediction);
         }
         self.predictions.get(portfolio)
+    }
+
+    fn predict_if_new(&self, portfolio: &Portfolio) -> Option<Prediction> {
+        let is_new = !self.predictions.contains_key(portfolio)
+            && self.knowledge.may_answer(portfolio)
+            && !self.suspects.iter().any(|project| portfolio.contains(project));
+        is_new.then(|| Prediction {
+            totals: self.means.iter().map(|mean| mean.at(portfolio)).collect(),
+            cost: self.knowledge.cost(portfolio),
+        })
     }
 
     /// `flip_effects[objective][project]`: what flipping each project alone does to `portfolio`.
@@ -201,36 +221,87 @@ impl<'a> MeanOptimiser<'a> {
         }
     }
 
+    /// The same for each of `scalarisations` at once, none of which sees what the others find.
+    pub(super) fn optimise_each(&mut self, scalarisations: &[Scalarisation]) {
+        let search = |scalarisation: &Scalarisation| {
+            Some(self.descend(scalarisation, self.best(scalarisation, 1).pop()?.clone()))
+        };
+        let found: Vec<_> = scalarisations.par_iter().filter_map(search).collect();
+        self.predictions.extend(found.into_iter().flatten());
+    }
+
+    pub(super) fn has_many_projects(&self) -> bool {
+        self.knowledge.problem.has_many_projects()
+    }
+
+    fn within(&self, scalarisation: &Scalarisation) -> Rules {
+        Rules { budget: Some(scalarisation.budget), ..self.rules.clone() }
+    }
+
+    /// What having each project takes off the loss, from the `effects` of flipping it `here`.
+    fn gains(
+        &self,
+        scalarisation: &Scalarisation,
+        here: &Portfolio,
+        effects: &[Vec<f64>],
+    ) -> Vec<f64> {
+        let gain = |project: ProjectId| {
+            let effect = scalarisation.loss(effects.iter().map(|each| each[project.index()]));
+            (if here.contains(project) { effect } else { -effect })
+                - scalarisation.perturbation.get(project.index()).unwrap_or(&0.0)
+        };
+        let mut gains: Vec<_> = self.rules.projects().map(gain).collect();
+        self.suspects.iter().for_each(|project| gains[project.index()] = f64::MIN);
+        gains
+    }
+
+    /// Visits the best portfolio for `scalarisation` if effects added up as they do at `here`.
+    pub(super) fn knapsack_step(&mut self, scalarisation: &Scalarisation, here: &Portfolio) {
+        let gains = self.gains(scalarisation, here, &self.flip_effects(here));
+        self.visit(&additive_optimum(&self.within(scalarisation), &gains));
+    }
+
     /// Moves to better portfolios for as long as there are any nearby. At each stage the loss is
     /// taken as additive, which suggests a whole new portfolio and the best flips and swaps.
-    pub(super) fn local_search(&mut self, scalarisation: &Scalarisation, mut here: Portfolio) {
+    pub(super) fn local_search(&mut self, scalarisation: &Scalarisation, start: Portfolio) {
+        let found = self.descend(scalarisation, start);
+        self.predictions.extend(found);
+    }
+
+    /// The new portfolios that such a search sees.
+    fn descend(
+        &self,
+        scalarisation: &Scalarisation,
+        mut here: Portfolio,
+    ) -> BTreeMap<Portfolio, Prediction> {
+        let mut seen = BTreeMap::new();
         if self.complete {
-            return;
+            return seen;
         }
-        let within = Rules { budget: Some(scalarisation.budget), ..self.rules.clone() };
-        let mut loss = f64::INFINITY;
-        for _ in 0..20 + self.rules.costs.len() {
-            let effects = self.flip_effects(&here);
-            let gain = |project: ProjectId| {
-                let effect = scalarisation.loss(effects.iter().map(|each| each[project.index()]));
-                (if here.contains(project) { effect } else { -effect })
-                    - scalarisation.perturbation.get(project.index()).unwrap_or(&0.0)
+        let (within, mut loss) = (self.within(scalarisation), f64::INFINITY);
+        for _ in 0..if self.has_many_projects() { STAGES } else { 20 + self.rules.costs.len() } {
+            let gains = self.gains(scalarisation, &here, &self.flip_effects(&here));
+            let mut options = match self.has_many_projects() {
+                true => long_steps(&within, &here, &gains),
+                false => steps(&within, &here, &gains, swaps(&within, &here)),
             };
-            let mut gains: Vec<_> = within.projects().map(gain).collect();
-            self.suspects.iter().for_each(|project| gains[project.index()] = f64::MIN);
-            let mut options = steps(&within, &here, &gains);
             options.extend([additive_optimum(&within, &gains), here.clone()]);
             let before = here.clone();
             for option in options.into_iter().rev() {
-                let found = self.visit(&option).and_then(|p| scalarisation.loss_of(&option, p));
+                if !seen.contains_key(&option) {
+                    seen.extend(self.predict_if_new(&option).map(|new| (option.clone(), new)));
+                }
+                let prediction = seen.get(&option).or_else(|| self.predictions.get(&option));
+                let found = prediction.and_then(|p| scalarisation.loss_of(&option, p));
                 if let Some(lower) = found.filter(|&found| found < loss) {
                     (loss, here) = (lower, option);
                 }
             }
             if here == before {
-                return;
+                break;
             }
         }
+        seen
     }
 }
 
@@ -251,11 +322,41 @@ pub(super) fn of(values: &[f64], project: Option<ProjectId>) -> f64 {
     project.map_or(0.0, |project| values[project.index()])
 }
 
-/// The flips and swaps from `here` that look best by `gains`.
-fn steps(rules: &Rules, here: &Portfolio, gains: &[f64]) -> Vec<Portfolio> {
+/// With many projects, the knapsack moves too many at once for their gains to hold, and a swap too
+/// few. So it is also solved with a bonus for staying, of each of these shares of a project's gain.
+const STAYING_BONUSES: [f64; 3] = [0.03, 0.1, 0.3];
+
+/// Those knapsacks, and the best flips and swaps without trying each.
+fn long_steps(rules: &Rules, here: &Portfolio, gains: &[f64]) -> Vec<Portfolio> {
+    let mut unbuilt: Vec<_> = rules.projects().filter(|&project| !here.contains(project)).collect();
+    unbuilt.sort_by(|a, b| gains[b.index()].total_cmp(&gains[a.index()]));
+    let spare = rules.budget.unwrap_or(f64::INFINITY) - rules.cost(here);
+    let swaps = here.iter().map(Some).chain([None]).flat_map(|out| {
+        let room = spare + of(&rules.costs, out);
+        let affordable = unbuilt.iter().filter(move |into| rules.costs[into.index()] <= room);
+        let into = affordable.take(REPLACEMENTS).copied().map(Some).chain(out.map(|_| None));
+        into.map(move |into| (out, into))
+    });
+    let mut steps = steps(rules, here, gains, swaps);
+    steps.truncate(TRIED_STEPS / 2);
+    steps.extend(STAYING_BONUSES.map(|bonus| {
+        let mut gains = gains.to_vec();
+        here.iter().for_each(|built| gains[built.index()] += bonus * gains[built.index()].abs());
+        additive_optimum(rules, &gains)
+    }));
+    steps
+}
+
+/// Those of some `swaps` from `here` that look best by `gains`.
+fn steps(
+    rules: &Rules,
+    here: &Portfolio,
+    gains: &[f64],
+    swaps: impl Iterator<Item = (Option<ProjectId>, Option<ProjectId>)>,
+) -> Vec<Portfolio> {
     let cost = rules.cost(here);
     let mut steps = Vec::new();
-    for (out, into) in swaps(rules, here) {
+    for (out, into) in swaps {
         if rules.affords(cost - of(&rules.costs, out) + of(&rules.costs, into)) {
             steps.push((of(gains, into) - of(gains, out), out, into));
         }

@@ -2,10 +2,11 @@
 
 use braess_model::{Portfolio, ScenarioId};
 use rand::{Rng, RngExt};
+use rayon::prelude::*;
 
 use super::{lookahead::Lookahead, optimiser::Scalarisation, shortlist::Shortlist};
 use crate::{
-    belief::GaussianProcess,
+    belief::{GaussianProcess, JointPosterior},
     policy::{
         gradient::{Line, log_add, log_gradient},
         round::Round,
@@ -18,6 +19,9 @@ const SCENARIOS: usize = 6;
 
 /// The portfolios whose tasks are weighed in one pick.
 const CANDIDATES: usize = 12;
+
+/// Each pick adds four tasks to those weighed, and beyond this many picks two.
+const LARGE_PICK: usize = 24;
 
 /// The most pending tasks that a pick takes into account: the latest.
 const MOST_PENDING: usize = 256;
@@ -38,10 +42,10 @@ struct Candidate<'a> {
 }
 
 /// Picks up to `count` tasks.
-pub(super) fn pick(
+pub(super) fn pick<'a>(
     round: &mut Round,
     beliefs: &[&GaussianProcess],
-    shortlist: &Shortlist,
+    shortlist: &Shortlist<'a>,
     count: usize,
     screen: bool,
     rng: &mut impl Rng,
@@ -60,12 +64,12 @@ pub(super) fn pick(
         };
         candidates.iter().map(sample).chain(pending).collect::<Vec<_>>()
     };
-    let mut posteriors = Vec::new();
-    for (belief, joint) in beliefs.iter().zip(&shortlist.joints) {
+    let posterior = |(belief, joint): (&&GaussianProcess, &JointPosterior<'a>)| {
         let samples = samples(belief);
         let counts = [alternatives.len(), candidates.len(), samples.len() - candidates.len()];
-        posteriors.push(Lookahead::new(joint.followed_by(&alternatives, samples), counts));
-    }
+        Lookahead::new(joint.followed_by(&alternatives, samples), counts)
+    };
+    let mut posteriors: Vec<_> = beliefs.par_iter().zip(&shortlist.joints).map(posterior).collect();
 
     let subproblems = shortlist.subproblems.iter().map(|subproblem| {
         let row = |&(at, loss): &(usize, f64)| (alternatives.partition_point(|&a| a < at), loss);
@@ -133,7 +137,8 @@ fn candidates<'a>(
             .collect::<Vec<_>>()
     });
     let each = problem.scenarios.len().min(SCENARIOS);
-    let tasks = tasks.flatten().take((CANDIDATES * each).max(48) + 4 * count);
+    let tasks =
+        tasks.flatten().take((CANDIDATES * each).max(48) + 2 * count + 2 * count.min(LARGE_PICK));
     let tasks = tasks.map(|(portfolio, scenario)| Candidate {
         portfolio,
         scenario,

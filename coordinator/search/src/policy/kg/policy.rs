@@ -4,6 +4,7 @@ use std::{cell::Cell, collections::BTreeSet};
 
 use braess_model::{Portfolio, Settings};
 use rand::{Rng, rngs::ChaCha8Rng};
+use rayon::prelude::*;
 
 use super::{front, initial_design, optimiser::MeanOptimiser, pick, shortlist::Shortlist};
 use crate::{
@@ -18,13 +19,21 @@ const LISTED: usize = 1100;
 /// The scalarisations that one pick serves.
 const SCALARISATIONS: usize = 12;
 
-/// The picks that share one shortlist.
+/// With many projects each takes a search of its own, so a pick adds only this many.
+const SCALARISATIONS_A_PICK: usize = 6;
+
+/// The picks that share one shortlist, or else as many as are pending, up to the next number: every
+/// shortlist has to be conditioned on those.
 const PICKS_A_SHORTLIST: usize = 24;
+const MOST_PICKS_A_SHORTLIST: usize = 128;
 
 /// With one objective, the best portfolios by the quick means that are ranked by the exact ones.
 const RECOMMENDED: usize = 64;
 
-/// The belief may end the search only after this many samples and, without a guide, one more for
+/// With many projects and several objectives, one task in this many is the leading portfolio.
+const LEADER_EVERY: usize = 8;
+
+/// The belief may end the search, or say what is left to gain, only after this many samples and, without a guide, one more for
 /// each project.
 const FEWEST_SAMPLES: usize = 10;
 
@@ -50,17 +59,61 @@ impl Kg {
         }
     }
 
+    /// The belief about each objective. Those that are due are fitted side by side.
+    fn beliefs<'a>(&self, knowledge: &'a Knowledge) -> Option<Vec<&'a GaussianProcess>> {
+        let measures: Vec<_> = self.objectives.measures().collect();
+        measures.par_iter().map(|&measure| knowledge.belief(measure)).collect()
+    }
+
     /// Calls `work` with the belief about each objective and their means. `None` without beliefs.
     fn with_optimiser<T>(
         &self,
         knowledge: &Knowledge,
         work: impl FnOnce(&[&GaussianProcess], &mut MeanOptimiser) -> T,
     ) -> Option<T> {
-        let beliefs: Vec<_> =
-            self.objectives.measures().map(|m| knowledge.belief(m)).collect::<Option<_>>()?;
+        let beliefs = self.beliefs(knowledge)?;
         (!beliefs.is_empty()).then(|| {
             work(&beliefs, &mut MeanOptimiser::new(knowledge, &beliefs, self.listed.as_deref()))
         })
+    }
+
+    /// Whether the belief has had the samples to judge what is left to gain.
+    fn has_learned_enough(&self, knowledge: &Knowledge) -> bool {
+        let is_guided = |m| knowledge.belief(m).is_some_and(GaussianProcess::is_guided);
+        let unknown = if self.objectives.measures().all(is_guided) {
+            0
+        } else {
+            knowledge.problem.projects()
+        };
+        knowledge.history.samples().len() >= FEWEST_SAMPLES + unknown
+    }
+
+    /// What perfect knowledge of a shortlist would add, as a share of the best saving.
+    fn expected_gain(&self, knowledge: &Knowledge) -> Option<f64> {
+        let told = knowledge.history.told();
+        if self.left.get().is_none_or(|(at, _)| at != told) {
+            let mut rng = stream(self.seed, "left to gain", told);
+            let left = self.with_optimiser(knowledge, |beliefs, optimiser| {
+                let drawn =
+                    optimiser.scalarisations(&self.objectives, 4 * SCALARISATIONS, &mut rng);
+                Shortlist::new(beliefs, optimiser, drawn, 1.5, &mut rng)
+                    .left_to_gain(knowledge, &mut rng)
+            });
+            self.left.set(Some((told, left)));
+        }
+        self.left.get()?.1
+    }
+
+    /// The gradient spreads a front's tasks along it, and is blind to what their guesses will tell.
+    /// So with many projects, some tasks go to the portfolio that would be recommended.
+    fn pick_leader(&self, round: &mut Round, optimiser: &MeanOptimiser) {
+        let problem = &round.knowledge().problem;
+        let is_due =
+            round.position().next_multiple_of(LEADER_EVERY) - round.position() < round.room();
+        if is_due && self.screen && problem.has_many_projects() && !self.objectives.is_single() {
+            let leaders = optimiser.best(&optimiser.end_of_front(0), RECOMMENDED);
+            leaders.into_iter().any(|leader| round.pick(leader, problem.main_scenario, true));
+        }
     }
 
     fn pick_by_gradient(&self, round: &mut Round, rng: &mut impl Rng) {
@@ -68,10 +121,16 @@ impl Kg {
             return;
         }
         self.with_optimiser(round.knowledge(), |beliefs, optimiser| {
+            self.pick_leader(round, optimiser);
             while round.room() > 0 {
-                let (room, count) = (round.room(), round.room().min(PICKS_A_SHORTLIST));
+                let most = round.pending().len().clamp(PICKS_A_SHORTLIST, MOST_PICKS_A_SHORTLIST);
+                let (room, count) = (round.room(), round.room().min(most));
+                let scalarisations = match optimiser.has_many_projects() {
+                    true => SCALARISATIONS.min(SCALARISATIONS_A_PICK * count),
+                    false => SCALARISATIONS,
+                };
                 let length_factor = (1.0 + (round.pending().len() + count) as f64 / 128.0).min(3.0);
-                let drawn = optimiser.scalarisations(&self.objectives, SCALARISATIONS, rng);
+                let drawn = optimiser.scalarisations(&self.objectives, scalarisations, rng);
                 let shortlist = Shortlist::new(beliefs, optimiser, drawn, length_factor, rng);
                 pick::pick(round, beliefs, &shortlist, count, self.screen, rng);
                 if round.room() == room {
@@ -85,15 +144,14 @@ impl Kg {
 impl Policy for Kg {
     fn ask(&mut self, round: &mut Round) {
         let (knowledge, problem) = (round.knowledge(), &round.knowledge().problem);
+        self.beliefs(knowledge);
         let measures: Vec<_> = self.objectives.measures().collect();
-        let Some((measure, is_guided)) = initial_design::begin(round, &measures, self.screen)
-        else {
+        let Some((measure, _)) = initial_design::begin(round, &measures, self.screen) else {
             return;
         };
-        let fewest = FEWEST_SAMPLES + if is_guided { 0 } else { problem.projects() };
-        let trusted = self.tolerance > 0.0 && knowledge.history.samples().len() >= fewest;
+        let may_stop = self.tolerance > 0.0 && self.has_learned_enough(knowledge);
         if round.room() == 0
-            || trusted && self.left_to_gain(knowledge).is_some_and(|left| left < self.tolerance)
+            || may_stop && self.expected_gain(knowledge).is_some_and(|left| left < self.tolerance)
         {
             return;
         }
@@ -112,11 +170,15 @@ impl Policy for Kg {
             }
             let drawn = optimiser.scalarisations(&self.objectives, 5 * SCALARISATIONS, &mut rng);
             for scalarisation in drawn.iter().cycle().take(drawn.len().max(SCALARISATIONS)) {
-                optimiser.local_search(scalarisation, space::random(&optimiser.rules, &mut rng));
+                if !optimiser.has_many_projects() || drawn.len() == 1 {
+                    optimiser
+                        .local_search(scalarisation, space::random(&optimiser.rules, &mut rng));
+                }
                 optimiser.optimise(scalarisation);
             }
             match &drawn[..] {
                 [only] => optimiser.best(only, RECOMMENDED).into_iter().cloned().collect(),
+                _ if optimiser.has_many_projects() => front::sweep(optimiser, &self.objectives),
                 _ if knowledge.problem.costly => {
                     let traced = front::trace(optimiser, &self.objectives);
                     let edges = front::edges(optimiser, &self.objectives);
@@ -142,18 +204,12 @@ impl Policy for Kg {
         ranked.into_iter().flatten().map(|(_, portfolio)| portfolio).collect()
     }
 
+    /// Among many projects a shortlist holds too few of the portfolios that might be better.
     fn left_to_gain(&self, knowledge: &Knowledge) -> Option<f64> {
-        let told = knowledge.history.told();
-        if self.left.get().is_none_or(|(at, _)| at != told) {
-            let mut rng = stream(self.seed, "left to gain", told);
-            let left = self.with_optimiser(knowledge, |beliefs, optimiser| {
-                let drawn =
-                    optimiser.scalarisations(&self.objectives, 4 * SCALARISATIONS, &mut rng);
-                Shortlist::new(beliefs, optimiser, drawn, 1.5, &mut rng)
-                    .left_to_gain(knowledge, &mut rng)
-            });
-            self.left.set(Some((told, left)));
-        }
-        self.left.get()?.1
+        let is_settled = |p| knowledge.is_solved_everywhere(p) || knowledge.history.excludes(p);
+        let is_complete = self.listed.as_ref().is_some_and(|listed| listed.iter().all(is_settled));
+        let is_credible =
+            !knowledge.problem.has_many_projects() && self.has_learned_enough(knowledge);
+        (is_complete || is_credible).then(|| self.expected_gain(knowledge))?
     }
 }

@@ -6,6 +6,7 @@ use braess_model::Portfolio;
 use nalgebra::DMatrix;
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
+use rayon::prelude::*;
 
 use super::optimiser::{MeanOptimiser, Scalarisation};
 use crate::{
@@ -19,6 +20,9 @@ const PERTURBATIONS: usize = 12;
 
 /// A perturbation moves a project's effect by about this many standard deviations.
 const PERTURBATION_SD: f64 = 1.5;
+
+/// The same where it gets one knapsack from the best portfolio, and no search from a random one.
+const SINGLE_STEP_PERTURBATION_SD: f64 = 2.5;
 
 /// About how many portfolios are taken by the perturbed means, and by the plain ones.
 const BY_PERTURBED_MEANS: f64 = 36.0;
@@ -54,13 +58,12 @@ impl<'a> Shortlist<'a> {
         rng: &mut impl Rng,
     ) -> Self {
         let portfolios = gather(beliefs, optimiser, &scalarisations, length_factor, rng);
-        let (mut means, mut joints) = (Vec::new(), Vec::new());
-        for belief in beliefs {
-            let (mean, functionals): (Vec<_>, _) =
+        let moments = |belief: &&'a GaussianProcess| {
+            let (means, functionals): (Vec<_>, _) =
                 portfolios.iter().map(|p| belief.expected(p)).unzip();
-            means.push(mean);
-            joints.push(JointPosterior::new(belief, functionals));
-        }
+            (means, JointPosterior::new(belief, functionals))
+        };
+        let (means, joints): (Vec<_>, Vec<_>) = beliefs.par_iter().map(moments).unzip();
         let subproblem = |scalarisation: Scalarisation| {
             let affordable = (0..portfolios.len())
                 .filter(|&i| scalarisation.affords(optimiser.predictions[&portfolios[i]].cost));
@@ -150,14 +153,25 @@ fn gather(
     length_factor: f64,
     rng: &mut impl Rng,
 ) -> Vec<Portfolio> {
-    let reference = space::random(&optimiser.rules, rng);
-    let flip_sds: Vec<_> = beliefs.iter().map(|belief| belief.flip_sds(&reference)).collect();
+    let mut reference = space::random(&optimiser.rules, rng);
+    // Among many projects a random portfolio is far from any that matters, so each search starts
+    // from the best.
+    let mut starts = Vec::new();
+    if optimiser.has_many_projects() {
+        optimiser.optimise_each(scalarisations);
+        for scalarisation in scalarisations {
+            starts.push(optimiser.best(scalarisation, 1).pop().cloned().unwrap_or_default());
+        }
+        reference = starts[rng.random_range(0..starts.len())].clone();
+    }
+    let flip_sds: Vec<_> = beliefs.par_iter().map(|belief| belief.flip_sds(&reference)).collect();
     let mut found = BTreeSet::new();
     let share =
         |portfolios: f64, among: usize| (length_factor * portfolios / among as f64).ceil() as usize;
+    let size = if starts.is_empty() { PERTURBATION_SD } else { SINGLE_STEP_PERTURBATION_SD };
     let draws = PERTURBATIONS.max(scalarisations.len());
-    for scalarisation in scalarisations.iter().cycle().take(draws) {
-        let scale = PERTURBATION_SD * (0.3 + rng.random::<f64>());
+    for (index, scalarisation) in scalarisations.iter().enumerate().cycle().take(draws) {
+        let scale = size * (0.3 + rng.random::<f64>());
         let shift = |project: usize| {
             let shocks =
                 flip_sds.iter().map(|sds| sds[project] * rng.sample::<f64, _>(StandardNormal));
@@ -165,13 +179,18 @@ fn gather(
         };
         let perturbation = (0..optimiser.rules.costs.len()).map(shift).collect();
         let perturbed = Scalarisation { perturbation, ..scalarisation.clone() };
-        optimiser.local_search(&perturbed, space::random(&optimiser.rules, rng));
+        match starts.get(index) {
+            Some(start) => optimiser.knapsack_step(&perturbed, start),
+            None => optimiser.local_search(&perturbed, space::random(&optimiser.rules, rng)),
+        }
         let best = optimiser.best(&perturbed, share(BY_PERTURBED_MEANS, draws));
         found.extend(best.into_iter().cloned());
     }
     let each = share(BY_MEANS, scalarisations.len()).max(3);
     for scalarisation in scalarisations {
-        optimiser.optimise(scalarisation);
+        if starts.is_empty() {
+            optimiser.optimise(scalarisation);
+        }
         found.extend(optimiser.best(scalarisation, each).into_iter().cloned());
     }
     found.into_iter().collect()
