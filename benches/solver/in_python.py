@@ -24,20 +24,16 @@ TRIP_CHANGE = 0.05
 
 
 def timed(*inputs: Any, **keys: Any) -> tuple[float, float, braess.Assignment]:
-    """The median processor seconds of the call with its table of flows, the share that it adds
-    to the solve, and its result.
-
-    The solve is timed by the clock, so that share is from the quickest run: the least disturbed.
-    """
-    seconds, by_clock = [], []
+    """Medians of the call with its table of flows: processor seconds, and the share that it adds
+    to the solve. That is by the clock, so it needs an idle core. Also the last result."""
+    seconds, added = [], []
     for _ in range(RUNS):
         processor, clock = time.process_time(), time.perf_counter()
         result = braess.assign(*inputs, threads=1, through_zones=True, **keys)
         assert len(result.flows)
-        by_clock.append((time.perf_counter() - clock, result.totals["seconds"]))
+        added.append((time.perf_counter() - clock) / result.totals["seconds"] - 1)
         seconds.append(time.process_time() - processor)
-    call, solve = min(by_clock)
-    return statistics.median(seconds), call / solve - 1, result
+    return statistics.median(seconds), statistics.median(added), result
 
 
 def distance(flows: Any, others: Any) -> str:

@@ -53,13 +53,12 @@ def test_a_run_is_the_commands_and_resumes_it(town, command, caplog, monkeypatch
     assert braess.run(town, "whole", evaluations=16).summary["evaluations"] == 16
 
 
-def test_fields_that_a_later_release_adds_become_columns(town):
-    results = braess.run(town, evaluations=4)
-    for portfolio in results.summary["portfolios"]:
-        portfolio |= {"gain": {"mean": 3.0, "sd": 1.0}, "steps": [{"year": 2030}]}
-    Path("results/result.json").write_text(json.dumps(results.summary))
-    row = braess.Results("results").portfolios.iloc[0]
-    assert (row["gain"], row["gain_sd"], row["steps"]) == (3, 1, [{"year": 2030}])
+def test_an_appraisal_and_its_stages_become_columns(town):
+    results = braess.run(town.with_name("programme.toml"), evaluations=12)
+    row, fields = results.portfolios.iloc[-1], results.summary["portfolios"][-1]
+    for name in ["npv", "bcr", "benefits"]:
+        assert (row[name], row[f"{name}_sd"]) == (fields[name]["mean"], fields[name]["sd"])
+    assert row["stages"] == fields["stages"] and "year" in row["stages"][0]
 
 
 def test_refusals_have_the_commands_messages(town, command):

@@ -133,7 +133,8 @@ impl TravelKeys {
     pub(super) fn replace_file(&mut self, file: &str, diagnostics: &Diagnostics) {
         let layers = (self.classes.iter().map(|class| &class.layer))
             .chain(self.periods.iter().map(|period| &period.layer))
-            .chain(self.scenarios.iter().map(|scenario| &scenario.layer));
+            .chain(self.scenarios.iter().map(|scenario| &scenario.layer))
+            .chain(self.stages.iter().map(|stage| &stage.layer));
         for layer in layers.filter(|layer| layer.file.is_some()) {
             let cause = format!(
                 "{} has a file of its own, which {file} cannot replace",
