@@ -62,10 +62,9 @@ class Results:
 
 
 def _columns(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """A mean takes the name of its object, and any other field of it is named after both."""
     columns: dict[str, Any] = {}
     for name, value in fields.items():
-        if isinstance(value, dict) and value.keys() == {"mean", "sd"}:
-            columns |= {name: value["mean"], f"{name}_sd": value["sd"]}
-        else:
-            columns[name] = value
+        parts = _columns(value) if isinstance(value, dict) else {"mean": value}
+        columns |= {name if key == "mean" else f"{name}_{key}": own for key, own in parts.items()}
     return columns
