@@ -19,18 +19,7 @@ const STAGED: &str = "[appraisal]\nvalue_of_time = 2\nprices = { distance = 0.05
     [[stages]]\nyear = 2030\nbudget = 35\n[[stages]]\nyear = 2032\nbudget = 35\nscale = 2\n";
 
 fn two_roads(tables: &str) -> Sandbox {
-    let sandbox = Sandbox::new();
-    let header = "<NUMBER OF ZONES> 3\n<NUMBER OF NODES> 3\n<FIRST THRU NODE> 1\n<NUMBER OF LINKS> 3\n<END OF METADATA>\n";
-    let links =
-        "1 3 1000 5 10 0 4 0 0 1 ;\n2 3 1000 10 20 0 4 0 0 1 ;\n3 1 1000 5 10 0 4 0 0 1 ;\n";
-    sandbox.write("net.tntp", &format!("{header}{links}"));
-    sandbox.write("trips.csv", "origin,destination,trips\n1,3,100\n2,3,200\n");
-    sandbox.write("groups.csv", "zone,poor\n1,0.5\n2,0.25\n3,0\n");
-    sandbox.write(
-        "projects.csv",
-        "project,cost,from,to,free_flow_time,length,upkeep,life,earliest,latest\n\
-         A,30,1,3,4,,1,4,,\nB,40,2,3,14,9,,8,,\nC,5,3,1,9,,,,,\n",
-    );
+    let sandbox = Sandbox::fixture("format-2-appraisal");
     let files = "[network]\nfile = \"net.tntp\"\n[demand]\nfile = \"trips.csv\"\n[projects]\nfile = \"projects.csv\"";
     sandbox.write("study.toml", &format!("{files}\n{tables}\n"));
     sandbox
@@ -103,6 +92,16 @@ fn a_programme_of_two_stages_is_worth_what_the_hand_says() {
     sandbox.start("report out --price noise=1").ends_with(2).logs("pm10, distance");
     sandbox.edit("study.toml", "value_of_time = 2", "value_of_time = 4");
     sandbox.start(RUN).ends_with(2).logs("give them to braess report");
+}
+
+#[test]
+fn a_stored_programme_opens_whole_and_carries_on() {
+    let sandbox = Sandbox::fixture("format-2-appraisal");
+    for command in ["report .", "run study.toml --out ."] {
+        sandbox.braess(command);
+        assert_near(&sandbox.portfolios(".")[0]["npv"], 154.088);
+        assert_near(&sandbox.csv("zone_benefits.csv")[1]["benefits"], 115.2);
+    }
 }
 
 #[test]
