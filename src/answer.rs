@@ -92,7 +92,8 @@ pub(crate) fn table(findings: &Findings) -> String {
         .chain(answer.alternatives.iter().take(4));
     let table = output::table(&header, &listed.map(row).collect::<Vec<_>>());
     if !answer.alternatives.is_empty() {
-        format!("{table}\nThe first is the best; the others are the next best.")
+        let by = findings.ordered_by().map(|words| format!(" {words}")).unwrap_or_default();
+        format!("{table}\nThe first is the best{by}; the others are the next best.")
     } else if chosen.len() < count {
         format!(
             "{table}\n{} of the {count} portfolios on the front; portfolios.csv has them all.",

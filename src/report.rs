@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use braess_coordinator::Findings;
-use braess_shared::{Repricing, counted};
+use braess_shared::{Appraisal, Repricing, counted};
 use tracing::{info, warn};
 
 use crate::{answer, output};
@@ -47,6 +47,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
     (repricing.value_of_time, repricing.prices) = (args.value_of_time, args.price.clone());
     (repricing.annual_factor, repricing.discount_rate) = (args.annual_factor, args.discount_rate);
     let findings = Findings::read_repriced(&args.dir, &repricing)?;
+    if let Some(doubt) = args.discount_rate.and_then(Appraisal::doubt_of_rate) {
+        warn!(event = "input_warning", "{doubt}");
+    }
     let out = args.out.as_ref().unwrap_or(&args.dir);
     findings.write_to(out)?;
     findings.caveats().for_each(|caveat| warn!(event = "caveat", "{caveat}"));

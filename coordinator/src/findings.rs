@@ -180,6 +180,11 @@ impl Findings {
         self.results.programme(choice)
     }
 
+    /// Words for where the first portfolio is the best, if not by the figures shown.
+    pub fn ordered_by(&self) -> Option<&'static str> {
+        self.results.ordered_by()
+    }
+
     /// The measures that a summary shows: the objectives, and the built-in travel time and PM10.
     pub fn headline_measures(&self) -> impl Iterator<Item = usize> {
         self.results.headline_measures()
@@ -253,5 +258,5 @@ fn repriced(
         let cause = "this study has no prices to change. Add [appraisal] to it, and run it with another --out";
         return Err(Error::Refused(cause.into()));
     }
-    own.map(|own| repricing.apply(own, &model.measures)).transpose().map_err(Error::Refused)
+    own.map(|own| repricing.apply(own, model)).transpose().map_err(Error::Refused)
 }

@@ -157,7 +157,9 @@ fn a_cautious_study_gives_up_the_mean_for_its_worst_future() {
 
     sandbox.edit("study.toml", "cost_multiplier", "worst_share = 0.25\ncost_multiplier");
     sandbox.braess("run study.toml --out cautious");
-    assert_eq!(sandbox.portfolios("cautious")[0]["projects"], json!(["A"]));
+    let result = sandbox.json("cautious/result.json");
+    assert_eq!(result["portfolios"][0]["projects"], json!(["A"]));
+    assert_near(&result["appraisal"]["ranking"]["cautious_npv"], 0.8 * -0.3 + 0.2 * 39.5);
 }
 
 #[test]
@@ -204,12 +206,14 @@ fn a_guided_external_model_gets_stages_and_a_price_for_its_own_measure() {
     // B prevents ten crashes, which are worth what its miles were.
     let script = r#"awk '/"A"/ {a = 1} /"B"/ {b = 1} /demand_scale/ {s = $2 + 0} END {
         print "{\"travel_time\": " s * (100 - 10 * a - 20 * b) ", \"crashes\": " s * (50 - 10 * b) "}"}' "$1" > "$2""#;
-    sandbox.write("model.sh", script);
+    sandbox.write("model.sh", &format!("{script}\ngrep '\"year\"\\|\"forecast\"' \"$1\" >> seen"));
     sandbox.braess(RUN);
     let result = sandbox.json("out/result.json");
     assert!(number(&result["guide_solves"]) > 0.0 && number(&result["runs_spent"]) <= 12.0);
     assert_near(&result["portfolios"][0]["npv"], 154.088);
     assert_near(&result["portfolios"][0]["benefits"]["sources"]["crashes"], 23.04);
+    let seen = sandbox.read("seen");
+    assert!(seen.contains("\"year\": 2032") && seen.contains("\"forecast\": \"\""), "{seen}");
 }
 
 #[test]
@@ -236,6 +240,35 @@ fn slips_are_faults_with_their_remedies() {
         let sandbox = two_roads(STAGED);
         sandbox.edit(file, old, new);
         sandbox.start("check study.toml").ends_with(2).logs(remedy);
+    }
+}
+
+#[test]
+fn what_weakens_the_figures_is_a_warning_and_a_caveat() {
+    let sandbox = two_roads(STAGED);
+    sandbox.edit("projects.csv", "1,4,,", "1,3,,");
+    sandbox.edit("projects.csv", "9,,,,,", "9,,5000,,,");
+    sandbox.edit("groups.csv", "2,0.25\n", "");
+    let check = sandbox.braess("check study.toml").output();
+    assert!(
+        check.contains("an upkeep above its cost") && check.contains("without a row: 2"),
+        "{check}"
+    );
+    sandbox.braess(RUN);
+    let report = sandbox.read("out/report.html");
+    assert!(report.contains("no renewal is charged") && report.contains("count for no group"));
+}
+
+/// The East bridge leads nowhere without the Meadow road, and the road without the bridge.
+#[test]
+fn projects_that_pay_only_together_are_found() {
+    let sandbox = Sandbox::new();
+    sandbox.braess("init .");
+    sandbox.edit("programme.toml", "demand_cv = 0.1", "");
+    for seed in 0..3 {
+        sandbox.braess(&format!("run programme.toml --out {seed} --seed {seed} --evaluations 32"));
+        let built = sandbox.portfolios(&seed.to_string())[0]["projects"].to_string();
+        assert!(built.contains("East bridge") && built.contains("Meadow road"), "{built}");
     }
 }
 

@@ -186,6 +186,12 @@ impl Results {
         self.valued(choice).map(|valued| (&valued.programme, valued.worth))
     }
 
+    /// Words for where the first portfolio is the best, if not by the figures shown.
+    pub fn ordered_by(&self) -> Option<&'static str> {
+        let cautious = self.appraisal.as_ref()?.worst_share.map(|_| "in the worst futures");
+        self.searched_appraisal.as_ref().map(|_| "at the study's own prices").or(cautious)
+    }
+
     /// Whether the search was for programmes.
     pub fn has_programmes(&self) -> bool {
         self.appraisal.as_ref().is_some_and(Appraisal::steers_search)
@@ -286,6 +292,14 @@ impl Results {
             matches!(outcome, Outcome::Infeasible(_))
                 && self.solved(&task.portfolio).next().is_some()
         };
+        let is_outlived = |appraisal: &Appraisal| {
+            let programme = self.appraised.as_ref().map(|own| &own.recommended().programme);
+            let opens = |project| programme?.stage_of(project);
+            self.model
+                .rules
+                .projects()
+                .any(|p| opens(p).is_some_and(|k| appraisal.is_outlived(p, k)))
+        };
         let caveats = [
             (!self.prepared).then_some(
                 "The search has not finished the solves that its policy needs, so good portfolios may be missing.",
@@ -304,6 +318,12 @@ impl Results {
             ),
             (self.has_programmes() && best.and(self.recommended()).is_some_and(|best| self.evidence(best) != Evidence::Confirmed && !self.is_noisy())).then_some(
                 "The recommended programme was not run in every stage and scenario, so part of its benefits is predicted.",
+            ),
+            self.appraisal.as_ref().is_some_and(is_outlived).then_some(
+                "The life of a recommended project ends before the last year. Its benefits count until then all the same, and no renewal is charged.",
+            ),
+            self.appraisal.as_ref().is_some_and(|appraisal| appraisal.has_ungrouped_zones).then_some(
+                "Some zones have no row in the table of groups, so their benefits count for no group.",
             ),
             self.searched_appraisal.is_some().then_some(
                 "The search was made for the study's own prices and discount rate. Its answer is valued here at others, for which another may be better.",

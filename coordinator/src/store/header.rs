@@ -160,7 +160,13 @@ fn road_model_digest(road_model: &RoadModel) -> String {
     if road_model.is_plain() {
         return String::new();
     }
-    let text = json!(road_model).to_string();
+    // Only the fields in use count, so that one which a later release adds leaves it as it is.
+    let (mut fields, unused) = (json!(road_model), json!(RoadModel::default()));
+    fields
+        .as_object_mut()
+        .into_iter()
+        .for_each(|own| own.retain(|key, value| unused[key] != *value));
+    let text = fields.to_string();
     format!(" {}", hex::encode(Sha256::digest(text)))
 }
 

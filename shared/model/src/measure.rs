@@ -21,12 +21,6 @@ impl Measure {
     /// benefit by minimising this, which behaves as travel time does.
     pub const USER_COST: &str = "user_cost";
 
-    /// Whether it is the hours of all travellers, which the value of time prices.
-    pub fn is_time(&self) -> bool {
-        [travel_time::MEASURE.name, Self::USER_BENEFIT, Self::USER_COST]
-            .contains(&self.name.as_str())
-    }
-
     /// How the built-in model works it out. `None` for a pollutant, which has its own sources, and
     /// for what only an external model knows.
     pub fn definition(&self) -> Option<&'static LinkMeasure> {

@@ -64,6 +64,11 @@ impl Model {
         }
     }
 
+    /// Whether the measure at this position is travellers' hours, which the value of time prices.
+    pub fn is_time(&self, measure: usize) -> bool {
+        self.unit(&self.measures[measure]) == "vehicle-hours"
+    }
+
     /// The position of the measure that results show for the one at `measure`: the user benefit for
     /// the user cost that the search minimises in its place, and otherwise itself.
     pub fn shown_measure(&self, measure: usize) -> usize {

@@ -34,12 +34,22 @@ pub struct RoadModel {
     pub segments: Vec<Segment>,
     /// Whether a task also returns each measure by the zone that its trips start in.
     pub by_origin: bool,
+    /// For each forecast of a study with stages: its year, and the user's name for its scenario.
+    pub stages: Vec<(i32, String)>,
 }
 
 impl RoadModel {
     /// Whether it changes nothing.
     pub fn is_plain(&self) -> bool {
         *self == Self::default()
+    }
+
+    /// Whether it has delay functions, preloads, values by period or turns.
+    pub fn alters_roads(&self) -> bool {
+        !(self.delays.is_empty()
+            && self.preloads.is_empty()
+            && self.period_links.is_empty()
+            && self.turns.is_empty())
     }
 
     /// How the link at `position` differs in a period, if it does.

@@ -17,13 +17,15 @@ use crate::{
 
 const ZONE: [&str; 3] = ["zone", "zone_id", "taz"];
 /// Columns that people keep beside the shares, and that are no groups.
-const REMARKS: [&str; 4] = ["name", "description", "note", "notes"];
+const REMARKS: [&str; 7] =
+    ["name", "description", "note", "notes", "comment", "comments", "remarks"];
 
+/// The groups, and whether some zones have no row.
 pub(crate) fn read(
     path: &Path,
     network: &Network,
     diagnostics: &Diagnostics,
-) -> Option<Vec<Group>> {
+) -> Option<(Vec<Group>, bool)> {
     let is_header = |cells: &[String]| table::matches(cells, &ZONE) > 0;
     let remedy = "Name the first column zone, and each other one after a group";
     let mut table = Table::find(path, is_header, remedy, diagnostics)?;
@@ -55,6 +57,16 @@ pub(crate) fn read(
             table.fault(format!("zone {name} is in a row above too"), "Give each zone one row");
         }
         for (column, group) in &mut groups {
+            if !table.is_blank(*column)
+                && !table.text(*column).contains(|c: char| c.is_ascii_digit())
+            {
+                let cause = format!(
+                    "the column {} holds text, and not a group's shares",
+                    quoted(&group.name)
+                );
+                table.fault(cause, "Delete the column, or name it notes");
+                return None;
+            }
             match table.number(*column, Range::FromZero) {
                 Some(share) if share > 1.0 => table.fault(
                     format!("the share of {} is {share}", quoted(&group.name)),
@@ -65,11 +77,12 @@ pub(crate) fn read(
         }
     }
     table.account(|_, _| false);
-    if is_listed.contains(&false) {
+    let is_partial = is_listed.contains(&false);
+    if is_partial {
         let missing = network.zones.iter().zip(is_listed).filter(|(_, is_listed)| !is_listed);
         let names = listed(missing.map(|(zone, _)| &zone.name));
         diagnostics
             .warn(&table.file, format!("no group has a share in the zones without a row: {names}"));
     }
-    Some(groups.into_iter().map(|(_, group)| group).collect())
+    Some((groups.into_iter().map(|(_, group)| group).collect(), is_partial))
 }

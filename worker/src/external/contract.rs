@@ -41,7 +41,10 @@ pub fn write_task(
         "scratch": scratch.to_string_lossy(),
         "network": network.to_string_lossy(),
     });
-    if !road_model.is_plain() {
+    if let Some((year, forecast)) = road_model.stages.get(scenario.forecast) {
+        (content["year"], content["forecast"]) = (json!(year), json!(forecast));
+    }
+    if road_model.alters_roads() {
         let study = write_road_model(model, road_model, &task.portfolio, &network, scratch)?;
         content["road_model"] = study.to_string_lossy().into();
     }

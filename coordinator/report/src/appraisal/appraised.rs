@@ -6,7 +6,7 @@ use braess_model::{Appraisal, BenefitSource, Model, Programme, Record, Year};
 use braess_search::{Appraiser, Estimate, Outlook, Posterior, Worth};
 
 use super::{
-    futures::Futures,
+    futures::{self, Futures},
     projects::{self, ProjectCase},
     sensitivity::{self, Sensitivity},
     zones::ZoneBenefits,
@@ -41,6 +41,8 @@ pub(crate) struct Valued {
     pub(crate) sources: Vec<Estimate>,
     /// What opens in each stage costs this, in units of project cost.
     pub(crate) stage_costs: Vec<f64>,
+    /// Its mean NPV over its worst futures, in a cautious study.
+    pub(crate) cautious_npv: Option<f64>,
 }
 
 impl Valued {
@@ -50,10 +52,10 @@ impl Valued {
         sources: &[BenefitSource],
         programme: Programme,
     ) -> Self {
-        let (nothing, futures, costs) =
+        let (nothing, weights, costs) =
             (appraisal.nothing(), appraisal.probabilities(), appraiser.costs(programme.last()));
         let benefits = |source: &BenefitSource| {
-            appraiser.benefits(&programme, &nothing, &futures, &source.prices)
+            appraiser.benefits(&programme, &nothing, &weights, &source.prices)
         };
         let cost = |stage| {
             programme
@@ -62,15 +64,19 @@ impl Valued {
                 .fold(0.0, |sum, project| sum + costs[project.index()])
         };
         Self {
-            worth: appraiser.worth(&programme, &nothing, &futures),
+            worth: appraiser.worth(&programme, &nothing, &weights),
             sources: sources.iter().map(benefits).collect(),
+            cautious_npv: appraisal
+                .worst_share
+                .map(|_| futures::cautious_npv(appraiser, appraisal, &programme)),
             stage_costs: (0..appraisal.stages.len()).map(cost).collect(),
             programme,
         }
     }
 }
 
-/// Another programme than the recommended one, and how much more NPV it has.
+/// Another programme than the recommended one, and how much more NPV it has: in a cautious study,
+/// over the worst futures.
 #[derive(Clone, Debug)]
 pub(crate) struct Rival {
     pub(crate) valued: Valued,
@@ -86,6 +92,8 @@ pub(crate) struct Appraised {
     /// A position in `choices`. All that follows is about that one.
     pub(crate) recommended: usize,
     pub(crate) years: Vec<Year>,
+    /// Of each project: as listed, or as an external model's reports suggest.
+    pub(crate) costs: Vec<f64>,
     pub(crate) projects: Vec<ProjectCase>,
     pub(crate) futures: Futures,
     pub(crate) sensitivities: Vec<Sensitivity>,
@@ -115,11 +123,17 @@ impl Appraised {
             (0..model.measures.len()).map(|m| appraiser.saving(programme, stage, m).mean).collect()
         };
         let savings: Vec<_> = (0..appraisal.stages.len()).map(savings_in).collect();
-        let years =
-            appraisal.streams(programme, &appraiser.costs(programme.last()), &sources, &savings);
-        let rival = |other: Programme| Rival {
-            advantage: appraiser.worth(&other, programme, &appraisal.probabilities()).npv(),
-            valued: value(other),
+        let costs = appraiser.costs(programme.last());
+        let years = appraisal.streams(programme, &costs, &sources, &savings);
+        let rival = |other: Programme| {
+            let mut advantage =
+                appraiser.worth(&other, programme, &appraisal.probabilities()).npv();
+            let valued = value(other);
+            if let Some((theirs, own)) = valued.cautious_npv.zip(choices[recommended].cautious_npv)
+            {
+                advantage.mean = theirs - own;
+            }
+            Rival { valued, advantage }
         };
         let best = outlook.as_ref().map(|outlook| &outlook.best).filter(|&best| best != programme);
         Ok(Self {
@@ -136,6 +150,7 @@ impl Appraised {
             best: best.cloned().map(rival),
             zones: ZoneBenefits::new(model, appraisal, &sources, programme, records, flows)?,
             years,
+            costs,
             recommended,
             choices,
             sources,

@@ -17,8 +17,6 @@ pub(crate) struct Futures {
     /// For each, the best programme that is known for it, and how much more NPV that has there.
     pub(crate) regrets: Vec<(Programme, Estimate)>,
     pub(crate) chance_of_loss: f64,
-    /// The mean NPV over the worst futures, for a cautious study.
-    pub(crate) cautious_npv: Option<f64>,
 }
 
 impl Futures {
@@ -30,8 +28,7 @@ impl Futures {
         outlook: Option<&Outlook>,
     ) -> Self {
         let (count, nothing) = (appraisal.futures.len(), appraisal.nothing());
-        let only =
-            |future: usize| (0..count).map(|index| f64::from(index == future)).collect::<Vec<_>>();
+        let only = |future| only(appraisal, future);
         let worths: Vec<_> =
             (0..count).map(|f| appraiser.worth(programme, &nothing, &only(f))).collect();
         let npvs: Vec<_> = worths.iter().map(|worth| worth.npv()).collect();
@@ -42,7 +39,6 @@ impl Futures {
             regret if regret.mean > 0.0 => (best.clone(), regret),
             _ => (programme.clone(), Estimate { mean: 0.0, sd: 0.0 }),
         };
-        let weights = appraisal.judging_weights(&Vec::from_iter(npvs.iter().map(|npv| npv.mean)));
         let cost_sd = model.cost_cv * worths[0].outlay.capital;
         Self {
             regrets: outlook
@@ -52,12 +48,27 @@ impl Futures {
                 .map(regret)
                 .collect(),
             chance_of_loss: chance_of_loss(appraisal, &npvs, cost_sd),
-            cautious_npv: appraisal
-                .worst_share
-                .map(|_| appraiser.worth(programme, &nothing, &weights).npv().mean),
             npvs,
         }
     }
+}
+
+/// Weights that leave one future alone.
+fn only(appraisal: &Appraisal, future: usize) -> Vec<f64> {
+    (0..appraisal.futures.len()).map(|index| f64::from(index == future)).collect()
+}
+
+/// The mean NPV of `programme` over its worst futures.
+pub(super) fn cautious_npv(
+    appraiser: Appraiser,
+    appraisal: &Appraisal,
+    programme: &Programme,
+) -> f64 {
+    let npv =
+        |weights: Vec<f64>| appraiser.worth(programme, &appraisal.nothing(), &weights).npv().mean;
+    let npvs: Vec<_> =
+        (0..appraisal.futures.len()).map(|future| npv(only(appraisal, future))).collect();
+    npv(appraisal.judging_weights(&npvs))
 }
 
 /// The chance that the NPV is negative. Within a forecast it is taken as linear in demand between the

@@ -19,7 +19,7 @@ pub(super) fn fields(results: &Results, valued: &Valued) -> Map<String, Value> {
     else {
         return Map::new();
     };
-    let Valued { programme, worth, sources, stage_costs } = valued;
+    let Valued { programme, worth, sources, stage_costs, cautious_npv } = valued;
     let mut benefits = estimate(Some(worth.benefits));
     let named = appraised.sources.iter().zip(sources);
     benefits["sources"] =
@@ -36,7 +36,13 @@ pub(super) fn fields(results: &Results, valued: &Valued) -> Map<String, Value> {
     let stages = appraisal
         .is_staged
         .then(|| ("stages", stage_costs.iter().enumerate().map(stage).collect()));
-    fields.into_iter().chain(stages).map(|(name, value)| (name.to_owned(), value)).collect()
+    let cautious = cautious_npv.map(|npv| ("cautious_npv", json!(npv)));
+    fields
+        .into_iter()
+        .chain(cautious)
+        .chain(stages)
+        .map(|(name, value)| (name.to_owned(), value))
+        .collect()
 }
 
 /// The terms, and the case for the recommended programme.
@@ -52,7 +58,6 @@ pub(super) fn summary(results: &Results, appraisal: &Appraisal) -> Value {
     };
     summary["recommended"] = json!(appraised.recommended);
     summary["chance_of_loss"] = json!(appraised.futures.chance_of_loss);
-    summary["cautious_npv"] = json!(appraised.futures.cautious_npv);
     summary["scenarios"] = scenarios(results, appraisal, appraised);
     summary["projects"] = projects(results, appraisal, appraised);
     summary["sensitivity"] = sensitivity(appraised);

@@ -8,7 +8,6 @@ pub(super) struct Appendix<'a> {
     pub(super) external: bool,
     pub(super) elastic: bool,
     pub(super) is_appraised: bool,
-    pub(super) is_repriced: bool,
     /// Projects, scenario and reason.
     pub(super) failures: Vec<[String; 3]>,
     pub(super) settings: Vec<(&'static str, String)>,
@@ -46,7 +45,6 @@ impl<'a> Appendix<'a> {
             external: model.external.is_some(),
             elastic: results.cost_and_benefit().is_some(),
             is_appraised: results.appraisal.is_some(),
-            is_repriced: results.searched_appraisal.is_some(),
             failures: failures.collect(),
             settings: vec![
                 (

@@ -1,7 +1,7 @@
 //! Other prices for a study that is stored.
 
 use super::terms::Appraisal;
-use crate::{measure::Measure, text::printable};
+use crate::{model::Model, text::printable};
 
 /// What takes the place of an appraisal's own values. The default changes nothing.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -18,8 +18,9 @@ pub struct Repricing {
 }
 
 impl Repricing {
-    /// `appraisal`, which is of a model with these `measures`, at the new values; or what is wrong.
-    pub fn apply(&self, appraisal: &Appraisal, measures: &[Measure]) -> Result<Appraisal, String> {
+    /// `appraisal`, which goes with `model`, at the new values; or what is wrong.
+    pub fn apply(&self, appraisal: &Appraisal, model: &Model) -> Result<Appraisal, String> {
+        let measures = &model.measures;
         let mut new = appraisal.clone();
         new.discount_rate = self.discount_rate.unwrap_or(new.discount_rate);
         new.annual_factor = self.annual_factor.unwrap_or(new.annual_factor);
@@ -33,8 +34,9 @@ impl Repricing {
         } else if new.value_of_time > 0.0 && new.time_measure.is_none() {
             return Err("the model returned no travel_time, so time can have no value".into());
         }
-        let is_time = |m: usize| Some(m) == appraisal.time_measure || measures[m].is_time();
-        let open = (0..measures.len()).filter(|&measure| !is_time(measure));
+        let is_class = |measure: usize| appraisal.class_values.iter().any(|own| own.0 == measure);
+        let open =
+            (0..measures.len()).filter(|&measure| !model.is_time(measure) || is_class(measure));
         for (name, price) in &self.prices {
             let Some(measure) = open.clone().find(|&measure| measures[measure].name == *name)
             else {
@@ -45,8 +47,11 @@ impl Repricing {
                 );
                 return Err(printable(&fault).into_owned());
             };
-            if !price.is_finite() {
-                return Err(format!("the price of {} must be a number", printable(name)));
+            if !price.is_finite() || *price < 0.0 && model.external.is_none() {
+                return Err(format!(
+                    "the price of {} must be a number from zero up",
+                    printable(name)
+                ));
             }
             match new
                 .class_values

@@ -4,7 +4,12 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{ids::ScenarioId, measure::Measure, scenario::Scenario, text::figure};
+use crate::{
+    ids::{ProjectId, ScenarioId},
+    measure::Measure,
+    scenario::Scenario,
+    text::figure,
+};
 
 /// Prices, years and stages. It stands beside a [`Model`](crate::Model), whose scenarios are every
 /// one of the [`Self::futures`] in the first stage, then in the second, and so on.
@@ -47,6 +52,8 @@ pub struct Appraisal {
     pub worst_share: Option<f64>,
     /// The groups whose benefits are reported.
     pub groups: Vec<Group>,
+    /// Whether some zones have no row in the table of groups, and so count for none.
+    pub has_ungrouped_zones: bool,
 }
 
 /// A year in which money arrives, and projects are paid for and open.
@@ -109,6 +116,21 @@ impl Appraisal {
             }
             _ => Some("Write a share from 0 to below 1, such as 0.07 for 7%".into()),
         }
+    }
+
+    /// A warning, if the discount rate is so high that it is probably a slip.
+    pub fn doubt_of_rate(rate: f64) -> Option<String> {
+        /// No guidance has a rate near this.
+        const HIGH_RATE: f64 = 0.2;
+        (rate > HIGH_RATE).then(|| {
+            format!("the discount rate is {:.0}% a year; 7% is written 0.07", 100.0 * rate)
+        })
+    }
+
+    /// Whether the life of `project` ends before the last year, if it opens in `stage`.
+    pub fn is_outlived(&self, project: ProjectId, stage: usize) -> bool {
+        let used = f64::from(self.last_year + 1 - self.stages[stage].year);
+        self.projects[project.index()].life.is_some_and(|life| life < used)
     }
 
     /// Whether the search is for programmes, as opposed to portfolios that are priced afterwards.

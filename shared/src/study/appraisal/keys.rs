@@ -17,9 +17,6 @@ use crate::{
 /// The last year that four digits hold.
 const LAST_YEAR: usize = 9999;
 
-/// No guidance has a discount rate near this, so one above it is probably a slip.
-const HIGH_RATE: f64 = 0.2;
-
 pub(in crate::study) struct AppraisalKeys {
     pub(super) location: Location,
     /// Without all that takes the measures or the projects.
@@ -141,8 +138,7 @@ fn discount_rate(keys: &Keys) -> Option<f64> {
     if let Some(remedy) = Appraisal::fault_of_rate(rate) {
         return keys.refuse("discount_rate", remedy);
     }
-    if rate > HIGH_RATE {
-        let text = format!("the discount rate is {:.0}% a year; 7% is written 0.07", 100.0 * rate);
+    if let Some(text) = Appraisal::doubt_of_rate(rate) {
         keys.diagnostics.warn(&keys.location_of("discount_rate"), text);
     }
     Some(rate)

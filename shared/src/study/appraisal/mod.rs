@@ -3,5 +3,6 @@
 mod keys;
 mod priced;
 mod staging;
+mod units;
 
 pub(super) use keys::AppraisalKeys;

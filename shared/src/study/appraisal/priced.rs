@@ -11,8 +11,8 @@ use crate::{
 };
 
 /// Results of an appraised study hold these beside the measures.
-const RESERVED: [&str; 8] =
-    ["benefits", "npv", "bcr", "stages", "capital", "upkeep", "residual", "time"];
+const RESERVED: [&str; 9] =
+    ["benefits", "npv", "bcr", "stages", "capital", "upkeep", "residual", "cautious_npv", "time"];
 
 /// Comes before a group's name in the name of its objective.
 const GROUP_BENEFIT: &str = "benefit_";
@@ -43,7 +43,8 @@ impl AppraisalKeys {
                     BUILT_IN_ONLY,
                 );
             }
-            appraisal.groups = groups::read(file, network, diagnostics).unwrap_or_default();
+            (appraisal.groups, appraisal.has_ungrouped_zones) =
+                groups::read(file, network, diagnostics).unwrap_or_default();
         }
         let position = given.iter().position(|name| name.value == Appraisal::NPV);
         appraisal.npv_objective =
@@ -57,6 +58,15 @@ impl AppraisalKeys {
             diagnostics.fault(&self.location, cause, "Set objectives = [\"npv\"] under [search]");
         }
         for name in &mut others {
+            if hours.is_some() && ["bcr", "benefits"].contains(&name.value.as_str()) {
+                let remedy = "Name npv, which a ratio or benefits alone do not maximise; or benefit_ and a group's name";
+                diagnostics.fault(
+                    &name.location,
+                    format!("{} is a result, not an objective", name.value),
+                    remedy,
+                );
+                name.value = "cost".into();
+            }
             let Some((wanted, hours)) = name.value.strip_prefix(GROUP_BENEFIT).zip(hours) else {
                 continue;
             };
@@ -157,7 +167,7 @@ impl AppraisalKeys {
         for (Given { value: name, location }, price) in &self.prices {
             measures::request(name, &mut model.measures);
             let (cause, remedy) = match position(&model.measures, name) {
-                Some(measure) if model.measures[measure].is_time() => {
+                Some(measure) if model.is_time(measure) => {
                     ("has a price here".to_owned(), "Give it as value_of_time".to_owned())
                 }
                 _ if name == "cost" => {
@@ -172,11 +182,8 @@ impl AppraisalKeys {
                     continue;
                 }
                 None => {
-                    let known = model
-                        .measures
-                        .iter()
-                        .filter(|measure| !measure.is_time())
-                        .map(|measure| measure.name.as_str());
+                    let known = (0..model.measures.len()).filter(|&m| !model.is_time(m));
+                    let known = known.map(|measure| model.measures[measure].name.as_str());
                     ("has a price, but is no measure".to_owned(), choose(name, known))
                 }
             };

@@ -30,6 +30,10 @@ impl AppraisalKeys {
             loads: Vec::new(),
         });
         appraisal.futures = Scenario::bank(&futures.collect::<Vec<_>>(), model.demand_cv);
+        let names = travel.scenarios.iter().map(|scenario| &scenario.layer.name);
+        let stages = appraisal.stages.iter().filter(|_| appraisal.is_staged);
+        road_model.stages =
+            stages.flat_map(|stage| names.clone().map(|name| (stage.year, name.clone()))).collect();
         appraisal.projects = projects.iter().map(|listed| listed.terms).collect();
         let all_costs: f64 = model.rules.costs.iter().sum();
         for (stage, (_, share)) in appraisal.stages.iter_mut().zip(&self.stages) {
@@ -42,6 +46,7 @@ impl AppraisalKeys {
         if diagnostics.count() == 0 {
             self.check_years(model, projects, diagnostics);
             self.check_funds(model, diagnostics);
+            self.warn_of_units(model, travel, projects, diagnostics);
             model.rules.budget =
                 self.appraisal.funds(&model.rules, self.appraisal.stages.len() - 1);
         }
@@ -51,9 +56,7 @@ impl AppraisalKeys {
     fn check_years(&self, model: &Model, projects: &[Listed], diagnostics: &Diagnostics) {
         let (appraisal, rules) = (&self.appraisal, &model.rules);
         let mut outlived = Vec::new();
-        for (project, Listed { project: own, terms, location, .. }) in
-            rules.projects().zip(projects)
-        {
+        for (project, Listed { project: own, location, .. }) in rules.projects().zip(projects) {
             let name = quoted(&own.name);
             let cause = format!(
                 "{name} can open in no stage: its years, or those of what it requires, leave none"
@@ -75,12 +78,8 @@ impl AppraisalKeys {
                     );
                 }
                 None => diagnostics.warn(location, cause),
-                Some(stage) => {
-                    let used = f64::from(appraisal.last_year + 1 - appraisal.stages[stage].year);
-                    outlived.extend(
-                        terms.life.is_some_and(|life| life < used).then_some((name, location)),
-                    );
-                }
+                Some(stage) => outlived
+                    .extend(appraisal.is_outlived(project, stage).then_some((name, location))),
             }
         }
         if let Some((_, location)) = outlived.first() {

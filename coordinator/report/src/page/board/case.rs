@@ -41,12 +41,11 @@ impl<'a> Case<'a> {
         // What rounds up to a thousand million is a billion.
         let (unit, word) =
             scales.into_iter().find(|scale| amount.abs() >= 0.9995 * scale.0).unwrap_or((1.0, ""));
-        format!(
-            "{}{}{}{word}",
-            if amount < 0.0 { "−" } else { "" },
-            self.currency(),
-            rounded(amount.abs() / unit, 3)
-        )
+        let mut digits = rounded(amount.abs() / unit, 3);
+        if word.is_empty() && digits.rfind('.').is_some_and(|point| point + 2 == digits.len()) {
+            digits.push('0');
+        }
+        format!("{}{}{}{word}", if amount < 0.0 { "−" } else { "" }, self.currency(), digits)
     }
 
     /// What stands before a sum of money.
@@ -121,7 +120,7 @@ pub(super) fn ratio(worth: Option<Worth>) -> String {
         range if range < VISIBLE * bcr.mean.abs().max(1.0) => decimal(bcr.mean),
         range => format!("{} ± {}", decimal(bcr.mean), decimal(range)),
     };
-    worth.map_or("barred by a rule".into(), |worth| worth.bcr().map_or("–".into(), shown))
+    worth.map_or("fixed by a rule".into(), |worth| worth.bcr().map_or("–".into(), shown))
 }
 
 /// A ratio as it is usually given, to two decimals.

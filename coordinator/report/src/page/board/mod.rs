@@ -9,6 +9,7 @@ use self::{case::Case, opening::StageCard, sections::Section};
 use crate::results::Results;
 
 pub(super) struct Board {
+    pub(super) notice: Option<String>,
     /// The headline figures, each with its caption.
     pub(super) cards: Vec<[String; 2]>,
     pub(super) timeline: Vec<StageCard>,
@@ -21,6 +22,7 @@ impl Board {
     pub(super) fn new(results: &Results) -> Option<Self> {
         let case = Case::new(results)?;
         Some(Self {
+            notice: opening::notice(&case),
             cards: opening::cards(&case),
             timeline: opening::timeline(&case),
             paragraphs: opening::paragraphs(&case),

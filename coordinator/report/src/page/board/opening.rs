@@ -1,11 +1,13 @@
 //! What the page opens with: the headline figures, the timeline and a few sentences.
 
-use braess_model::{counted, figure};
+use std::collections::BTreeMap;
+
+use braess_model::{Appraisal, counted, figure};
 
 use super::case::{Case, VISIBLE, decimal, percent};
 use crate::{
     appraisal::Rival,
-    page::summary::scope,
+    page::{analysis::label, summary::scope},
     results::{Evidence, Z90},
 };
 
@@ -21,12 +23,43 @@ pub(crate) struct StageCard {
 pub(super) fn cards(case: &Case) -> Vec<[String; 2]> {
     let worth = case.best.worth;
     let built = format!("{} of {}", case.best.programme.last().len(), case.model.projects.len());
+    let loss = if case.best.programme.last().is_empty() {
+        "–".into()
+    } else {
+        percent(case.appraised.futures.chance_of_loss)
+    };
     vec![
         [case.money(worth.npv().mean), "net present value".into()],
         [worth.bcr().map_or("–".into(), |bcr| decimal(bcr.mean)), "benefit-cost ratio".into()],
         [built, "projects built".into()],
-        [percent(case.appraised.futures.chance_of_loss), "chance that it loses money".into()],
+        [loss, "chance that it loses money".into()],
     ]
+}
+
+/// Says which values differ from those that the search was made for, if any do.
+pub(super) fn notice(case: &Case) -> Option<String> {
+    let values = |appraisal: &Appraisal| {
+        let prices = appraisal.class_values.iter().chain(&appraisal.prices);
+        let named = prices.map(|&(measure, price)| {
+            (format!("the price of {}", label(&case.model.measures[measure].name)), price)
+        });
+        let own = [
+            ("the value of time", appraisal.value_of_time),
+            ("the annual factor", appraisal.annual_factor),
+            ("the discount rate", appraisal.discount_rate),
+        ];
+        own.map(|(name, value)| (name.to_owned(), value))
+            .into_iter()
+            .chain(named)
+            .collect::<BTreeMap<_, _>>()
+    };
+    let before = values(case.results.searched_appraisal.as_ref()?);
+    let change = |(name, now): (String, f64)| {
+        let then = before.get(&name).copied().unwrap_or_default();
+        (then != now).then(|| format!("{name} is {} in place of {}", figure(now), figure(then)))
+    };
+    let changes: Vec<_> = values(case.appraisal).into_iter().filter_map(change).collect();
+    Some(format!("The search was made for other prices. Here {}.", changes.join(", and ")))
 }
 
 pub(super) fn timeline(case: &Case) -> Vec<StageCard> {
@@ -37,6 +70,7 @@ pub(super) fn timeline(case: &Case) -> Vec<StageCard> {
         spent += cost;
         let spending = match available {
             None => format!("Spends {}.", money(cost)),
+            Some(..=0.0) => "There is no money to spend.".into(),
             Some(available) if available - cost <= 1e-9 * available => {
                 format!("Spends all of {}.", money(available))
             }
@@ -78,7 +112,7 @@ pub(super) fn paragraphs(case: &Case) -> Vec<String> {
 fn worth(case: &Case) -> String {
     let (appraisal, worth) = (case.appraisal, case.best.worth);
     let terms = format!(
-        "Sums cover {} to {}, and are discounted to {0} at {}% a year.",
+        "These sums cover {} to {}, and unlike the spending above are discounted to {0} at {}% a year.",
         appraisal.first_year,
         appraisal.last_year,
         figure(100.0 * appraisal.discount_rate)
@@ -90,16 +124,16 @@ fn worth(case: &Case) -> String {
     }
     let (npv, built) = (worth.npv().mean, counted(case.best.programme.last().len(), "project"));
     let mut sentences = vec![format!(
-        "Building {built} is expected to bring benefits of {}, for {} in costs. That leaves the public {} {} off than if nothing were built.",
+        "Building {built} is expected to bring benefits of {}, for {} in costs: capital and upkeep, less what the works are still worth at the end. That leaves the public {} {} off than if nothing were built.",
         case.money(worth.benefits.mean),
         case.money(worth.outlay.net()),
         case.money(npv.abs()),
         if npv < 0.0 { "worse" } else { "better" },
     )];
-    sentences.extend(worth.bcr().map(|bcr| {
-        format!("Each {0}1 of capital returns {0}{1}.", case.currency(), decimal(bcr.mean))
-    }));
-    sentences.extend(appraisal.worst_share.zip(case.appraised.futures.cautious_npv).map(|(share, npv)| {
+    sentences.extend(
+        worth.bcr().map(|bcr| format!("The capital comes back {} times over.", decimal(bcr.mean))),
+    );
+    sentences.extend(appraisal.worst_share.zip(case.best.cautious_npv).map(|(share, npv)| {
         format!("The programme was chosen for the worst {}% of futures, in which its net present value averages {}.", figure(100.0 * share), case.money(npv))
     }));
     sentences.push(terms);
@@ -112,15 +146,18 @@ fn is_clear(case: &Case, rival: &Rival) -> bool {
 }
 
 fn against_ranking(case: &Case) -> String {
-    let (ranked, method) =
-        (&case.appraised.ranked, "Picking projects one by one on benefit over cost would");
+    let (ranked, method) = (
+        &case.appraised.ranked,
+        "Picking projects one by one on benefit over cost is estimated to",
+    );
+    let futures = if case.best.cautious_npv.is_some() { " in the worst futures" } else { "" };
     match ranked.advantage.mean {
         _ if ranked.valued.programme == case.best.programme => {
             format!("{method} give the same programme.")
         }
-        _ if !is_clear(case, ranked) => format!("{method} be worth about as much."),
+        _ if !is_clear(case, ranked) => format!("{method} be worth about as much{futures}."),
         gain => format!(
-            "{method} be worth {} {}.",
+            "{method} be worth {} {}{futures}.",
             case.money(gain.abs()),
             if gain > 0.0 { "more" } else { "less" }
         ),

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     appraisal::{FACTORS, Input, Standing, Valued},
-    page::analysis::{label, rounded},
+    page::analysis::rounded,
 };
 
 /// The most zones that are listed at either end, and the most other programmes.
@@ -92,13 +92,14 @@ fn programmes(case: &Case) -> Section {
     let row = |name: &str, valued: &Valued, what: String| {
         let cost =
             case.money(valued.stage_costs.iter().sum::<f64>() * case.appraisal.cost_multiplier);
-        vec![
-            name.to_owned(),
-            cost,
-            case.uncertain(valued.worth.npv()),
-            ratio(Some(valued.worth)),
-            capitalised(&what),
-        ]
+        let figures = [cost, case.uncertain(valued.worth.npv()), ratio(Some(valued.worth))];
+        let cautious = valued.cautious_npv.map(|npv| case.money(npv));
+        [name.to_owned()]
+            .into_iter()
+            .chain(figures)
+            .chain(cautious)
+            .chain([capitalised(&what)])
+            .collect()
     };
     let ranked = &appraised.ranked.valued;
     let mut rows = vec![
@@ -114,14 +115,22 @@ fn programmes(case: &Case) -> Section {
         if case.results.answer.alternatives.is_empty() { "Another trade-off" } else { "Runner-up" };
     let shown = others.iter().step_by(others.len().div_ceil(LISTED).max(1));
     rows.extend(shown.map(|other| row(name, other, case.changes(&other.programme))));
+    let mut header = vec!["Programme", "Spending", "Net present value", "Ratio"];
+    header.extend(
+        case.best
+            .cautious_npv
+            .map(|_| "Value in the worst futures")
+            .into_iter()
+            .chain(["What it builds"]),
+    );
     Section {
         id: "programmes",
         title: "Beside ranking by benefit over cost",
-        text: "Ranking judges each project alone, and builds those with the best ratios, above one, as money arrives. \
-            It cannot see that projects help or undercut each other. Any further row says how it differs from the recommended one."
+        text: "Ranking judges each project alone, afresh in each stage, and builds those with the best ratios above one. \
+            It cannot see that projects help or undercut each other. Its choice and its value are estimates. Any further row says how it differs from the recommended one."
             .into(),
         drawing: None,
-        tables: vec![Table::new(&["Programme", "Cost", "Net present value", "Ratio", "What it builds"], 1, rows)],
+        tables: vec![Table::new(&header, 1, rows)],
     }
 }
 
@@ -141,19 +150,29 @@ fn projects(case: &Case) -> Section {
                 .programme
                 .stage_of(project)
                 .map_or("not built".into(), |stage| appraisal.stages[stage].year.to_string()),
-            case.money(model.rules.costs[project.index()] * appraisal.cost_multiplier),
+            case.money(case.appraised.costs[project.index()] * appraisal.cost_multiplier),
             ratio(own.alone),
             ratio(own.incremental),
             standing.unwrap_or_default(),
         ]
     });
+    let reported = if case
+        .appraised
+        .costs
+        .iter()
+        .zip(&model.rules.costs)
+        .all(|(own, listed)| (own - listed).abs() <= 1e-6 * listed)
+    {
+        ""
+    } else {
+        " Costs are those that the external model's reports suggest, and not the listed ones."
+    };
     Section {
         id: "ratios",
         title: "Each project's case",
-        text: "A benefit-cost ratio above one pays its way. The first is for the project by itself, opening as soon as it may. \
+        text: "A benefit-cost ratio above one pays its way. None is given where a rule forbids the comparison. The first is for the project by itself, opening as soon as it may. \
             The second is for what it adds to the rest of the programme. The last column says how often it would be built \
-            by one who knew the future: nearly always means more than nine times in ten."
-            .into(),
+            by one who knew the future: nearly always means more than nine times in ten.".to_owned() + reported,
         drawing: None,
         tables: vec![Table::new(&["Project", "Opens", "Cost", "Ratio alone", "Ratio in the programme", "In the best programme"], 1, rows)],
     }
@@ -202,8 +221,8 @@ fn sensitivity(case: &Case) -> Section {
     let rate = |rate: f64| format!("{}%", rounded(100.0 * rate, 3));
     let rows = case.appraised.sensitivities.iter().map(|row| {
         let price = |name: String, value: f64| {
-            let [now, zero] = [Some(1.0), row.switching]
-                .map(|factor| Some(format!("{}{}", case.currency(), rounded(factor? * value, 4))));
+            let [now, zero] =
+                [Some(1.0), row.switching].map(|factor| Some(case.money(factor? * value)));
             (name, now.unwrap_or_default(), zero)
         };
         let (name, now, zero) = match row.input {
@@ -216,7 +235,7 @@ fn sensitivity(case: &Case) -> Section {
             Input::CapitalCost => {
                 let capital = case.best.worth.outlay.capital;
                 (
-                    "Capital cost".into(),
+                    "Capital cost, and the residual value with it".into(),
                     case.money(capital),
                     row.switching.map(|factor| case.money(factor * capital)),
                 )
@@ -231,10 +250,9 @@ fn sensitivity(case: &Case) -> Section {
     let [lower, higher] = FACTORS.map(|factor| format!("At {} times that", figure(factor)));
     let classes = appraisal.class_values.iter().map(|&(measure, value)| {
         format!(
-            " The value of {} is {}{}, and moves with that of a vehicle-hour.",
-            label(&case.model.measures[measure].name),
-            case.currency(),
-            figure(value)
+            " An hour counted as {} is worth {}, and moves with the rest.",
+            case.model.measures[measure].name,
+            case.money(value)
         )
     });
     Section {

@@ -3,7 +3,7 @@
 use braess_model::{Objective, Portfolio, Settings};
 use rand::rngs::ChaCha8Rng;
 
-use super::{pick::Shortlist, planner::Planner};
+use super::{elimination, pick::Shortlist, planner::Planner};
 use crate::{
     belief::Knowledge,
     policy::{interface::Policy, kg::initial_design, round::Round},
@@ -47,6 +47,10 @@ impl Policy for ProgrammeKg {
         else {
             return;
         };
+        if let Some(criterion) = planner.criteria(&self.objectives).first().filter(|_| self.screen)
+        {
+            elimination::pick(round, staging, criterion);
+        }
         let mut breadth = 1;
         while round.room() > 0 && breadth <= WIDEST {
             let room = round.room();
