@@ -37,6 +37,10 @@ const FINAL_GAP_SHARE: f64 = 0.4;
 /// An iteration leaves out the PASs that matter less than this, where the mean is two.
 const PAS_THRESHOLD: f64 = 0.25;
 
+/// A master problem with more PASs is not kept for the next to copy from. Two of them at once would
+/// add a sixth to a large region's memory, and save it no time that can be measured.
+const MOST_KEPT_PAS: usize = 100_000;
+
 /// Rebates can cancel all cost, and leave only rounding error to divide by. So the gap is taken of
 /// at least this share of them.
 const REBATE_SHARE: f64 = 0.1;
@@ -142,7 +146,7 @@ impl<'a> ColumnGeneration<'a> {
             iterations += 1;
             if let Some(master) = self.last.take() {
                 self.respond(&master, MASTER_TOLERANCE, absolute);
-                self.last = Some(master);
+                self.last = Some(master).filter(|master| master.pas_count() <= MOST_KEPT_PAS);
             }
             // An iteration that was sent all the way to its absolute tolerance is most often the last.
             if self.curves.is_none()

@@ -39,6 +39,10 @@ impl<T> Lists<T> {
         self.starts.push(self.items.len() as u32);
     }
 
+    pub(super) fn shrink_to_fit(&mut self) {
+        self.items.shrink_to_fit();
+    }
+
     /// All lists, end to end.
     pub(super) fn items(&self) -> &[T] {
         &self.items

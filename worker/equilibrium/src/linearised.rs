@@ -108,7 +108,11 @@ impl<'l, 'd> PackedShard<'l, 'd> {
             chosen.filter(|((priority, _), _)| *priority != Priority::Skip).collect();
         chosen.sort_by_key(|&(key, _)| key);
         let first_high = chosen.partition_point(|((priority, _), _)| *priority != Priority::High);
-        let (padding, mut link_pairs) = (traffic.links.len() as u32, Vec::new());
+        let longer = |(_, shift): &(_, &mut Shift)| {
+            shift.pas.segments.map(<[u32]>::len).into_iter().fold(0, usize::max)
+        };
+        let mut link_pairs = Vec::with_capacity(chosen.iter().map(longer).sum());
+        let padding = traffic.links.len() as u32;
         let packed = |(_, shift): (_, &'l mut Shift<'d>)| {
             let ([a, b], first) = (shift.pas.segments, link_pairs.len());
             link_pairs.resize(first + a.len().max(b.len()), [padding; 2]);

@@ -43,6 +43,10 @@ impl MasterProblem {
         Self { alternatives, pas_set, line_search: false }
     }
 
+    pub(super) fn pas_count(&self) -> usize {
+        self.pas_set.count()
+    }
+
     /// Moves the trips of `batches`, which hold the routes that it was made for.
     pub(super) fn solve(
         &self,

@@ -78,8 +78,8 @@ impl PasSet {
                         let [a, b] = route_pair
                             .alternatives
                             .map(|alternative| alternatives[batch][alternative as usize]);
-                        let set = &batches[batch].origins[a.origin as usize];
-                        diff.list(set, [a.route, b.route], &mut segments);
+                        let set = &batches[batch].origins[a.origin()];
+                        diff.list(set, [a, b].map(|each| each.route() as u32), &mut segments);
                     }
                     places.insert(route_pair.fingerprint, classes.len() as u32);
                     classes.push(batches[batch].class);
@@ -87,6 +87,8 @@ impl PasSet {
                 })
             };
             let listed: Vec<_> = groups.iter().map(list).collect();
+            drop(groups);
+            segments.iter_mut().for_each(Lists::shrink_to_fit);
             let members = members.iter().filter_map(|&(g, pair)| Some((listed[g as usize]?, pair)));
             Shard { members: Lists::group(classes.len(), members), places, classes, segments }
         };
@@ -97,6 +99,10 @@ impl PasSet {
             || RouteDiff::new(traffic.links.len()),
             shard,
         ))
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.0.iter().map(|shard| shard.classes.len()).sum()
     }
 
     /// A shift for each PAS, with the fixed costs of `traffic`, in a list for each shard.

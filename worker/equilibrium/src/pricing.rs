@@ -32,7 +32,7 @@ pub(super) struct OriginBatch {
 impl OriginBatch {
     /// The trips on one of its routes.
     pub(super) fn trips(&mut self, alternative: Alternative) -> &mut f64 {
-        &mut self.origins[alternative.origin as usize].routes[alternative.route as usize].trips
+        &mut self.origins[alternative.origin()].routes[alternative.route()].trips
     }
 }
 

@@ -1,16 +1,27 @@
 //! The origin-destination pairs that have several routes, and between which two trips may move.
 
-use crate::{label::RouteLabel, routes::Route};
+use crate::{label::RouteLabel, phast::LANES, routes::Route};
 
 /// Route pairs are sorted into this many lists by fingerprint, so that threads can group them apart.
 pub(super) const SHARDS: usize = 8;
 
-/// A route of an origin-destination pair that has several.
+/// A route of an origin-destination pair that has several: its position among its origin's routes,
+/// times the origins of a batch, plus that of its origin.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Alternative {
-    /// Positions in the batch and in that origin's routes.
-    pub(super) origin: u32,
-    pub(super) route: u32,
+pub(super) struct Alternative(u32);
+
+impl Alternative {
+    fn new(origin: usize, route: usize) -> Self {
+        Self((route * LANES + origin) as u32)
+    }
+
+    pub(super) fn origin(self) -> usize {
+        self.0 as usize % LANES
+    }
+
+    pub(super) fn route(self) -> usize {
+        self.0 as usize / LANES
+    }
 }
 
 /// Two routes with the same origin and destination.
@@ -56,8 +67,7 @@ impl RoutePairs {
         let label = |alternative: usize| labels[pair[alternative].last_step as usize];
         let (mut cheapest, mut fullest) = (0, 0);
         for (alternative, route) in pair.iter().enumerate() {
-            self.alternatives
-                .push(Alternative { origin: origin as u32, route: (first + alternative) as u32 });
+            self.alternatives.push(Alternative::new(origin, first + alternative));
             cheapest =
                 if label(alternative).cost < label(cheapest).cost { alternative } else { cheapest };
             fullest = if route.trips > pair[fullest].trips { alternative } else { fullest };

@@ -9,8 +9,9 @@ use super::{
 use crate::problem::Problem;
 
 /// The five scenarios stand for a whole distribution of demand. Their weighted mean is off by
-/// about this share of a total, for each unit of `demand_cv` squared.
-const QUADRATURE_ERROR: f64 = 0.015;
+/// about this share of a total, for each unit of `demand_cv` squared: the root mean square against
+/// finely integrated totals is 0.013 to 0.033 on three networks.
+const QUADRATURE_ERROR: f64 = 0.025;
 
 /// A solved total is off by up to about this many times the relative gap.
 const SOLVER_ERROR: f64 = 10.0;

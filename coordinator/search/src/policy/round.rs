@@ -168,7 +168,16 @@ impl<'a> Round<'a> {
         self.is_open(portfolio, scenario) && self.push(portfolio, scenario, demand_scale, screen)
     }
 
-    /// The same in the replication with `common_seed`, if one is named.
+    /// The same with guesses, even where it is not their turn.
+    pub(crate) fn pick_screened(&mut self, portfolio: &Portfolio, scenario: ScenarioId) -> bool {
+        let picked = self.pick(portfolio, scenario, true);
+        if let Some(task) = self.tasks.last_mut().filter(|_| picked) {
+            task.screen = true;
+        }
+        picked
+    }
+
+    /// As [`Self::pick`], in the replication with `common_seed`, if one is named.
     pub(crate) fn pick_in(
         &mut self,
         portfolio: &Portfolio,

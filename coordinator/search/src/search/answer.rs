@@ -16,6 +16,11 @@ use crate::{
 /// How many runners-up follow the one best portfolio.
 pub(super) const ALTERNATIVES: usize = 5;
 
+/// With one objective the search keeps to a few portfolios, and leaves out the scenarios in which they
+/// all fare alike. The belief underrates what that hides, so the standard deviation of an answer that
+/// lacks a scenario is widened by this. Tuned on the ten-project instances of `docs/benchmarks.md`.
+const LONE_ANSWER_INFLATION: f64 = 1.35;
+
 /// A portfolio that is given as an answer.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Choice {
@@ -114,9 +119,17 @@ pub(super) fn answer(
         alternatives =
             choices(knowledge, others.iter().take(ALTERNATIVES).map(|entry| entry.portfolio));
     }
+    let mut portfolios = choices(knowledge, front.iter().map(|entry| entry.portfolio));
+    if objectives.is_single() && knowledge.problem.scenarios.len() > 1 && !knowledge.problem.costly
+    {
+        let all = portfolios.iter_mut().chain(&mut alternatives);
+        let open = all.filter(|choice| !knowledge.is_solved_everywhere(&choice.portfolio));
+        open.flat_map(|choice| &mut choice.values)
+            .for_each(|value| value.sd *= LONE_ANSWER_INFLATION);
+    }
     Answer {
         baseline: choices(knowledge, [&Portfolio::baseline()].into_iter()).remove(0).values,
-        portfolios: choices(knowledge, front.iter().map(|entry| entry.portfolio)),
+        portfolios,
         alternatives,
     }
 }

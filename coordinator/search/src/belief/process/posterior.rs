@@ -22,8 +22,8 @@ use crate::problem::{History, Problem, Replication, Run};
 /// The most samples that a refit keeps. Time grows with the square of this, and no further.
 const MOST_SAMPLES: usize = 800;
 
-/// The same beside a response surface, which knows more than any samples' values could tell.
-const MOST_SAMPLES_BESIDE_SURFACE: usize = 320;
+/// The same where there are guesses, which tell more than so many more samples could.
+const MOST_SAMPLES_WITH_GUESSES: usize = 320;
 
 /// A belief holds this many guesses for each project, and at least the next number.
 const GUESSES_A_PROJECT: usize = 15;
@@ -37,6 +37,10 @@ const REFIT_PERCENT: usize = 40;
 
 /// A response surface is fitted again when they have grown by this share.
 const SURFACE_PERCENT: usize = 6;
+
+/// With many projects, tasks are screened until there is one for every two projects, and then one in
+/// this many is. Screening can take longer than the solve.
+const SCREEN_EVERY: usize = 4;
 
 /// The most samples between two refits.
 const LONGEST_REFIT_INTERVAL: usize = 256;
@@ -195,7 +199,7 @@ impl GaussianProcess {
     fn refit_surface(&mut self, problem: &Problem, runs: &[Run]) {
         self.surface = ResponseSurface::fit(problem, &self.transform, runs);
         let value = |run: &Run| surface_value(self.surface.as_ref(), run);
-        let most = MOST_SAMPLES_BESIDE_SURFACE;
+        let most = MOST_SAMPLES_WITH_GUESSES;
         self.data = TrainingData::select(problem, &self.transform, runs, value, most, 0);
         (self.cholesky, self.surface_fitted, self.seen) =
             (Cholesky::default(), runs.len(), runs.len());
@@ -254,7 +258,8 @@ impl GaussianProcess {
     /// three quarters of that room from the latest samples, and the next ones fill the rest.
     pub(crate) fn would_hold_guesses(problem: &Problem, position: usize) -> bool {
         if problem.has_many_projects() {
-            return position + MOST_SCREENED >= refits_around(position, SURFACE_PERCENT).1;
+            return position < (problem.projects() / 2).max(MOST_SCREENED / 2)
+                || position.is_multiple_of(SCREEN_EVERY);
         }
         let room = most_guesses(problem) / problem.projects().max(1);
         let (last, next) = refits_around(position, REFIT_PERCENT);
@@ -300,7 +305,7 @@ impl GaussianProcess {
         let standard = Standardisation::new(problem, priors);
         let iterations = if problem.costly { COSTLY_ITERATIONS } else { ITERATIONS };
         let unknowns = fit::fit(&standard, &select(values, room - values), iterations);
-        let most = if has_surface { MOST_SAMPLES_BESIDE_SURFACE } else { MOST_SAMPLES };
+        let most = if transform.screened { MOST_SAMPLES_WITH_GUESSES } else { MOST_SAMPLES };
         let data = select(most, most_guesses(problem) * 3 / 4);
         let demand =
             |s: &Scenario| (DemandPoint::new(problem, s.forecast, s.demand_scale), s.weight);

@@ -112,7 +112,7 @@ impl Kg {
             round.position().next_multiple_of(LEADER_EVERY) - round.position() < round.room();
         if is_due && self.screen && problem.has_many_projects() && !self.objectives.is_single() {
             let leaders = optimiser.best(&optimiser.end_of_front(0), RECOMMENDED);
-            leaders.into_iter().any(|leader| round.pick(leader, problem.main_scenario, true));
+            leaders.into_iter().any(|leader| round.pick_screened(leader, problem.main_scenario));
         }
     }
 
