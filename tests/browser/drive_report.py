@@ -94,15 +94,26 @@ def check_table(page, result):
         assert sorted(column(1)) == ["widen-7", "widen-70"]
 
 
+def check_timeline(page, result):
+    stages = page.find_elements(By.CSS_SELECTOR, "#timeline > li")
+    for shown, stage in zip(stages, result["portfolios"][0]["stages"], strict=True):
+        names = [name.text for name in shown.find_elements(By.CSS_SELECTOR, "li:not(.aside)")]
+        assert shown.text.startswith(str(stage["year"])) and names == stage["projects"]
+    assert any(zone.size["width"] > 10 for zone in page.find_elements(By.CSS_SELECTOR, ".zones circle"))
+
+
 def check(page, folder):
     url = (folder / "report.html").resolve().as_uri()
     result = json.loads((folder / "result.json").read_text())
     page.get_log("performance")
     page.get(url)
-    check_map(page)
-    check_table(page, result)
-    check_slider(page, result)
-    check_selection(page)
+    if "npv" in result["objectives"]:
+        check_timeline(page, result)
+    else:
+        check_map(page)
+        check_table(page, result)
+        check_slider(page, result)
+        check_selection(page)
     assert not page.find_elements(By.ID, "injected")
 
     phone = {"width": 360, "height": 740, "deviceScaleFactor": 1, "mobile": True}

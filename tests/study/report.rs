@@ -95,11 +95,16 @@ fn the_report_works_in_a_browser() {
         Sandbox::grid(7, 70, "budget_share = 0.2\n[search]\nobjectives = [\"travel_time\"]"),
     );
     grid.braess("run study.toml --out out --evaluations 20");
+    town.edit("schedule.csv", "Meadow road", MARKUP);
+    town.edit("groups.csv", "low_income", MARKUP);
+    town.edit("programme.toml", "\"$\"", &format!("\"{MARKUP}\""));
+    town.braess("run programme.toml --out programme --evaluations 32");
     let mut python = town.command("python3");
     Process::start(
         python
             .arg(source("tests/browser/drive_report.py"))
             .arg(town.path("out"))
+            .arg(town.path("programme"))
             .arg(grid.path("out")),
     )
     .ends_with(0);

@@ -4,6 +4,7 @@
 //! a search or writes a file.
 
 mod appraisal;
+mod caveats;
 mod flows;
 mod geojson;
 mod headline;
