@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from _braess import _native
 
 from ._command import flags
-from ._errors import Error
+from ._errors import Error, InputError
 from ._inputs import Inputs
 
 Trips: TypeAlias = str | os.PathLike[str] | pd.DataFrame | ArrayLike
@@ -30,8 +30,8 @@ class Assignment:
         totals: All that `braess assign --json` prints.
     """
 
-    def __init__(self, solved: _native.Solved) -> None:
-        self._solved = solved
+    def __init__(self, solved: _native.Solved, labels: list[str]) -> None:
+        self._solved, self._labels = solved, labels
         self.totals: dict[str, Any] = json.loads(solved.totals())
         self.total_travel_time: float = self.totals["total_travel_time"]
         self.total_distance: float = self.totals["total_distance"]
@@ -50,8 +50,14 @@ class Assignment:
 
     @cached_property
     def zones(self) -> "pd.Index[Any]":
-        """The zones' ids, in the order of the rows and columns of the skims."""
-        return pd.Index(_column(self._solved.zones()), name="zone")
+        """The zones' ids in the order of the skims, which is that of the trips' labels if any."""
+        return pd.Index(_column(self._solved.zones()), name="zone").take(self._order)
+
+    @cached_property
+    def _order(self) -> NDArray[np.intp]:
+        rows = {label: row for row, label in enumerate(self._labels)}
+        ranks = [rows.get(str(zone), len(rows)) for zone in _column(self._solved.zones())]
+        return np.argsort(ranks, kind="stable")
 
     @cached_property
     def skims(self) -> dict[str, NDArray[np.float64]]:
@@ -61,7 +67,10 @@ class Assignment:
         periods or classes give names such as `time_am_truck`. They are worked out on first use.
         """
         shape = len(self.zones), len(self.zones)
-        return {name: np.frombuffer(cells).reshape(shape) for name, cells in self._solved.skims()}
+        skims = {name: np.frombuffer(cells).reshape(shape) for name, cells in self._solved.skims()}
+        if (np.diff(self._order) > 0).all():
+            return skims
+        return {name: skim[np.ix_(self._order, self._order)] for name, skim in skims.items()}
 
     def __repr__(self) -> str:
         return (
@@ -125,14 +134,18 @@ def assign(
         raise TypeError(f"start is a {type(start).__name__}, and not the result of assign()")
     options = flags(gap=gap, build=build, scenario=scenario, demand_scale=demand_scale)
     options += flags(select_link=select_link, max_iterations=max_iterations, threads=threads)
-    solved = _native.assign(
-        Inputs(network, demand, keys), options, start._solved if start else None
-    )
+    inputs = Inputs(network, demand, keys)
+    solved = _native.assign(inputs, options, start._solved if start else None)
+    if inputs.assumes_zones and any(0 in _column(ends) for _, ends in solved.flows()[:2]):
+        raise InputError(
+            "the links have a node 0, but a matrix without labels is over zones 1 and up. Number "
+            "the nodes from 1; or, if node 0 is no zone, give the last centroid as zones="
+        )
     if shortfall := solved.shortfall():
         error = ConvergenceError(shortfall)
-        error.assignment = Assignment(solved)
+        error.assignment = Assignment(solved, inputs.labels())
         raise error
-    return Assignment(solved)
+    return Assignment(solved, inputs.labels())
 
 
 def _column(values: tuple[str, bytearray] | list[str]) -> NDArray[Any] | list[str]:

@@ -31,6 +31,8 @@ class Inputs:
         self.text = ""
         self.file: str | None = None
         self.demand: str | None = None
+        # Whether nodes 1 to n are taken for the zones, with nothing but a matrix's size to go by.
+        self.assumes_zones = False
         if not (isinstance(network, (str, os.PathLike)) and _is_study(os.fsdecode(network))):
             self.text = "\n".join(_entries(self._study(network, demand, keys)))
             return
@@ -47,6 +49,10 @@ class Inputs:
         elif demand is not None:
             self.demand = self._matrix(demand, "demand")
 
+    def labels(self) -> list[str]:
+        """The zones of the first matrix that has labels, in the order of its rows."""
+        return next((ids for _, _, ids in self.matrices.values() if ids), [])
+
     def _study(self, network: object, demand: object, keys: Mapping[str, Any]) -> dict[str, Any]:
         study: dict[str, Any] = {"network": {"file": self._file(network, "network")}, "demand": {}}
         if isinstance(demand, Mapping):
@@ -62,7 +68,13 @@ class Inputs:
             table[key] = self._stored(value, key)
         is_unzoned = all(keys.get(key) is None for key in ("zones", "nodes", "ids"))
         if isinstance(network, pd.DataFrame) and is_unzoned and self.matrices:
-            shape, _, _ = next(iter(self.matrices.values()))
+            name, (shape, _, ids) = next(iter(self.matrices.items()))
+            if ids and set(ids) - {str(zone + 1) for zone in range(len(ids))}:
+                raise InputError(
+                    f"{name}: its labels are not 1 to {len(ids)}, so they do not say which nodes "
+                    'are centroids. Give the last centroid as zones=, or pass ids="nodes"'
+                )
+            self.assumes_zones = ids is None
             study["network"]["zones"] = max((*shape[:1], 1))
         return study
 
@@ -99,7 +111,7 @@ class Inputs:
             # The labels that pandas makes up are positions, and no zone's id.
             if all(_is_default(axis) for axis in frame.axes):
                 return self._matrix(frame, name)
-            rows, columns = ([str(label) for label in axis] for axis in frame.axes)
+            rows, columns = ([_id(label) for label in axis] for axis in frame.axes)
             if sorted(rows) == sorted(columns):
                 position = {label: index for index, label in enumerate(columns)}
                 return self._matrix(frame.iloc[:, [position[row] for row in rows]], name, rows)
@@ -113,7 +125,9 @@ class Inputs:
 
     def _matrix(self, cells: Any, name: str, ids: list[str] | None = None) -> str:
         try:
-            array = _doubles(np.ma.filled(cells, np.nan) if np.ma.is_masked(cells) else cells)
+            array = _doubles(cells)
+            if np.ma.is_masked(cells):
+                array = np.where(np.ma.getmask(cells), np.nan, array)
         except (TypeError, ValueError) as error:
             raise InputError(f"<{name}>: this is no matrix of numbers: {error}") from None
         self.matrices[f"<{name}>"] = (array.shape, array.tobytes(), ids)
@@ -122,6 +136,10 @@ class Inputs:
 
 def _is_study(path: str) -> bool:
     return path.lower().endswith(".toml")
+
+
+def _id(label: object) -> str:
+    return str(int(label) if isinstance(label, float) and label.is_integer() else label)
 
 
 def _is_default(axis: "pd.Index[Any]") -> bool:

@@ -1,12 +1,15 @@
 """Studies. Each step is the command's own, so either can go on from where the other stopped."""
 
 import json
+import math
 import os
 import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, SupportsFloat, TypeAlias
+
+import numpy as np
 
 from ._command import call, flags
 from ._errors import InputError
@@ -132,14 +135,17 @@ class Study:
         Raises:
             InputError: If the result is refused. The task then stays open.
         """
-        number = task.number if isinstance(task, Task) else task
-        if (result is None) == (failed is None):
+        number = self._number(task)
+        if result is None and failed is None:
+            raise TypeError("the result is None. Give the run's totals, or else failed")
+        if result is not None and failed is not None:
             raise TypeError("tell() takes either a result or failed")
         if result is None:
             self._call("tell", task=number, failed=str(failed))
         else:
             with tempfile.NamedTemporaryFile("w", encoding="utf-8", suffix=".json") as file:
-                json.dump(self._totals(task, result), file, default=float)
+                totals = self._totals(task, result)
+                json.dump({name: _plain(name, value) for name, value in totals.items()}, file)
                 file.flush()
                 try:
                     self._call("tell", task=number, result=file.name)
@@ -150,7 +156,7 @@ class Study:
 
     def withdraw(self, task: Task | int) -> None:
         """Takes a task's result back, and opens the task again."""
-        self._call("tell", task=task.number if isinstance(task, Task) else task, withdraw=True)
+        self._call("tell", task=self._number(task), withdraw=True)
 
     def optimize(self, model: Callable[[Task], Result]) -> Results:
         """Tells what `model` returns for each open and new task, until the study ends.
@@ -172,13 +178,30 @@ class Study:
             command, self._file, self._options + flags(out=self._out, **options), self._said
         )
 
+    def _number(self, task: Task | int) -> int:
+        if not isinstance(task, Task):
+            return task
+        if not task.network.resolve().is_relative_to(self._out.resolve()):
+            raise InputError(f"task {task.number} is another study's, and not that in {self._out}")
+        return task.number
+
     def _totals(self, task: Task | int, result: Result) -> dict[str, object]:
-        if not isinstance(result, SupportsFloat) or hasattr(result, "keys"):
+        if hasattr(result, "keys"):
             return dict(result)  # type: ignore[arg-type]
         known = task if isinstance(task, Task) else self._given.get(task)
         if known is None or len(known.objectives) != 1:
             raise InputError("give the result as a dict, with a total for each of the objectives")
         return {known.objectives[0]: result}
+
+
+def _plain(name: str, value: object) -> object:
+    """`value` as JSON holds it, for the command to judge."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if value is None or isinstance(value, (bool, str, list, dict)):
+        return value
+    if isinstance(value, SupportsFloat) and math.isfinite(value):
+        return float(value)
+    raise InputError(f"{name} is {value!r}. Give a finite number, or set the task aside as failed")
 
 
 def _task(fields: dict[str, Any]) -> Task:

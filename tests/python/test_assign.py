@@ -201,7 +201,7 @@ def test_a_nan_among_the_links_names_its_row(links, trips, column):
         ([[0, 1j], [0, 0]], "no matrix of numbers"),
         ([[0, "many"], [0]], "no matrix of numbers"),
         ([[0, 0], [1, 0]], "no route"),
-        (pd.DataFrame([[0, 1], [0, 0]], [1, 9], [1, 9]), "unknown zone"),
+        (pd.DataFrame([[0, 1], [0, 0]], [1, 9], [1, 9]), "labels are not 1 to 2"),
         (pd.DataFrame([[0, 1], [0, 0]], [1, 1], [1, 1]), "two rows are labelled"),
         (pd.DataFrame({"o": [1], "d": [2], "trips": [np.nan]}), "<demand>, row 0: trips"),
         ({}, "demand has trips for"),
@@ -284,3 +284,19 @@ def interrupt_on_progress(caplog):
     while not any(record.event == "iteration" for record in caplog.records):
         time.sleep(0.001)
     os.kill(os.getpid(), signal.SIGINT)
+
+
+def test_skims_are_in_the_order_of_the_trips_labels():
+    ends = {"from": [10, 30, 20, 10], "to": [30, 20, 10, 20], "free_flow_time": [1, 1, 5, 9]}
+    links, zones = pd.DataFrame(ends).assign(capacity=1e9, length=1), [20, 10, 30]
+    trips = pd.DataFrame(1.0, index=np.array(zones, float), columns=zones)
+    result = solve(links, trips, ids="nodes", through_zones=True)
+    assert result.zones.tolist() == zones
+    assert result.skims["time"][[0, 1, 2], [1, 0, 1]].tolist() == approx([5, 2, 6])
+
+
+def test_nodes_numbered_from_zero_are_not_taken_for_the_next_zone(links, trips):
+    shifted = pd.concat([links, links.assign(**{"from": links["to"], "to": links["from"]})])
+    shifted[["from", "to"]] -= 1
+    with pytest.raises(braess.InputError, match="a node 0"):
+        solve(shifted, trips, through_zones=True)

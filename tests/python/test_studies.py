@@ -165,3 +165,13 @@ def processes_in(folder):
 def test_the_module_is_the_command():
     printed = subprocess.check_output([sys.executable, "-m", "braess", "--version"], text=True)
     assert printed == f"braess {braess.__version__}\n"
+
+
+def test_what_is_no_result_of_this_study_is_refused(manual):
+    study, other = braess.Study(manual, "one"), braess.Study(manual, "other")
+    task = study.ask()
+    with pytest.raises(braess.InputError, match="another study's"):
+        study.tell(other.ask(), 1000.0)
+    for value in (float("nan"), np.True_, "12", [1]):
+        with pytest.raises(braess.InputError, match="travel_time"):
+            study.tell(task, value)

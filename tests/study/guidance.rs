@@ -37,6 +37,13 @@ fn six_guided_runs_find_what_enumeration_finds() {
 }
 
 #[test]
+fn a_model_that_returns_minutes_for_hours_gets_a_caveat() {
+    let sandbox = Sandbox::guided("", "deterministic = true\nmax_runs = 2", "batch = 1");
+    sandbox.edit("model.sh", "$2 / 60", "$2");
+    sandbox.braess(RUN).logs("Check its unit");
+}
+
+#[test]
 fn each_kind_of_task_goes_to_the_workers_that_take_it() {
     let sandbox = Sandbox::guided("", "", "evaluations = 3\nconfirm = 0");
     let coordinator = sandbox.coordinator("--verbose");

@@ -73,11 +73,35 @@ impl Results {
             (self.finished && self.is_out_of_runs()).then_some(
                 "Retries used up max_runs before the last tasks were run.",
             ),
+            self.is_unlike_guide().then_some(
+                "With nothing built, the model's total is over ten times larger or smaller than the built-in model's of the same name. Check its unit: travel time is in vehicle-hours.",
+            ),
             self.has_outlier().then_some(
                 "A sample is over 100 times larger or smaller than the baseline's, which distorts every prediction. If it is a penalty, have the model write `infeasible` instead.",
             ),
         ];
         caveats.into_iter().flatten()
+    }
+
+    /// Whether the two models' baselines differ in a measure as they would in another unit.
+    fn is_unlike_guide(&self) -> bool {
+        const FACTOR: f64 = 10.0;
+        let Some(guide) = self.run_plan.as_ref().and_then(|plan| plan.guide.as_ref()) else {
+            return false;
+        };
+        let [own, theirs] = [&self.records, &self.guide_solves].map(|records| {
+            records
+                .iter()
+                .filter(|record| record.task.portfolio.is_empty())
+                .find_map(Record::sample)
+        });
+        let is_unlike = |(index, measure): (usize, &Measure)| {
+            let same =
+                guide.guided_by()[index].filter(|&at| guide.measures()[at].name == measure.name)?;
+            let ratio = own?.values[index] / theirs?.values[same];
+            Some(ratio > FACTOR || ratio > 0.0 && ratio < 1.0 / FACTOR)
+        };
+        self.model.measures.iter().enumerate().filter_map(is_unlike).any(|unlike| unlike)
     }
 
     /// Whether an external model gave a total that no road project could bring about.

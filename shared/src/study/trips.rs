@@ -229,7 +229,8 @@ fn cells(
 ) -> Option<Vec<Cells>> {
     let ends = &Ends::new(roads, ids);
     if ends.zones() == 0 && ids == DemandIds::Zones && roads.zoning.ambiguous.is_empty() {
-        let reason = "The network marks no zones";
+        let reason = "The network marks no zones. Routes may pass through the nodes that have trips; \
+            if those are centroids, set through_zones = false under [network]";
         diagnostics.propose(Proposal::text("ids", "nodes", reason).under("demand"));
         let remedy = "Give each zone's node a zone_id; or, if the trips name nodes, set ids = \"nodes\" \
             under [demand], or --ids nodes";
