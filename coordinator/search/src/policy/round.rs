@@ -192,12 +192,6 @@ impl<'a> Round<'a> {
         picked
     }
 
-    /// The same with guesses, even if the belief would have no room for them.
-    pub(crate) fn pick_screened(&mut self, portfolio: &Portfolio, scenario: ScenarioId) {
-        let picked = self.pick(portfolio, scenario, true);
-        self.tasks.last_mut().filter(|_| picked).into_iter().for_each(|task| task.screen = true);
-    }
-
     /// The same, unless it was picked before: even a noisy model solves it once only.
     pub(crate) fn pick_once(&mut self, portfolio: &Portfolio, scenario: ScenarioId) -> bool {
         !self.has(portfolio, scenario) && self.pick(portfolio, scenario, false)
