@@ -1,5 +1,6 @@
 """These test the installed package: see .ci/python.sh."""
 
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,9 @@ import pandas as pd
 import pytest
 
 COMMAND = Path(sys.executable).with_name("braess")
+
+# A shell starts a background job with Ctrl-C ignored, and the test of it would then never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

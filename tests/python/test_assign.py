@@ -201,7 +201,7 @@ def test_a_nan_among_the_links_names_its_row(links, trips, column):
         ([[0, 1j], [0, 0]], "no matrix of numbers"),
         ([[0, "many"], [0]], "no matrix of numbers"),
         ([[0, 0], [1, 0]], "no route"),
-        (pd.DataFrame([[0, 1], [0, 0]], [1, 9], [1, 9]), "labels are not 1 to 2"),
+        (pd.DataFrame([[0, 1], [0, 0]], [1, 9], [1, 9]), "unknown zone"),
         (pd.DataFrame([[0, 1], [0, 0]], [1, 1], [1, 1]), "two rows are labelled"),
         (pd.DataFrame({"o": [1], "d": [2], "trips": [np.nan]}), "<demand>, row 0: trips"),
         ({}, "demand has trips for"),
@@ -293,6 +293,12 @@ def test_skims_are_in_the_order_of_the_trips_labels():
     result = solve(links, trips, ids="nodes", through_zones=True)
     assert result.zones.tolist() == zones
     assert result.skims["time"][[0, 1, 2], [1, 0, 1]].tolist() == approx([5, 2, 6])
+
+
+def test_labels_that_are_not_1_to_n_name_no_centroids(links):
+    trips = pd.DataFrame([[0, 1, 0], [0, 0, 0], [0, 0, 0]], [1, 2, 4], [1, 2, 4])
+    with pytest.raises(braess.InputError, match="labels are not 1 to 3"):
+        solve(links, trips)
 
 
 def test_nodes_numbered_from_zero_are_not_taken_for_the_next_zone(links, trips):

@@ -86,11 +86,10 @@ def test_ask_and_tell(manual):
     first, second = study.ask(), study.ask()
     assert first.number != second.number
     assert first["task"] == first.number and first.network.exists()
-    for wrong in [np.nan, {"time": 1}]:
-        with pytest.raises(
-            braess.InputError, match=f"^result.json .* task {first.number} stays open"
-        ):
-            study.tell(first, wrong)
+    with pytest.raises(braess.InputError, match=f"^result.json .* task {first.number} stays open"):
+        study.tell(first, {"time": 1})
+    with pytest.raises(braess.InputError, match="^travel_time is nan"):
+        study.tell(first, np.nan)
     study.tell(first.number, {"travel_time": model(first)})
     with pytest.raises(braess.InputError, match="already has a result"):
         study.tell(first, 1.0)
