@@ -30,8 +30,8 @@ use super::solved::SolvedPeriod;
 use crate::assignment::Supply;
 
 /// Up to this many projects, guesses leave out everyone else's response. Samples soon correct so few,
-/// and on ten-project instances the search found worse fronts with it.
-const FEW_PROJECTS: usize = 20;
+/// and with 10 and 30 projects the search found worse fronts with it. It helps with 60.
+const FEW_PROJECTS: usize = 40;
 
 /// `guesses[measure][project]`, as a sample holds them.
 pub(super) fn guesses(
