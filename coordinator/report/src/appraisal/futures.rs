@@ -28,12 +28,11 @@ impl Futures {
         outlook: Option<&Outlook>,
     ) -> Self {
         let (count, nothing) = (appraisal.futures.len(), appraisal.nothing());
-        let only = |future| only(appraisal, future);
         let worths: Vec<_> =
-            (0..count).map(|f| appraiser.worth(programme, &nothing, &only(f))).collect();
+            (0..count).map(|f| appraiser.worth(programme, &nothing, &appraisal.only(f))).collect();
         let npvs: Vec<_> = worths.iter().map(|worth| worth.npv()).collect();
         let regret = |(future, best): (usize, &Programme)| match appraiser
-            .worth(best, programme, &only(future))
+            .worth(best, programme, &appraisal.only(future))
             .npv()
         {
             regret if regret.mean > 0.0 => (best.clone(), regret),
@@ -53,11 +52,6 @@ impl Futures {
     }
 }
 
-/// Weights that leave one future alone.
-fn only(appraisal: &Appraisal, future: usize) -> Vec<f64> {
-    (0..appraisal.futures.len()).map(|index| f64::from(index == future)).collect()
-}
-
 /// The mean NPV of `programme` over its worst futures.
 pub(super) fn cautious_npv(
     appraiser: Appraiser,
@@ -67,7 +61,7 @@ pub(super) fn cautious_npv(
     let npv =
         |weights: Vec<f64>| appraiser.worth(programme, &appraisal.nothing(), &weights).npv().mean;
     let npvs: Vec<_> =
-        (0..appraisal.futures.len()).map(|future| npv(only(appraisal, future))).collect();
+        (0..appraisal.futures.len()).map(|future| npv(appraisal.only(future))).collect();
     npv(appraisal.judging_weights(&npvs))
 }
 

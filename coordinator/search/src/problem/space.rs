@@ -3,6 +3,9 @@
 use braess_model::{Portfolio, ProjectId, Rules};
 use rand::{Rng, RngExt, seq::SliceRandom};
 
+/// Up to this many portfolios are all looked at; more are searched.
+pub(crate) const LISTED: usize = 1100;
+
 /// Whether `cost` is within `budget`, but for rounding.
 pub fn fits(cost: f64, budget: f64) -> bool {
     cost <= budget * (1.0 + 1e-12)

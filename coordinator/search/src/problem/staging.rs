@@ -4,9 +4,6 @@ use braess_model::{Appraisal, Portfolio, Rules};
 
 use super::space;
 
-/// Up to this many portfolios in each stage are all looked at; more are searched.
-const LISTED: usize = 1100;
-
 /// An appraisal, with the portfolios that each of its stages allows.
 #[derive(Clone, Debug)]
 pub(crate) struct Staging {
@@ -24,7 +21,7 @@ impl Staging {
         let stage_rules =
             (0..appraisal.stages.len()).map(|k| appraisal.rules_in(&rules, k)).collect();
         let mut staging = Self { appraisal, rules, stage_rules, listed: None };
-        staging.listed = staging.list(LISTED);
+        staging.listed = staging.list(space::LISTED);
         staging
     }
 
@@ -40,6 +37,6 @@ impl Staging {
 
     /// Whether each project of `portfolio` may open by `stage`.
     pub(crate) fn could_stand(&self, portfolio: &Portfolio, stage: usize) -> bool {
-        portfolio.iter().all(|project| (0..=stage).any(|k| self.appraisal.may_open(project, k)))
+        portfolio.iter().all(|project| self.appraisal.may_stand(project, stage))
     }
 }

@@ -27,7 +27,7 @@ impl Outlook {
         planner.explore(&npv, RANDOM_STARTS, &mut rng);
         let best = planner.optimise(&npv, 1).pop()?;
         let criteria: Vec<_> =
-            (0..appraisal.futures.len()).map(|future| npv.in_future(future)).collect();
+            (0..appraisal.futures.len()).map(|future| npv.in_future(appraisal, future)).collect();
         let best_in: Vec<_> =
             criteria.iter().map(|own| planner.optimise(own, 1).pop()).collect::<Option<_>>()?;
         let mut inclusion = vec![0.0; appraisal.projects.len()];

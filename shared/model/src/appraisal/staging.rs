@@ -11,12 +11,16 @@ impl Appraisal {
             && terms.latest.is_none_or(|latest| year <= latest)
     }
 
+    /// Whether they let it open by `stage`, and so stand then.
+    pub fn may_stand(&self, project: ProjectId, stage: usize) -> bool {
+        (0..=stage).any(|earlier| self.may_open(project, earlier))
+    }
+
     /// The first stage in which `project` may open, with all that it requires open too.
     pub fn first_stage(&self, rules: &Rules, project: ProjectId) -> Option<usize> {
         let needed = rules.with_required([project]);
         (0..self.stages.len()).find(|&stage| {
-            let could_stand = |other| (0..=stage).any(|earlier| self.may_open(other, earlier));
-            self.may_open(project, stage) && needed.iter().all(could_stand)
+            self.may_open(project, stage) && needed.iter().all(|other| self.may_stand(other, stage))
         })
     }
 

@@ -180,6 +180,11 @@ impl Appraisal {
         self.futures.iter().map(|future| future.weight).collect()
     }
 
+    /// Weights for the futures that leave this one alone.
+    pub fn only(&self, future: usize) -> Vec<f64> {
+        (0..self.futures.len()).map(|index| f64::from(index == future)).collect()
+    }
+
     /// The weights of the futures by which a programme with these `npvs` in them is judged: their
     /// probabilities or, for a cautious answer, those within the worst share alone. That is the
     /// conditional value at risk (Rockafellar and Uryasev 2000).

@@ -4,6 +4,9 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::belief::JointPosterior;
 
+/// The most pending tasks that a pick takes into account: the latest.
+pub(super) const MOST_PENDING: usize = 256;
+
 /// For one measure, the joint posterior of the alternatives, then the candidates, then what is
 /// pending.
 pub(super) struct Lookahead<'a> {

@@ -4,7 +4,11 @@ use braess_model::{Portfolio, ScenarioId};
 use rand::{Rng, RngExt};
 use rayon::prelude::*;
 
-use super::{lookahead::Lookahead, optimiser::Scalarisation, shortlist::Shortlist};
+use super::{
+    lookahead::{Lookahead, MOST_PENDING},
+    optimiser::Scalarisation,
+    shortlist::Shortlist,
+};
 use crate::{
     belief::{GaussianProcess, JointPosterior},
     policy::{
@@ -22,9 +26,6 @@ const CANDIDATES: usize = 12;
 
 /// Each pick adds four tasks to those weighed, and beyond this many picks two.
 const LARGE_PICK: usize = 24;
-
-/// The most pending tasks that a pick takes into account: the latest.
-const MOST_PENDING: usize = 256;
 
 /// A run leaves the most used replication only for a gradient that is this many times as large,
 /// since the shared noise may well be larger than it seems.

@@ -13,9 +13,6 @@ use crate::{
     problem::{Objectives, Problem, space, stream},
 };
 
-/// Up to this many portfolios are all looked at; more are searched.
-const LISTED: usize = 1100;
-
 /// The scalarisations that one pick serves.
 const SCALARISATIONS: usize = 12;
 
@@ -33,8 +30,8 @@ const RECOMMENDED: usize = 64;
 /// With many projects and several objectives, one task in this many is the leading portfolio.
 const LEADER_EVERY: usize = 8;
 
-/// The belief may end the search, or say what is left to gain, only after this many samples and, without a guide, one more for
-/// each project.
+/// The belief may end the search, or say what is left to gain, only after this many samples and,
+/// without a guide, one more for each project.
 const FEWEST_SAMPLES: usize = 10;
 
 pub(crate) struct Kg {
@@ -54,7 +51,7 @@ impl Kg {
             seed: settings.seed,
             screen: settings.screening && !problem.external,
             tolerance: settings.tolerance,
-            listed: space::list(&problem.rules, LISTED),
+            listed: space::list(&problem.rules, space::LISTED),
             left: Cell::new(None),
         }
     }

@@ -19,7 +19,7 @@ use crate::{
 const PERTURBATIONS: usize = 12;
 
 /// A perturbation moves a project's effect by about this many standard deviations.
-const PERTURBATION_SD: f64 = 1.5;
+pub(super) const PERTURBATION_SD: f64 = 1.5;
 
 /// The same where it gets one knapsack from the best portfolio, and no search from a random one.
 const SINGLE_STEP_PERTURBATION_SD: f64 = 2.5;

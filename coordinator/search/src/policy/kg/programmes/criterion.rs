@@ -60,9 +60,8 @@ impl Criterion {
     }
 
     /// The same in one future alone.
-    pub(crate) fn in_future(&self, future: usize) -> Self {
-        let futures = (0..self.futures.len()).map(|index| f64::from(index == future)).collect();
-        Self { futures, is_cautious: false, ..self.clone() }
+    pub(crate) fn in_future(&self, appraisal: &Appraisal, future: usize) -> Self {
+        Self { futures: appraisal.only(future), is_cautious: false, ..self.clone() }
     }
 
     /// Adds `factor` times the loss of `other`.

@@ -46,14 +46,10 @@ impl Planner<'_> {
         let fill = |(stage, rules): (usize, &Rules)| {
             let open =
                 order.iter().copied().filter(|&project| self.appraisal.may_open(project, stage));
-            let capped = Rules {
-                budget: Some(rules.budget.unwrap_or(f64::INFINITY).min(criterion.cap)),
-                ..rules.clone()
-            };
-            held = space::filled(&capped, held.iter().chain(open));
+            held = space::filled(rules, held.iter().chain(open));
             held.clone()
         };
-        let start = Programme::new(self.rules.iter().enumerate().map(fill));
+        let start = Programme::new(self.capped_rules(criterion).iter().enumerate().map(fill));
         let is_allowed = self.try_programme(criterion, &start).is_finite();
         self.optimise_from(criterion, if is_allowed { &start } else { fallback })
     }
@@ -64,6 +60,15 @@ impl Planner<'_> {
         for _ in (0..starts).filter(|_| self.staging.listed.is_none()) {
             self.optimise_afresh(criterion, &least, rng);
         }
+    }
+
+    /// Each stage's rules, with no more money than `criterion` lets a programme cost.
+    fn capped_rules(&self, criterion: &Criterion) -> Vec<Rules> {
+        let capped = |rules: &Rules| Rules {
+            budget: Some(rules.budget.unwrap_or(f64::INFINITY).min(criterion.cap)),
+            ..rules.clone()
+        };
+        self.rules.iter().map(capped).collect()
     }
 
     /// The loss of any programme: infinite if it is not allowed.
@@ -99,11 +104,7 @@ impl Planner<'_> {
                 .collect()
         };
         let means: Vec<Vec<_>> = here.portfolios().iter().enumerate().map(means_in).collect();
-        let capped = |rules: &Rules| Rules {
-            budget: Some(rules.budget.unwrap_or(f64::INFINITY).min(criterion.cap)),
-            ..rules.clone()
-        };
-        let rules: Vec<_> = self.rules.iter().map(capped).collect();
+        let rules = self.capped_rules(criterion);
         for _ in 0..MOST_STEPS {
             let gains_in = |(stage, portfolio): (usize, &Portfolio)| {
                 let mut gains: Vec<_> =

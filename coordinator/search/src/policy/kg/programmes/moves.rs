@@ -105,9 +105,9 @@ impl Neighbourhood<'_> {
 
     fn between(&self, stage: usize, before: &Portfolio, after: Option<&Portfolio>) -> Portfolio {
         self.knapsack(stage, before, |project| {
-            let could_stand = (0..=stage).any(|k| self.appraisal.may_open(project, k));
+            let may_stand = self.appraisal.may_stand(project, stage);
             let stays = after.is_none_or(|after| after.contains(project));
-            if could_stand && stays { self.gains[stage][project.index()] } else { 0.0 }
+            if may_stand && stays { self.gains[stage][project.index()] } else { 0.0 }
         })
     }
 

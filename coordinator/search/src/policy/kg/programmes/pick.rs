@@ -10,7 +10,10 @@ use crate::{
     belief::{GaussianProcess, JointPosterior},
     policy::{
         gradient::{Line, log_add, log_gradient},
-        kg::lookahead::Lookahead,
+        kg::{
+            lookahead::{Lookahead, MOST_PENDING},
+            shortlist::PERTURBATION_SD,
+        },
         round::Round,
     },
     problem::Replication,
@@ -26,14 +29,8 @@ const BY_PERTURBED_MEANS: usize = 18;
 /// The random programmes from which the means are searched, for each scalarisation.
 const RANDOM_STARTS: usize = 2;
 
-/// A perturbation moves a project's effect by about this many standard deviations.
-const PERTURBATION_SD: f64 = 1.5;
-
 /// The most futures that are weighed for one portfolio in one stage.
 const FUTURES: usize = 3;
-
-/// The most pending tasks that a pick takes into account: the latest.
-const MOST_PENDING: usize = 256;
 
 /// A stage, and a portfolio that stands in it.
 type Node = (usize, Portfolio);

@@ -256,8 +256,7 @@ impl<'a> Planner<'a> {
             return criterion.futures.clone();
         }
         let value = |future: usize| {
-            let only: Vec<_> =
-                (0..criterion.futures.len()).map(|index| f64::from(index == future)).collect();
+            let only = self.appraisal.only(future);
             let stages = programme.portfolios().iter().enumerate();
             -stages.map(|(k, p)| self.rise(criterion, k, &self.predictions[p], &only)).sum::<f64>()
         };
