@@ -24,10 +24,15 @@ pub(crate) fn replay(
         |done| (1..=CHECKPOINTS).any(|k| (told * k * k).div_ceil(CHECKPOINTS.pow(2)) == done);
     // Only one end of the front is wanted, which `kg` finds far sooner than all of it.
     let mut one_end = results.settings.clone();
-    if results.policy == "kg" && one_end.objectives.len() > 1 {
-        one_end.objectives = vec![Objective::Measure(leading_measure(&one_end))];
+    let mut problem = problem.clone();
+    if results.policy == "kg" {
+        let leading = leading_measure(&one_end);
+        if one_end.objectives.len() > 1 {
+            one_end.objectives = vec![Objective::Measure(leading)];
+        }
+        problem = problem.with_measures_up_to(leading);
     }
-    let mut search = Search::with_policy(problem.clone(), &one_end, &results.policy)?;
+    let mut search = Search::with_policy(problem, &one_end, &results.policy)?;
     let mut answers = Vec::new();
     settled(&results.guide_solves).for_each(|(job, outcome)| search.tell_job(&job, outcome));
     for (done, (job, outcome)) in (1..).zip(settled(&results.records)) {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use braess_model::{counted, figure};
+use braess_model::{Appraisal, Objective, counted, figure};
 use braess_report::{leading_measure, recommended};
 use braess_search::Search;
 use serde::{Deserialize, Serialize};
@@ -57,7 +57,15 @@ pub(crate) struct Summary {
 
 impl Summary {
     pub(crate) fn new(header: &Header, search: &mut Search) -> Self {
-        let (answer, programmes) = search.answer_with_programmes(false);
+        // Picks wait for this, and `kg` finds one end of a front far sooner than all of it.
+        let end = [Objective::Measure(leading_measure(&header.settings))];
+        let has_front = header.policy == "kg"
+            && header.settings.objectives.len() > 1
+            && !header.appraisal.as_ref().is_some_and(Appraisal::steers_search);
+        let (answer, programmes) = match has_front.then(|| search.answer_for(&end)) {
+            Some(Ok(answer)) => (answer, Vec::new()),
+            _ => search.answer_with_programmes(false),
+        };
         let (leading, left_to_gain) = (leading_measure(&header.settings), search.left_to_gain());
         let sought =
             header.appraisal.as_ref().filter(|appraisal| appraisal.npv_objective.is_some());

@@ -56,6 +56,14 @@ impl Problem {
         }
     }
 
+    /// The same without the measures after `last`, which saves fitting a belief to each.
+    #[must_use]
+    pub fn with_measures_up_to(mut self, last: usize) -> Self {
+        self.measures = self.measures.min(last + 1);
+        self.guided_by.truncate(self.measures);
+        self
+    }
+
     /// Any function of portfolios that gives `measures` numbers, and the same ones each time. It
     /// has one scenario. `rules` give the projects' costs, the budget and what must go together.
     pub fn from_rules(rules: Rules, measures: usize) -> Self {

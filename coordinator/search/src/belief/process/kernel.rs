@@ -10,8 +10,10 @@
 //! | smooth | pairs that help or undercut each other |
 //! | rough | what is peculiar to one portfolio |
 
+use std::ops::{Add, BitAnd, BitXor, Mul};
+
 use super::{
-    bits::{differing, subset_sums},
+    bits::{differing, look_up, subset_sums},
     data::Observation,
     features::{Covariates, DemandPoint, FeatureMatrix, Features},
     hyperparameters::{GuessErrors, Hyperparameters, TermScales},
@@ -71,12 +73,7 @@ impl Kernel {
 
     /// The smooth term's factor between `a` and each of `others`.
     pub(super) fn correlations(&self, a: &Features, others: &FeatureMatrix) -> Vec<f64> {
-        let mut products = vec![1.0; others.shares_built.len()];
-        for ((table, own), bytes) in self.correlations.iter().zip(&a.bytes).zip(&others.bytes) {
-            let factors = bytes.iter().map(|byte| table[usize::from(byte ^ own)]);
-            products.iter_mut().zip(factors).for_each(|(product, factor)| *product *= factor);
-        }
-        products
+        look_up(&self.correlations, (&a.bytes, others), u8::bitxor, 1.0, f64::mul)
     }
 
     #[inline]
@@ -102,11 +99,7 @@ impl Kernel {
         a: &Features,
         others: &FeatureMatrix,
     ) -> impl Iterator<Item = Terms> {
-        let mut sums = vec![0.0; others.shares_built.len()];
-        for ((table, own), bytes) in self.effects.iter().zip(&a.bytes).zip(&others.bytes) {
-            let effects = bytes.iter().map(|byte| table[usize::from(byte & own)]);
-            sums.iter_mut().zip(effects).for_each(|(sum, effects)| *sum += effects);
-        }
+        let sums = look_up(&self.effects, (&a.bytes, others), u8::bitand, 0.0, f64::add);
         let parts = sums.into_iter().zip(&others.shares_built).zip(self.correlations(a, others));
         parts.map(|((effects, share), smooth)| self.terms(effects, a.share_built * share, smooth))
     }

@@ -1,11 +1,14 @@
 //! The posterior mean of the expected total, in a form that is quick to search.
 
-use std::collections::BTreeMap;
+use std::{
+    collections::{BTreeMap, VecDeque},
+    sync::{Mutex, PoisonError},
+};
 
 use braess_model::{Portfolio, ProjectId};
 
 use super::{
-    bits::ProjectSums,
+    bits::{ProjectSums, group_sums},
     cholesky::dot,
     features::{FeatureMatrix, Features},
     kernel,
@@ -13,6 +16,9 @@ use super::{
     surface::WeightedSurface,
     transform::Scale,
 };
+
+/// The portfolios whose flips are remembered. Local searches keep coming back to the few best.
+const REMEMBERED: usize = 32;
 
 /// The expected total of any portfolio, with the scenarios' shares of it held as they are at one.
 /// That is exact for one scenario, and otherwise close enough to find the portfolios worth a look.
@@ -24,6 +30,11 @@ pub(crate) struct PosteriorMean<'a> {
     /// The portfolios observed, and what each adds through the smooth term and the rough one.
     observed: FeatureMatrix,
     coefficients: [Vec<f64>; 2],
+    /// For each project and each of those terms, the share by which a correlation changes when a flip
+    /// ends a difference, and when it makes one.
+    flip_changes: Vec<[[f64; 2]; 2]>,
+    /// The latest [`Self::flip_effects`], the last used first.
+    remembered: Mutex<VecDeque<(Portfolio, Vec<f64>)>>,
     /// The guide's, if there is one.
     guide: Option<Box<Self>>,
     surface: Option<WeightedSurface<'a>>,
@@ -72,12 +83,19 @@ impl<'a> PosteriorMean<'a> {
             .map(|guide| Box::new(Self::weighted(&guide.belief, reference, weights)));
         let shares: Vec<_> =
             functional.weights.iter().map(|&(s, weight)| (s, weight / slope)).collect();
+        let flip_changes = |&interaction: &f64| {
+            let smooth = kernel::smooth(interaction);
+            [smooth, kernel::rough(smooth)]
+                .map(|decay| [1.0 / decay.max(1e-300) - 1.0, decay - 1.0])
+        };
         let mut mean = Self {
             belief,
             effects,
             trends,
             observed,
             coefficients,
+            flip_changes: hyper.interactions.iter().map(flip_changes).collect(),
+            remembered: Mutex::default(),
             guide,
             surface: belief.surface.as_ref().map(|surface| surface.weighted(&shares)),
             total,
@@ -128,36 +146,46 @@ impl<'a> PosteriorMean<'a> {
 
     /// How much the total rises when each project alone is flipped.
     pub(crate) fn flip_effects(&self, portfolio: &Portfolio) -> Vec<f64> {
-        let (latent, steps) = self.flip_steps(portfolio);
-        let total = self.total_at(latent);
-        steps.iter().map(|step| self.total_at(latent + step) - total).collect()
+        let remembered = || self.remembered.lock().unwrap_or_else(PoisonError::into_inner);
+        let recalled = {
+            let mut all = remembered();
+            all.iter().position(|(known, _)| known == portfolio).and_then(|at| all.remove(at))
+        };
+        let entry = recalled.unwrap_or_else(|| {
+            let (latent, steps) = self.flip_steps(portfolio);
+            let total = self.total_at(latent);
+            (
+                portfolio.clone(),
+                steps.iter().map(|step| self.total_at(latent + step) - total).collect(),
+            )
+        });
+        let (effects, mut all) = (entry.1.clone(), remembered());
+        all.truncate(REMEMBERED - 1);
+        all.push_front(entry);
+        effects
     }
 
     /// The latent value, and what each flip adds to it. A flip scales every correlation by
     /// `exp(±θ)`, so one pass over the observations serves all projects.
     pub(super) fn flip_steps(&self, portfolio: &Portfolio) -> (f64, Vec<f64>) {
-        let (transform, hyper) = (&self.belief.transform, &self.belief.kernel.hyper);
+        let transform = &self.belief.transform;
         let (mut latent, Features { bytes, share_built }, correlations) = self.evaluate(portfolio);
         let all = [0, 1].map(|term| dot(&correlations[term], &self.coefficients[term]));
-        let apart = [0, 1].map(|term| {
-            let mut apart = ProjectSums::new(self.effects.len());
-            for (group, (own, theirs)) in bytes.iter().zip(&self.observed.bytes).enumerate() {
-                let parts = correlations[term].iter().zip(&self.coefficients[term]);
-                for (byte, (correlation, coefficient)) in theirs.iter().zip(parts) {
-                    apart.add_in(group, byte ^ own, correlation * coefficient);
-                }
-            }
-            apart.totals()
-        });
+        let parts = |other: usize| {
+            [0, 1].map(|term| correlations[term][other] * self.coefficients[term][other])
+        };
+        let parts: Vec<_> = (0..correlations[0].len()).map(parts).collect();
+        let mut apart = vec![[[0.0; 2]; 8]; bytes.len()];
+        for ((sums, own), theirs) in apart.iter_mut().zip(&bytes).zip(&self.observed.bytes) {
+            *sums = group_sums(theirs.iter().map(|byte| byte ^ own), &parts);
+        }
         let step = |index: usize| {
             let sign = if portfolio.contains(ProjectId::new(index)) { -1.0 } else { 1.0 };
             let mut step = sign * self.effects[index] - self.trend(share_built)
                 + self.trend(share_built + sign * transform.share(transform.sizes[index]));
-            let smooth = kernel::smooth(hyper.interactions[index]);
-            for (term, decay) in [smooth, kernel::rough(smooth)].into_iter().enumerate() {
-                let apart = apart[term][index];
-                step +=
-                    apart * (1.0 / decay.max(1e-300) - 1.0) + (all[term] - apart) * (decay - 1.0);
+            for (term, [nearer, farther]) in self.flip_changes[index].into_iter().enumerate() {
+                let apart = apart.as_flattened()[index][term];
+                step += apart * nearer + (all[term] - apart) * farther;
             }
             step
         };

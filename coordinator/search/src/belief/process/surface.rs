@@ -48,7 +48,9 @@ impl Group {
             }
         }
         // A guess that is missing is taken to be like the project's others.
-        for mut row in effects.row_iter_mut() {
+        let incomplete =
+            effects.row_iter_mut().filter(|row| row.iter().any(|effect| effect.is_nan()));
+        for mut row in incomplete {
             let known: Vec<_> = row.iter().filter(|effect| !effect.is_nan()).collect();
             let mean = known.iter().copied().sum::<f64>() / known.len().max(1) as f64;
             row.iter_mut().filter(|effect| effect.is_nan()).for_each(|effect| *effect = mean);
@@ -107,8 +109,16 @@ impl ResponseSurface {
     /// `U'x`, and then `V'x`.
     fn projections(&self, portfolio: &Portfolio) -> Vec<f64> {
         let mut sums = vec![0.0; self.factors.nrows()];
-        for project in portfolio.iter() {
-            let factors = self.factors_of(project.index());
+        let built: Vec<_> =
+            portfolio.iter().map(|project| self.factors_of(project.index())).collect();
+        // Four at a time, since storing the sums takes longer than adding to them.
+        let (fours, rest) = built.as_chunks();
+        for &[a, b, c, d] in fours {
+            for ((((sum, a), b), c), d) in sums.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+                *sum = *sum + a + b + c + d;
+            }
+        }
+        for &factors in rest {
             sums.iter_mut().zip(factors).for_each(|(sum, factor)| *sum += factor);
         }
         sums

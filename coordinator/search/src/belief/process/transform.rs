@@ -141,12 +141,15 @@ impl OutcomeTransform {
     pub(super) fn guesses(&self, problem: &Problem, Run { task, sample, .. }: Run) -> Vec<Guess> {
         let (demand, total) = (DemandPoint::of(problem, task), sample.values[self.measure]);
         let savings = sample.guesses.get(self.measure).into_iter().flatten();
+        let value = self.scale.value(total, demand);
         let guess = |(project, saving): (ProjectId, &f64)| {
-            let step = self.scale.value(total - saving, demand) - self.scale.value(total, demand);
+            let step = self.scale.value(total - saving, demand) - value;
             let size = self.sizes.get(project.index()).copied().unwrap_or_default();
             let out = task.portfolio.contains(project);
             // A guess that strands some trips leaves their time out.
-            let connected = !out || problem.rules.keeps_routes(&task.portfolio.flipped(project));
+            let connected = !out
+                || problem.rules.lifelines.is_empty()
+                || problem.rules.keeps_routes(&task.portfolio.flipped(project));
             (connected && !problem.rules.committed.contains(&project) && step.is_finite())
                 .then_some(Guess { project, out, step, size })
         };

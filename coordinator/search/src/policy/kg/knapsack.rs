@@ -15,6 +15,8 @@ struct BranchAndBound {
     items: Vec<Item>,
     /// The gains and the costs of the items before each, and of all.
     sums: Vec<(f64, f64)>,
+    /// The least cost among the items from each on.
+    cheapest: Vec<f64>,
     taken: Vec<usize>,
     best: (f64, Vec<usize>),
     nodes: usize,
@@ -22,20 +24,23 @@ struct BranchAndBound {
 
 /// The positions of the items to take, best value for money first.
 pub(super) fn solve(gains: &[f64], costs: &[f64], budget: f64) -> Vec<usize> {
-    let items = gains.iter().zip(costs).enumerate().map(|(index, (&gain, &cost))| Item {
-        index,
-        gain,
-        cost,
-    });
-    let mut items: Vec<_> = items.filter(|item| item.gain > 0.0 && item.cost <= budget).collect();
-    items.sort_by(|a, b| (b.gain / b.cost).total_cmp(&(a.gain / a.cost)));
+    let worthwhile = (0..gains.len()).filter(|&index| gains[index] > 0.0 && costs[index] <= budget);
+    // The bits of numbers that are not negative rise as they do, and are quicker to compare.
+    let key =
+        |index: usize| u128::from(!(gains[index] / costs[index]).to_bits()) << 64 | index as u128;
+    let mut order: Vec<_> = worthwhile.map(key).collect();
+    order.sort_unstable();
+    let item = |index: usize| Item { index, gain: gains[index], cost: costs[index] };
+    let items: Vec<_> = order.into_iter().map(|key| item(key as u64 as usize)).collect();
+    let mut cheapest: Vec<_> = items.iter().map(|item| item.cost).collect();
+    (1..items.len()).rev().for_each(|at| cheapest[at - 1] = cheapest[at - 1].min(cheapest[at]));
     let nodes = NODES + items.len();
     let mut sums = vec![(0.0, 0.0)];
     for (at, item) in items.iter().enumerate() {
         sums.push((sums[at].0 + item.gain, sums[at].1 + item.cost));
     }
     let mut tree =
-        BranchAndBound { items, sums, taken: Vec::new(), best: (0.0, Vec::new()), nodes };
+        BranchAndBound { items, sums, cheapest, taken: Vec::new(), best: (0.0, Vec::new()), nodes };
     tree.branch(0, 0.0, budget);
     tree.best.1
 }
@@ -48,6 +53,9 @@ impl BranchAndBound {
         }
         for next in first..self.items.len() {
             let Item { index, gain: more, cost } = self.items[next];
+            if self.cheapest[next] > room {
+                return;
+            }
             if cost > room {
                 continue;
             }

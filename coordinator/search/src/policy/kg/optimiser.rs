@@ -1,6 +1,6 @@
 //! Searches the posterior means for good portfolios, without listing them all.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use braess_model::{Portfolio, ProjectId, Rules};
 use rand::{Rng, RngExt};
@@ -99,9 +99,11 @@ impl<'a> MeanOptimiser<'a> {
         let recent = [samples, of_guide].into_iter().flat_map(|all| all.iter().rev().take(RECENT));
         let recent = recent.map(|(task, _)| &task.portfolio);
         let least = space::least(&optimiser.rules);
-        for portfolio in listed.into_iter().flatten().chain(recent).chain([&least]) {
-            optimiser.visit(portfolio);
-        }
+        let known: BTreeSet<_> =
+            listed.into_iter().flatten().chain(recent).chain([&least]).collect();
+        let predict =
+            |p: &Portfolio| optimiser.predict_if_new(p).map(|prediction| (p.clone(), prediction));
+        optimiser.predictions = known.into_par_iter().filter_map(predict).collect();
         for (index, belief) in beliefs.iter().enumerate() {
             optimiser.optimise(&optimiser.end_of_front(index));
             let baseline = optimiser.means[index].at(&Portfolio::baseline());
@@ -238,13 +240,13 @@ impl<'a> MeanOptimiser<'a> {
         Rules { budget: Some(scalarisation.budget), ..self.rules.clone() }
     }
 
-    /// What having each project takes off the loss, from the `effects` of flipping it `here`.
-    fn gains(
-        &self,
-        scalarisation: &Scalarisation,
-        here: &Portfolio,
-        effects: &[Vec<f64>],
-    ) -> Vec<f64> {
+    /// What having each project takes off the loss, from the effects of flipping it `here`.
+    fn gains(&self, scalarisation: &Scalarisation, here: &Portfolio) -> Vec<f64> {
+        let effects = |(mean, &weight): (&PosteriorMean, &f64)| match weight {
+            0.0 => vec![0.0; self.rules.costs.len()],
+            _ => mean.flip_effects(here),
+        };
+        let effects: Vec<_> = self.means.iter().zip(&scalarisation.weights).map(effects).collect();
         let gain = |project: ProjectId| {
             let effect = scalarisation.loss(effects.iter().map(|each| each[project.index()]));
             (if here.contains(project) { effect } else { -effect })
@@ -257,7 +259,7 @@ impl<'a> MeanOptimiser<'a> {
 
     /// Visits the best portfolio for `scalarisation` if effects added up as they do at `here`.
     pub(super) fn knapsack_step(&mut self, scalarisation: &Scalarisation, here: &Portfolio) {
-        let gains = self.gains(scalarisation, here, &self.flip_effects(here));
+        let gains = self.gains(scalarisation, here);
         self.visit(&additive_optimum(&self.within(scalarisation), &gains));
     }
 
@@ -280,7 +282,7 @@ impl<'a> MeanOptimiser<'a> {
         }
         let (within, mut loss) = (self.within(scalarisation), f64::INFINITY);
         for _ in 0..if self.has_many_projects() { STAGES } else { 20 + self.rules.costs.len() } {
-            let gains = self.gains(scalarisation, &here, &self.flip_effects(&here));
+            let gains = self.gains(scalarisation, &here);
             let mut options = match self.has_many_projects() {
                 true => long_steps(&within, &here, &gains),
                 false => steps(&within, &here, &gains, swaps(&within, &here)),
