@@ -4,7 +4,9 @@
 //! the search sees real samples, and then waits out the rest of the task's time. One in ten
 //! drops its connection in the middle of a task, for good, and every sample must be stored even so.
 //!
-//!     cargo bench --bench cluster -- [POLICY WORKERS SECONDS]...
+//!     cargo bench --bench cluster -- [POLICY[:BATCH] WORKERS SECONDS]...
+//!
+//! The batch is `auto` unless it is given.
 
 #![allow(clippy::unwrap_used, clippy::print_stdout, reason = "a benchmark prints, or fails")]
 
@@ -43,8 +45,9 @@ async fn measure(policy: &str, workers: usize, task: Duration) {
     let inputs = Arc::new(Study::load(&sandbox.path("study.toml")).unwrap().inputs);
     let evaluator = Arc::new(Evaluator::new(inputs, NonZeroUsize::MIN));
     let evaluations = workers * TASKS_A_WORKER;
-    let coordinator =
-        sandbox.coordinator(&format!("--policy {policy} --batch auto --evaluations {evaluations}"));
+    let (name, batch) = policy.split_once(':').unwrap_or((policy, "auto"));
+    let coordinator = sandbox
+        .coordinator(&format!("--policy {name} --batch {batch} --evaluations {evaluations}"));
 
     let start = Instant::now();
     let access = sandbox.path("out/access.json");

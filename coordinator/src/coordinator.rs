@@ -115,7 +115,7 @@ impl Coordinator {
             search,
             study.cluster,
             sender.clone(),
-        );
+        )?;
 
         if ![0, local.port()].contains(&identity.port) {
             warn!(event = "port_changed", "the port has changed; workers need the new {ACCESS}");

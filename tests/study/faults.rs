@@ -58,6 +58,24 @@ fn kills_and_freezes_at_random_moments_change_nothing() {
     assert_eq!(sandbox.json("out/result.json")["evaluations"], 100);
 }
 
+/// A batch this large takes several shortlists, between which its first tasks are solved.
+#[test]
+fn kills_while_a_round_is_being_picked_change_nothing() {
+    let tables = "[uncertainty]\ndemand_cv = 0.1\n[search]\nevaluations = 600\nbatch = 200";
+    let sandbox = Sandbox::grid(4, 16, tables);
+    let mut coordinator = sandbox.coordinator("");
+    let workers = [(); 3].map(|()| sandbox.worker("--verbose --log-format json"));
+    for samples in [201, 401] {
+        until("a round begins", || sandbox.stored("out").len() >= samples);
+        coordinator.kill();
+        let promised: BTreeSet<_> = workers.iter().flat_map(acknowledged).collect();
+        assert!(promised.is_subset(&sandbox.stored("out").into_iter().collect()));
+        coordinator = sandbox.coordinator("");
+    }
+    coordinator.ends_with(0);
+    assert_eq!(sandbox.portfolios("out"), sandbox.calm());
+}
+
 #[test]
 fn a_sample_finished_while_the_coordinator_is_down_is_delivered_later() {
     let script = "echo $task >> started\nwhile [ ! -e go ]; do sleep 0.02; done\nanswer";

@@ -28,6 +28,34 @@ fn a_finished_study_is_not_solved_again_and_a_larger_budget_carries_it_on() {
     assert_eq!(tasks.len(), rows.len(), "a task was solved twice");
 }
 
+/// A kill between two picks leaves a store like this. No timing could bring that about every time.
+#[test]
+fn a_round_that_was_partly_picked_and_solved_goes_on_to_the_same_tasks() {
+    let sandbox = Sandbox::small();
+    sandbox.braess("run study.toml --out calm --batch 8");
+    let tasks = |out: &str| {
+        let rows = sandbox.csv(&format!("{out}/evaluations.csv")).into_iter();
+        rows.map(|row| ["projects", "scenario", "travel_time"].map(|key| row[key].clone()))
+    };
+    for (first, last, unsolved) in [(1, 3, 0), (9, 9, 9), (9, 13, 10), (17, 23, 0)] {
+        let out = format!("from-{first}-to-{last}");
+        sandbox.edit("study.toml", "[search]", "[search]\nconfirm = 0");
+        sandbox
+            .braess(&format!("run study.toml --out {out} --batch 8 --evaluations {}", first + 7));
+        let store = rusqlite::Connection::open(sandbox.path(&out).join("study.db")).unwrap();
+        let cut = format!(
+            "DELETE FROM outcomes WHERE task > {last} OR task = {unsolved};
+             DELETE FROM tasks WHERE id > {last};
+             INSERT INTO open_round VALUES ({first}, 8)"
+        );
+        store.execute_batch(&cut).unwrap();
+        sandbox.edit("study.toml", "confirm = 0", "");
+        sandbox.braess(&format!("run study.toml --out {out} --batch 8 --threads 3"));
+        assert!(tasks(&out).eq(tasks("calm")), "{out}");
+        assert_eq!(sandbox.portfolios(&out), sandbox.portfolios("calm"));
+    }
+}
+
 #[test]
 fn changed_inputs_are_refused_with_what_changed() {
     let sandbox = Sandbox::small();
@@ -69,7 +97,7 @@ fn a_file_that_is_not_our_store_is_left_alone() {
 
 #[test]
 fn a_store_of_each_format_opens_whole_and_carries_on() {
-    ["format-1", "format-2"].into_iter().for_each(opens_whole_and_carries_on);
+    ["format-1", "format-2", "format-3"].into_iter().for_each(opens_whole_and_carries_on);
 }
 
 /// The fixture is a study of Braess's own network, whose totals are known by hand: six trips take

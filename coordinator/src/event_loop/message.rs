@@ -21,7 +21,9 @@ pub(crate) enum Message {
     },
     /// A heartbeat, a report or a departure.
     Worker(Event<Delivery>),
-    /// The search thread's tasks, and how long it took over them.
+    /// One run of a round that the search thread is still picking.
+    PickedOne(Job),
+    /// All of its tasks, and how long it took over them.
     Picked(Vec<Job>, Duration),
     Summarised(Summary, Duration),
     SearchCrashed,

@@ -35,7 +35,7 @@ use crate::{
     lease::{Action, Departure, Event, Leases, WorkerId},
     progress::{Progress, Summary, WorkerProgress},
     scheduler::{self, Scheduler},
-    store::{Delivery, Header, Phase, Store},
+    store::{Delivery, Header, Phase, Store, Update},
 };
 
 /// Messages that may wait for the event loop; beyond that, senders wait.
@@ -44,6 +44,10 @@ pub(crate) const INBOX_CAPACITY: usize = 1024;
 pub(crate) struct EventLoop {
     header: Arc<Header>,
     store: Store,
+    /// What the messages at hand add to it.
+    update: Update,
+    /// The runs so far of the round that is being picked.
+    picks: Vec<Job>,
     scheduler: Scheduler,
     leases: Leases<Delivery>,
     sessions: BTreeMap<WorkerId, Session>,
@@ -69,7 +73,7 @@ impl EventLoop {
         search: Search,
         cluster: Cluster,
         inbox: Inbox,
-    ) -> Self {
+    ) -> Result<Self, Error> {
         let now = Instant::now();
         let done = records.iter().filter(|record| record.completion.is_some()).count();
         let mut event_loop = Self {
@@ -91,15 +95,20 @@ impl EventLoop {
             progress: watch::Sender::default(),
             header,
             store,
+            update: Update::default(),
+            picks: Vec::new(),
         };
         event_loop.take_up(now, records);
+        if let Some(round) = event_loop.store.open_round()? {
+            event_loop.scheduler.resume(round);
+        }
         if let Some(left) = event_loop.scheduler.starts_left() {
             let in_doubt = event_loop.scheduler.phase() != Phase::Closed
                 && event_loop.scheduler.pending_runs().any(|run| run.starts > 0);
             event_loop.leases.limit_starts(now, left, in_doubt);
         }
         event_loop.publish(now);
-        event_loop
+        Ok(event_loop)
     }
 
     pub(crate) fn progress(&self) -> watch::Receiver<Progress> {
@@ -109,15 +118,12 @@ impl EventLoop {
     /// Runs until the study ends. All that arrived together is stored in one transaction.
     pub(crate) fn run(mut self, mut inbox: mpsc::Receiver<Message>) -> Result<(), Error> {
         let mut messages = Vec::new();
+        self.drive_search();
         while !self.scheduler.is_finished() {
-            let runners = self.sessions.values().filter(|s| s.only != Some(Fidelity::Guide));
-            let threads = runners.map(|session| session.slots).sum();
-            let requests = self.scheduler.requests(self.throughput.target_open(threads));
-            requests.into_iter().for_each(|request| self.request(Work::Search(request)));
-
             inbox.blocking_recv_many(&mut messages, INBOX_CAPACITY);
             let now = Instant::now();
             messages.drain(..).try_for_each(|message| self.receive(now, message))?;
+            self.add_first_picks(now);
             self.act(now)?;
             if self.stopping {
                 return Err(Error::Interrupted { samples: self.scheduler.counts().samples });
@@ -125,7 +131,7 @@ impl EventLoop {
             if self.scheduler.has_only_failures() || self.circuit_breaker.is_tripped() {
                 break;
             }
-            if self.leases.is_out_of_starts(now) {
+            if self.leases.is_out_of_starts(now) && !self.scheduler.is_asking() {
                 progress_log::out_of_runs(self.scheduler.pending().len());
                 self.store.add(&[], Some(Phase::Closed))?;
                 break;
@@ -177,14 +183,16 @@ impl EventLoop {
                 }
                 self.leases.handle(now, event);
             }
-            Message::Picked(tasks, took) => {
+            Message::PickedOne(run) => self.picks.push(run),
+            Message::Picked(jobs, took) => {
                 self.throughput.picked(took);
-                self.add(now, tasks)?;
+                self.add_round(now, &jobs);
             }
             Message::Summarised(summary, took) => {
                 // Summaries may take a twentieth of the search thread's time.
                 self.next_summary = Some(now + Duration::from_secs(1).max(20 * took));
                 self.summary = summary;
+                self.throughput.picked(took);
             }
             Message::Tick => self.tick(now),
             Message::Stop => self.stopping = true,
@@ -197,17 +205,47 @@ impl EventLoop {
         Ok(())
     }
 
-    fn add(&mut self, now: Instant, tasks: Vec<Job>) -> Result<(), Error> {
+    /// The threads of the workers that solve the study's own model.
+    fn threads(&self) -> usize {
+        let runners = self.sessions.values().filter(|s| s.only != Some(Fidelity::Guide));
+        runners.map(|session| session.slots).sum()
+    }
+
+    fn drive_search(&mut self) {
+        let target_open =
+            self.throughput.target_open(self.threads(), self.scheduler.pending_runs().count());
+        let requests = self.scheduler.requests(target_open);
+        requests.into_iter().for_each(|request| self.request(Work::Search(request)));
+    }
+
+    /// Takes up a round's first runs, unless they could only queue: storing them takes time too.
+    fn add_first_picks(&mut self, now: Instant) {
+        if self.picks.is_empty() || self.leases.open() >= self.threads() {
+            return;
+        }
+        let records = self.scheduler.number_first(&self.picks);
+        if !records.is_empty() {
+            self.add(now, records);
+        }
+    }
+
+    fn add_round(&mut self, now: Instant, jobs: &[Job]) {
+        self.picks.clear();
         let before = self.scheduler.phase();
-        let records = self.scheduler.number(tasks);
+        let records = self.scheduler.number(jobs);
         let (phase, counts) = (self.scheduler.phase(), self.scheduler.counts());
         if before == Phase::Searching && phase != before {
             progress_log::search_ended(&self.header, counts);
         }
         progress_log::confirming(records.iter().filter(|record| record.confirmation).count());
-        self.store.add(&records, (phase != before).then_some(phase))?;
+        self.update.phase = (phase != before).then_some(phase);
+        self.add(now, records);
+    }
+
+    fn add(&mut self, now: Instant, records: Vec<Record>) {
+        self.update.open_round = Some(self.scheduler.open_round());
+        self.update.tasks.extend_from_slice(&records);
         self.take_up(now, records);
-        Ok(())
     }
 
     fn take_up(&mut self, now: Instant, records: Vec<Record>) {
@@ -234,54 +272,70 @@ impl EventLoop {
         self.progress_log.tick(now, self.header.settings.batch, &self.progress.borrow());
     }
 
-    /// Does what the leases ask. No instruction leaves before the outcomes and starts are on disk.
+    /// Does what the leases ask. The search, and workers that can, go on while the store is written.
     fn act(&mut self, now: Instant) -> Result<(), Error> {
-        let (mut deliveries, mut starts, mut instructions) = (Vec::new(), Vec::new(), Vec::new());
-        for action in self.leases.poll(now) {
-            match action {
-                Action::Assign { worker, ticket } => {
-                    if !ticket.task.is_guide() {
-                        self.throughput.assigned(now);
-                        starts.extend(self.header.run_plan.as_ref().map(|_| ticket.task));
-                    }
-                    let task = self.scheduler.record(ticket.task).map(scheduler::job);
-                    instructions
-                        .extend(task.map(|task| (worker, Instruction::Assign(ticket, task))));
+        let actions = self.leases.poll(now).into_iter();
+        let instructions: Vec<_> = actions.filter_map(|action| self.apply(now, action)).collect();
+        let (early, late) =
+            instructions.into_iter().partition(|(_, each)| self.needs_no_store(each));
+        self.instruct(now, early);
+        let update = std::mem::take(&mut self.update);
+        let settled: Vec<_> =
+            update.deliveries.iter().filter_map(|each| self.settle(each)).collect();
+        update.starts.iter().for_each(|&task| self.start(task));
+        self.drive_search();
+        self.store.update(&update)?;
+        for (record, completion) in settled {
+            progress_log::settled(&self.header, &record, completion);
+        }
+        self.instruct(now, late);
+        Ok(())
+    }
+
+    /// Notes what `action` adds to the store, and gives what it has a worker do.
+    fn apply(&mut self, now: Instant, action: Action<Delivery>) -> Option<(WorkerId, Instruction)> {
+        match action {
+            Action::Assign { worker, ticket } => {
+                if !ticket.task.is_guide() {
+                    self.throughput.assigned(now);
+                    self.update.starts.extend(self.header.run_plan.as_ref().map(|_| ticket.task));
                 }
-                Action::Cancel { worker, ticket } => {
-                    instructions.push((worker, Instruction::Cancel(ticket)))
+                let job = scheduler::job(self.scheduler.record(ticket.task)?);
+                Some((worker, Instruction::Assign(ticket, job)))
+            }
+            Action::Cancel { worker, ticket } => Some((worker, Instruction::Cancel(ticket))),
+            Action::Acknowledge { worker, ticket } => {
+                Some((worker, Instruction::Acknowledge(ticket)))
+            }
+            Action::Settle { task, result } => {
+                let mut delivery = result.unwrap_or_else(set_aside);
+                // Maps show the study's own model or nothing.
+                if task.is_guide() {
+                    delivery.flows.clear();
                 }
-                Action::Acknowledge { worker, ticket } => {
-                    instructions.push((worker, Instruction::Acknowledge(ticket)))
-                }
-                Action::Settle { task, result } => {
-                    deliveries.push((task, result.unwrap_or_else(set_aside)));
-                }
-                Action::Retry { worker, task: id, reason } => {
-                    if let (Some(record), Some(session)) =
-                        (self.scheduler.record(id), self.sessions.get(&worker))
-                    {
-                        progress_log::retry(&self.header, record, &session.name, &reason);
-                    }
-                }
-                Action::Dismiss { worker, departure, tasks } => {
-                    if let Some(session) = self.sessions.remove(&worker) {
-                        progress_log::left(&session.name, departure, tasks);
-                    }
-                }
+                self.update.deliveries.push((task, delivery));
+                None
+            }
+            Action::Retry { worker, task, reason } => {
+                let (record, session) = (self.scheduler.record(task)?, self.sessions.get(&worker)?);
+                progress_log::retry(&self.header, record, &session.name, &reason);
+                None
+            }
+            Action::Dismiss { worker, departure, tasks } => {
+                progress_log::left(&self.sessions.remove(&worker)?.name, departure, tasks);
+                None
             }
         }
-        self.settle(deliveries)?;
-        if !starts.is_empty() {
-            self.store.start(&starts)?;
-            for task in starts {
-                let is_repeat = self.scheduler.record(task).is_some_and(|run| run.starts > 0);
-                self.scheduler.start(task);
-                if let Some(left) = self.scheduler.starts_left().filter(|_| is_repeat) {
-                    progress_log::started_again(task, left);
-                }
-            }
-        }
+    }
+
+    /// Only a task of the built-in model that is on disk already may go out before the update is.
+    fn needs_no_store(&self, instruction: &Instruction) -> bool {
+        let Instruction::Assign(ticket, _) = instruction else { return false };
+        self.header.model.external.is_none()
+            && self.update.tasks.first().is_none_or(|new| ticket.task < new.id)
+    }
+
+    fn instruct(&mut self, now: Instant, instructions: Vec<(WorkerId, Instruction)>) {
         for (worker, instruction) in instructions {
             let Some(session) = self.sessions.get(&worker) else { continue };
             if let Err(mpsc::error::TrySendError::Full(_)) =
@@ -290,28 +344,27 @@ impl EventLoop {
                 self.leases.handle(now, Event::Left { worker, departure: Departure::Unresponsive });
             }
         }
-        Ok(())
     }
 
-    fn settle(&mut self, mut deliveries: Vec<(TaskId, Delivery)>) -> Result<(), Error> {
-        if deliveries.is_empty() {
-            return Ok(());
+    fn settle<'a>(
+        &mut self,
+        (id, delivery): &'a (TaskId, Delivery),
+    ) -> Option<(Record, &'a Completion)> {
+        let (record, completion) = (self.scheduler.record(*id)?.clone(), &delivery.completion);
+        if !id.is_guide() {
+            self.circuit_breaker.note(&record.task, &completion.outcome);
+            self.throughput.settled(completion.seconds);
         }
-        // Maps show the study's own model or nothing.
-        let of_guide = deliveries.iter_mut().filter(|(id, _)| id.is_guide());
-        of_guide.for_each(|(_, delivery)| delivery.flows.clear());
-        self.store.settle(&deliveries)?;
-        for (id, Delivery { completion, .. }) in deliveries {
-            if let Some(record) = self.scheduler.record(id) {
-                progress_log::settled(&self.header, record, &completion);
-                if !id.is_guide() {
-                    self.circuit_breaker.note(&record.task, &completion.outcome);
-                    self.throughput.settled(completion.seconds);
-                }
-            }
-            self.scheduler.settle(id, completion.outcome);
+        self.scheduler.settle(*id, completion.outcome.clone());
+        Some((record, completion))
+    }
+
+    fn start(&mut self, task: TaskId) {
+        let is_repeat = self.scheduler.record(task).is_some_and(|run| run.starts > 0);
+        self.scheduler.start(task);
+        if let Some(left) = self.scheduler.starts_left().filter(|_| is_repeat) {
+            progress_log::started_again(task, left);
         }
-        Ok(())
     }
 
     fn request(&self, work: Work) {

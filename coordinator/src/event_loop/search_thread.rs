@@ -18,12 +18,13 @@ pub(super) enum Work {
 }
 
 /// Starts the search thread. Its queue holds at most one question, one call for a summary, and a
-/// `Tell` for each task. It ends when the returned sender is dropped.
+/// `Tell` and a `Prepare` for each task. It ends when the returned sender is dropped.
 pub(super) fn spawn(mut search: Search, header: Arc<Header>, inbox: Inbox) -> mpsc::Sender<Work> {
     let (sender, requests) = mpsc::channel();
     thread::spawn(move || {
         let serve = AssertUnwindSafe(|| {
-            let mut replies = requests.iter().filter_map(|work| reply(&mut search, &header, work));
+            let mut replies =
+                requests.iter().filter_map(|work| reply(&mut search, &header, &inbox, work));
             replies.all(|reply| inbox.blocking_send(reply).is_ok())
         });
         if panic::catch_unwind(serve).is_err() {
@@ -34,10 +35,12 @@ pub(super) fn spawn(mut search: Search, header: Arc<Header>, inbox: Inbox) -> mp
     sender
 }
 
-fn reply(search: &mut Search, header: &Header, work: Work) -> Option<Message> {
+fn reply(search: &mut Search, header: &Header, inbox: &Inbox, work: Work) -> Option<Message> {
     let start = Instant::now();
+    // An event loop that has gone is noticed at the reply.
+    let on_run = |run| drop(inbox.blocking_send(Message::PickedOne(run)));
     Some(match work {
-        Work::Search(request) => Message::Picked(request.put_to(search)?, start.elapsed()),
+        Work::Search(request) => Message::Picked(request.put_to(search, on_run)?, start.elapsed()),
         Work::Summarise => {
             let summary = Summary::new(header, search);
             Message::Summarised(summary, start.elapsed())

@@ -125,6 +125,11 @@ impl<R> Leases<R> {
         std::mem::take(&mut self.actions)
     }
 
+    /// How many tasks are not settled.
+    pub(crate) fn open(&self) -> usize {
+        self.tasks.len()
+    }
+
     /// How many tasks `worker` holds.
     pub(crate) fn load(&self, worker: WorkerId) -> usize {
         self.workers.get(&worker).map_or(0, |worker| worker.tasks.len())

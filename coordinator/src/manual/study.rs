@@ -72,12 +72,13 @@ impl ManualStudy {
         loop {
             solve_pending(&mut store, &mut scheduler, &solve_guide)?;
             let requests = scheduler.requests(count.map_or(1, usize::from)).into_iter();
-            let Some(jobs) = requests.filter_map(|request| request.put_to(&mut search)).next()
+            let Some(jobs) =
+                requests.filter_map(|request| request.put_to(&mut search, drop)).next()
             else {
                 break;
             };
             let before = scheduler.phase();
-            let picked = scheduler.number(jobs);
+            let picked = scheduler.number(&jobs);
             store.add(&picked, Some(scheduler.phase()).filter(|&phase| phase != before))?;
             picked.into_iter().for_each(|record| scheduler.add(record));
         }
@@ -164,11 +165,12 @@ impl ManualStudy {
             solve_pending(&mut store, &mut scheduler, &solve_guide)?;
             let question = Request::Ask { count: 0, pending: Vec::new() };
             let mut requests = scheduler.outcomes().into_iter().chain([question]);
-            let jobs = requests.find_map(|request| request.put_to(&mut search)).unwrap_or_default();
+            let jobs =
+                requests.find_map(|request| request.put_to(&mut search, drop)).unwrap_or_default();
             if jobs.is_empty() {
                 return Ok(());
             }
-            let picked = scheduler.number(jobs);
+            let picked = scheduler.number(&jobs);
             store.add(&picked, None)?;
             picked.into_iter().for_each(|record| scheduler.add(record));
         }

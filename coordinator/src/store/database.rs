@@ -15,6 +15,7 @@ use super::{
     integrity,
     rows::{self, Delivery},
     table::{APPLICATION, FORMAT, OUTCOMES, STUDY, TASKS},
+    update::{OpenRound, Update},
 };
 use crate::error::Error;
 
@@ -22,6 +23,9 @@ use crate::error::Error;
 const BUSY_TIMEOUT: Duration = Duration::from_secs(600);
 /// The format of a file that has no tables yet.
 const EMPTY: i32 = 0;
+/// From each format to the next.
+const MIGRATIONS: [&str; FORMAT as usize - 1] =
+    [include_str!("migrate-1-to-2.sql"), include_str!("migrate-2-to-3.sql")];
 
 /// A store that was found whole. One of an older format is migrated when a study resumes in it,
 /// and is left as it is by readers.
@@ -112,13 +116,12 @@ impl Store {
 
     /// Writes the header, after making the tables or bringing them up to date.
     pub(crate) fn begin(&mut self, header: &Header) -> Result<(), Error> {
-        let script = match self.format {
-            EMPTY => include_str!("schema.sql"),
-            1 => include_str!("migrate-1-to-2.sql"),
-            _ => "",
+        let scripts = match self.format {
+            EMPTY => &[include_str!("schema.sql")],
+            format => &MIGRATIONS[format as usize - 1..],
         };
         self.write(|db| {
-            db.execute_batch(script)?;
+            scripts.iter().try_for_each(|script| db.execute_batch(script))?;
             db.pragma_update(None, "application_id", APPLICATION)?;
             db.pragma_update(None, "user_version", FORMAT)?;
             rows::replace_header(db, header)
@@ -135,14 +138,20 @@ impl Store {
         })
     }
 
-    /// Stores newly picked tasks, with the phase that the study enters by them, if any.
+    /// The round that a coordinator was picking when it stopped, if any. The study must have begun.
+    pub(crate) fn open_round(&self) -> Result<Option<OpenRound>, Error> {
+        self.read(OpenRound::read)
+    }
+
+    /// Stores all of `update` or none. It is on disk when this returns.
+    pub(crate) fn update(&mut self, update: &Update) -> Result<(), Error> {
+        if update.is_empty() { Ok(()) } else { self.write(|db| update.write(db)) }
+    }
+
+    /// Stores a whole round of tasks, with the phase that the study enters by them, if any.
     pub(crate) fn add(&mut self, records: &[Record], phase: Option<Phase>) -> Result<(), Error> {
-        self.write(|db| {
-            records.iter().try_for_each(|record| rows::insert_task(db, record))?;
-            let Some(phase) = phase else { return Ok(()) };
-            let header = db.query_row(&STUDY.select(FORMAT), [], rows::header)?;
-            rows::replace_header(db, &Header { phase, ..header })
-        })
+        let tasks = records.to_vec();
+        self.update(&Update { tasks, phase, open_round: Some(None), ..Update::default() })
     }
 
     /// Stores outcomes. They are on disk when this returns.
@@ -173,14 +182,6 @@ impl Store {
         let mut steps = steps.chain(with_task.then_some("DELETE FROM tasks WHERE id = ?"));
         self.write(|db| {
             steps.try_for_each(|step| db.execute(step, [task.0.cast_signed()]).map(drop))
-        })
-    }
-
-    /// Records that the external model is about to be started on each of `tasks`.
-    pub(crate) fn start(&mut self, tasks: &[TaskId]) -> Result<(), Error> {
-        self.write(|db| {
-            let mut insert = db.prepare("INSERT INTO starts VALUES (?)")?;
-            tasks.iter().try_for_each(|task| insert.execute([task.0.cast_signed()]).map(drop))
         })
     }
 

@@ -1,4 +1,4 @@
--- Brings a store of format 1 to format 2, which schema.sql describes.
+-- Brings a store of format 1 to format 2.
 
 ALTER TABLE study ADD COLUMN run_plan TEXT;
 ALTER TABLE study ADD COLUMN checksum INTEGER;

@@ -7,6 +7,7 @@ mod integrity;
 mod rows;
 mod salvage;
 mod table;
+mod update;
 
 pub use self::salvage::{Salvage, salvage};
 pub(crate) use self::{
@@ -14,4 +15,5 @@ pub(crate) use self::{
     database::Store,
     header::{Header, Phase},
     rows::{Delivery, IMPORTED},
+    update::{OpenRound, Update},
 };

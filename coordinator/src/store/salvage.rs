@@ -15,6 +15,7 @@ use super::{
     header::{Header, Phase},
     rows::{self, Delivery, IMPORTED},
     table::{self, OUTCOMES, STUDY, TASKS, Table},
+    update::{OpenRound, Update},
 };
 use crate::{
     error::Error,
@@ -73,9 +74,9 @@ pub fn salvage(study: &Study, out: &Path) -> Result<Option<Salvage>, Error> {
         starts.flat_map(|(task, count)| std::iter::repeat_n(task, count)).collect();
     let mut store = Store::create(&fresh)?;
     store.begin(&header)?;
-    store.add(&records, None)?;
-    store.settle(&deliveries)?;
-    store.start(&starts)?;
+    let open_round = Some(OpenRound::read(&old.db).unwrap_or_default());
+    let saved = Update { tasks: records, phase: None, open_round, deliveries, starts };
+    store.update(&saved)?;
     drop(store);
 
     let names = (1..).map(|copy| folder.file(&format!("{STORE}.damaged-{copy}")));
@@ -83,9 +84,10 @@ pub fn salvage(study: &Study, out: &Path) -> Result<Option<Salvage>, Error> {
     let keep = || fs::copy(&path, &damaged).and_then(|_| File::open(&damaged)?.sync_all());
     keep().map_err(Error::file("write", &damaged))?;
     fs::rename(&fresh, &path).map_err(Error::file("replace", &path))?;
+    let runs = saved.tasks.iter().filter(|run| !run.id.is_guide());
     Ok(Some(Salvage {
-        samples: records.iter().filter(|run| !run.id.is_guide()).filter_map(Record::sample).count(),
-        open: records.len() - deliveries.len(),
+        samples: runs.filter_map(Record::sample).count(),
+        open: saved.tasks.len() - saved.deliveries.len(),
         study_confirmed,
         damaged,
     }))

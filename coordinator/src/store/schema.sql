@@ -1,4 +1,4 @@
--- Format 2 of study.db. A change here, or to the JSON in a column, needs a migration and a fixture.
+-- Format 3 of study.db. A change here, or to the JSON in a column, needs a migration and a fixture.
 -- A checksum covers the rest of its row, and is null in a row written in format 1.
 
 -- One row: what the study is.
@@ -38,6 +38,12 @@ CREATE TABLE outcomes (
 
 -- A row for each time that a worker was told to start an external model, stored before it is told.
 CREATE TABLE starts (task INTEGER NOT NULL) STRICT;
+
+-- One row while only the first tasks of a numeric batch are stored, so that a resumed study picks the same rest.
+CREATE TABLE open_round (
+    first INTEGER NOT NULL, -- the id of its first task
+    size  INTEGER NOT NULL  -- how many tasks were asked for
+) STRICT;
 
 -- Outcomes that were taken back. Nothing reads them.
 CREATE TABLE withdrawn (task INTEGER NOT NULL, task_copy TEXT, outcome TEXT NOT NULL) STRICT;

@@ -8,7 +8,7 @@ use rusqlite::{
 use sha2::{Digest, Sha256};
 
 /// The version of `schema.sql`, kept in SQLite's `user_version`.
-pub(super) const FORMAT: i32 = 2;
+pub(super) const FORMAT: i32 = 3;
 /// "brae", kept in SQLite's `application_id`.
 pub(super) const APPLICATION: i32 = 0x6272_6165;
 

@@ -11,6 +11,9 @@ pub(crate) trait Policy: Send {
     /// Picks as many tasks as `round` has room for, or as many as make sense.
     fn ask(&mut self, round: &mut Round);
 
+    /// Brings the beliefs that it picks by up to date, ahead of the next round.
+    fn prepare(&self, _knowledge: &Knowledge) {}
+
     /// The portfolios that it would answer with: a front, or for one objective the best first.
     /// A policy for programmes has none: their answer comes from the belief alone.
     fn recommendations(&mut self, _knowledge: &Knowledge) -> Vec<Portfolio> {

@@ -22,6 +22,8 @@ pub(crate) struct Round<'a> {
     /// How many were pending.
     earlier: usize,
     wanted: usize,
+    /// Hears of each pick as it is made.
+    on_pick: &'a (dyn Fn(Job) + Sync),
 }
 
 impl<'a> Round<'a> {
@@ -32,7 +34,20 @@ impl<'a> Round<'a> {
         pending: &[&Job],
     ) -> Self {
         let (tasks, common_seeds) = pending.iter().map(|j| (j.task.clone(), j.common_seed)).unzip();
-        Self { knowledge, seed, tasks, common_seeds, earlier: pending.len(), wanted }
+        Self {
+            knowledge,
+            seed,
+            tasks,
+            common_seeds,
+            earlier: pending.len(),
+            wanted,
+            on_pick: &drop,
+        }
+    }
+
+    /// The same, which passes each pick on as soon as it is made.
+    pub(crate) fn heard_by(self, on_pick: &'a (dyn Fn(Job) + Sync)) -> Self {
+        Self { on_pick, ..self }
     }
 
     /// What was picked, as runs of the model that the knowledge is about.
@@ -164,17 +179,13 @@ impl<'a> Round<'a> {
         scenario: ScenarioId,
         screen: bool,
     ) -> bool {
-        let demand_scale = self.knowledge.problem.scenarios[scenario.index()].demand_scale;
-        self.is_open(portfolio, scenario) && self.push(portfolio, scenario, demand_scale, screen)
+        self.pick_in(portfolio, scenario, None, screen)
     }
 
     /// The same with guesses, even where it is not their turn.
     pub(crate) fn pick_screened(&mut self, portfolio: &Portfolio, scenario: ScenarioId) -> bool {
-        let picked = self.pick(portfolio, scenario, true);
-        if let Some(task) = self.tasks.last_mut().filter(|_| picked) {
-            task.screen = true;
-        }
-        picked
+        self.is_open(portfolio, scenario)
+            && self.push(Task { screen: true, ..self.next_task(portfolio, scenario) }, None)
     }
 
     /// As [`Self::pick`], in the replication with `common_seed`, if one is named.
@@ -185,11 +196,10 @@ impl<'a> Round<'a> {
         common_seed: Option<u64>,
         screen: bool,
     ) -> bool {
-        let picked = self.pick(portfolio, scenario, screen);
-        if let Some(last) = self.common_seeds.last_mut().filter(|_| picked) {
-            *last = common_seed.or(*last);
-        }
-        picked
+        let screen =
+            screen && GaussianProcess::would_hold_guesses(&self.knowledge.problem, self.position());
+        self.is_open(portfolio, scenario)
+            && self.push(Task { screen, ..self.next_task(portfolio, scenario) }, common_seed)
     }
 
     /// The same, unless it was picked before: even a noisy model solves it once only.
@@ -229,19 +239,12 @@ impl<'a> Round<'a> {
             .scenario_ids()
             .filter(|id| of(id).forecast == forecast)
             .min_by(|a, b| (of(a).z - z).abs().total_cmp(&(of(b).z - z).abs()));
-        self.push(portfolio, nearest.unwrap_or(drawn), scale, false)
+        let task = self.next_task(portfolio, nearest.unwrap_or(drawn));
+        self.push(Task { demand_scale: scale, ..task }, None)
     }
 
-    fn push(
-        &mut self,
-        portfolio: &Portfolio,
-        scenario: ScenarioId,
-        scale: f64,
-        screen: bool,
-    ) -> bool {
-        if self.room() == 0 {
-            return false;
-        }
+    /// An unscreened task at the scenario's own demand, with the seed of the next position.
+    fn next_task(&self, portfolio: &Portfolio, scenario: ScenarioId) -> Task {
         let mut rng = stream(self.seed, "task", self.position());
         let taken = |seed: u64| {
             self.knowledge.history.has_seed(seed) || self.tasks.iter().any(|task| task.seed == seed)
@@ -252,11 +255,19 @@ impl<'a> Round<'a> {
                 break seed;
             }
         };
-        self.common_seeds.push(self.usual_seed(portfolio, scenario));
-        let portfolio = portfolio.clone();
-        let screen =
-            screen && GaussianProcess::would_hold_guesses(&self.knowledge.problem, self.position());
-        self.tasks.push(Task { portfolio, scenario, demand_scale: scale, seed, screen });
+        let demand_scale = self.knowledge.problem.scenarios[scenario.index()].demand_scale;
+        Task { portfolio: portfolio.clone(), scenario, demand_scale, seed, screen: false }
+    }
+
+    /// Makes `task` a pick for good, if there is room.
+    fn push(&mut self, task: Task, common_seed: Option<u64>) -> bool {
+        if self.room() == 0 {
+            return false;
+        }
+        let common_seed = common_seed.or_else(|| self.usual_seed(&task.portfolio, task.scenario));
+        (self.on_pick)(Job::run(task.clone(), common_seed));
+        self.common_seeds.push(common_seed);
+        self.tasks.push(task);
         true
     }
 }

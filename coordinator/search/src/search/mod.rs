@@ -14,7 +14,7 @@ pub use self::{
     outlook::Outlook,
 };
 use crate::{
-    belief::{Guidance, Knowledge, Noise, Posterior},
+    belief::{GaussianProcess, Guidance, Knowledge, Noise, Posterior},
     policy::{self, GuidePolicy, Policy, Refusal, Round},
     problem::{Fidelity, Job, Objectives, Problem, Staging},
 };
@@ -53,17 +53,41 @@ impl Search {
     /// A [costly](Problem::costly) problem needs [`Self::ask_jobs`] for its guide and its seeds.
     pub fn ask(&mut self, count: usize, pending: &[Task]) -> Vec<Task> {
         let pending: Vec<_> = pending.iter().map(|task| Job::run(task.clone(), None)).collect();
-        tasks(self.ask_runs(count, &Vec::from_iter(&pending)))
+        tasks(self.ask_runs(count, &Vec::from_iter(&pending), &drop))
     }
 
     /// The same with what a costly problem adds: either the solves of the guide that are due, which
     /// do not count among the `runs`, or at most that many runs. No run is picked while the guide
     /// is being solved.
     pub fn ask_jobs(&mut self, runs: usize, pending: &[Job]) -> Vec<Job> {
+        self.ask_jobs_with(runs, pending, drop)
+    }
+
+    /// The same, and `on_run` gets each of the runs as soon as it is picked, so that it can be solved
+    /// while the others are.
+    pub fn ask_jobs_with(
+        &mut self,
+        runs: usize,
+        pending: &[Job],
+        on_run: impl Fn(Job) + Sync,
+    ) -> Vec<Job> {
         let (of_guide, own): (Vec<_>, Vec<_>) =
             pending.iter().partition(|job| job.fidelity == Fidelity::Guide);
         let solves = self.ask_guide(runs, &of_guide);
-        if solves.is_empty() && of_guide.is_empty() { self.ask_runs(runs, &own) } else { solves }
+        if solves.is_empty() && of_guide.is_empty() {
+            self.ask_runs(runs, &own, &on_run)
+        } else {
+            solves
+        }
+    }
+
+    /// Does now the part of the next pick that the `awaited` outcomes, which will be told before it,
+    /// cannot change. That changes no result.
+    pub fn prepare(&self, awaited: usize) {
+        if GaussianProcess::fit_outlasts(&self.knowledge.problem, &self.knowledge.history, awaited)
+        {
+            self.policy.prepare(&self.knowledge);
+        }
     }
 
     fn ask_guide(&mut self, runs: usize, pending: &[&Job]) -> Vec<Job> {
@@ -71,8 +95,14 @@ impl Search {
         policy.map(|policy| policy.ask(&self.knowledge, runs, pending)).unwrap_or_default()
     }
 
-    fn ask_runs(&mut self, count: usize, pending: &[&Job]) -> Vec<Job> {
-        let mut round = Round::new(&self.knowledge, self.settings.seed, count, pending);
+    fn ask_runs(
+        &mut self,
+        count: usize,
+        pending: &[&Job],
+        on_run: &(dyn Fn(Job) + Sync),
+    ) -> Vec<Job> {
+        let mut round =
+            Round::new(&self.knowledge, self.settings.seed, count, pending).heard_by(on_run);
         if count > 0 {
             self.policy.ask(&mut round);
         }

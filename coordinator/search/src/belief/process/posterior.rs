@@ -195,6 +195,15 @@ impl GaussianProcess {
         Some(belief)
     }
 
+    /// Whether the belief after `history` would only be extended by `more` samples, and not refitted.
+    pub(crate) fn fit_outlasts(problem: &Problem, history: &History, more: usize) -> bool {
+        let count = history.samples().len();
+        let outlasts = |percent| refits_around(count, percent).1 > count + more;
+        !problem.costly
+            && outlasts(REFIT_PERCENT)
+            && (outlasts(SURFACE_PERCENT) || !problem.has_many_projects())
+    }
+
     /// Fits the surface to `runs` and starts the posterior afresh, with the same hyperparameters.
     fn refit_surface(&mut self, problem: &Problem, runs: &[Run]) {
         self.surface = ResponseSurface::fit(problem, &self.transform, runs);

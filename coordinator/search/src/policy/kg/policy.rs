@@ -159,6 +159,10 @@ impl Policy for Kg {
         random::fill(round, self.listed.as_deref(), &scenarios);
     }
 
+    fn prepare(&self, knowledge: &Knowledge) {
+        self.beliefs(knowledge);
+    }
+
     fn recommendations(&mut self, knowledge: &Knowledge) -> Vec<Portfolio> {
         let mut rng = stream(self.seed, "answer", knowledge.history.told());
         let found = self.with_optimiser(knowledge, |_, optimiser| {

@@ -60,6 +60,13 @@ impl Policy for ProgrammeKg {
         }
     }
 
+    fn prepare(&self, knowledge: &Knowledge) {
+        let Some(staging) = knowledge.problem.programmes() else { return };
+        for measure in Planner::sought(&staging.appraisal, &self.objectives) {
+            knowledge.belief(measure);
+        }
+    }
+
     fn contenders(&self, knowledge: &Knowledge, rng: &mut ChaCha8Rng) -> Vec<Portfolio> {
         let shortlist = self
             .planner(knowledge)

@@ -1,12 +1,16 @@
 //! When to ask the search for what, and in which order to tell it. There is no I/O.
 
+mod request;
+#[cfg(test)]
+mod tests;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use braess_model::{Batch, Outcome, Portfolio, Record, TaskId};
-use braess_search::{Fidelity, Job, RunBudget, Search};
-use tracing::warn;
+use braess_search::{Fidelity, Job, RunBudget};
 
-use crate::store::{Header, Phase};
+pub(crate) use self::request::{Request, job};
+use crate::store::{Header, OpenRound, Phase};
 
 /// The most tasks picked at once for `batch = "auto"`, so that the first do not wait for the last.
 /// Many workers may have half of their open tasks at once, since larger picks take less time a task.
@@ -14,49 +18,6 @@ const LARGEST_PICK: usize = 32;
 
 /// A study with no sample gives up once this many of its first tasks have all been set aside.
 const FIRST_FAILURES: u64 = 8;
-
-/// Work for the search.
-#[derive(Debug, PartialEq)]
-pub(crate) enum Request {
-    Tell(Job, Outcome),
-    Ask {
-        count: usize,
-        pending: Vec<Job>,
-    },
-    /// As for [`Search::confirmation_jobs`].
-    Confirm {
-        done: usize,
-        runs: usize,
-    },
-}
-
-impl Request {
-    /// What `search` picks, if this is a question.
-    pub(crate) fn put_to(self, search: &mut Search) -> Option<Vec<Job>> {
-        match self {
-            Self::Tell(job, outcome) => {
-                let had_failed = search.guide_failure().is_some();
-                search.tell_job(&job, &outcome);
-                if let Some(reason) = search.guide_failure().filter(|_| !had_failed) {
-                    warn!(
-                        event = "guide_failed",
-                        "the built-in model cannot solve this network, so the search goes on \
-                         without a guide: {reason}"
-                    );
-                }
-                None
-            }
-            Self::Ask { count, pending } => Some(search.ask_jobs(count, &pending)),
-            Self::Confirm { done, runs } => Some(search.confirmation_jobs(done, runs)),
-        }
-    }
-}
-
-/// A record as the search knows it.
-pub(crate) fn job(record: &Record) -> Job {
-    let task = record.task.clone();
-    if record.id.is_guide() { Job::guide(task) } else { Job::run(task, record.common_seed) }
-}
 
 /// How many tasks of the study's own model are in each state.
 #[derive(Clone, Copy, Debug, Default)]
@@ -75,8 +36,11 @@ pub(crate) struct TaskCounts {
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Stage {
     Searching,
+    /// A coordinator stopped while it was picking this round, so the search is asked for it again.
+    Interrupted(OpenRound),
     /// The search thread is picking; `informed` if no outcome that it has not seen can still come.
     Asking {
+        round: OpenRound,
         informed: bool,
         settled: usize,
     },
@@ -103,6 +67,8 @@ pub(crate) struct Scheduler {
     phase: Phase,
     /// The portfolio of each run that was picked for confirmation since the last of the search.
     confirming: Vec<Portfolio>,
+    /// The runs that have a number, of the round that is being picked.
+    numbered: Vec<Job>,
     counts: TaskCounts,
     /// The highest numbers given to a run and to a solve of the guide. There may be gaps below.
     last_ids: [TaskId; 2],
@@ -134,6 +100,7 @@ impl Scheduler {
             },
             phase,
             confirming: Vec::new(),
+            numbered: Vec::new(),
             counts: TaskCounts::default(),
             last_ids: [TaskId(0), TaskId::GUIDE_BASE],
             pending: BTreeMap::new(),
@@ -171,6 +138,11 @@ impl Scheduler {
         self.stage == Stage::Closed && self.pending.is_empty()
     }
 
+    /// Whether the search thread is picking.
+    pub(crate) fn is_asking(&self) -> bool {
+        matches!(self.stage, Stage::Asking { .. })
+    }
+
     /// Whether the model seems unable to solve anything at all.
     pub(crate) fn has_only_failures(&self) -> bool {
         let first_open = self.pending_runs().next().map_or(self.last_ids[0].0 + 1, |run| run.id.0);
@@ -182,8 +154,40 @@ impl Scheduler {
         self.max_runs.map(|most| most.saturating_sub(self.counts.runs_spent))
     }
 
-    /// Numbers what the search picked. The records are to be stored and then added.
-    pub(crate) fn number(&mut self, jobs: Vec<Job>) -> Vec<Record> {
+    /// The round that the store must know to be incomplete. Only a numeric batch has to be repeatable.
+    pub(crate) fn open_round(&self) -> Option<OpenRound> {
+        let Stage::Asking { round, .. } = self.stage else { return None };
+        (self.batch != Batch::Auto && !self.numbered.is_empty()).then_some(round)
+    }
+
+    /// Goes on with a stored [open round](Self::open_round), once every stored task is added. It stays
+    /// as short as it is if a task from before it is open again.
+    pub(crate) fn resume(&mut self, round: OpenRound) {
+        let own = |id: &TaskId| !id.is_guide() && *id >= round.first;
+        if self.batch == Batch::Auto
+            || self.stage != Stage::Searching
+            || !self.pending.keys().all(own)
+        {
+            return;
+        }
+        let settled = self.untold.iter().map(|(id, (job, _))| (id, job.clone()));
+        let open = self.pending.iter().map(|(id, record)| (id, job(record)));
+        let jobs: BTreeMap<_, _> = settled.chain(open).filter(|(id, _)| own(id)).collect();
+        self.numbered = jobs.into_values().collect();
+        let size = round.size.min(self.numbered.len() + self.evaluations_left());
+        self.stage = Stage::Interrupted(OpenRound { size, ..round });
+    }
+
+    /// Numbers those of a round's first `runs` that have no number yet. The records are to be stored
+    /// and added.
+    pub(crate) fn number_first(&mut self, runs: &[Job]) -> Vec<Record> {
+        let new = self.unnumbered(runs);
+        self.numbered.extend_from_slice(new);
+        self.records(new, false)
+    }
+
+    /// The same for all that the search picked, which ends the round.
+    pub(crate) fn number(&mut self, jobs: &[Job]) -> Vec<Record> {
         let confirmation = self.stage == Stage::Confirming;
         if confirmation {
             self.phase = if jobs.is_empty() { Phase::Closed } else { Phase::Confirming };
@@ -195,15 +199,26 @@ impl Scheduler {
             Stage::Asking { settled, .. } if jobs.is_empty() => Stage::Waiting { settled },
             _ => Stage::Searching,
         };
+        let new = self.unnumbered(jobs);
+        self.numbered.clear();
+        self.records(new, confirmation)
+    }
+
+    /// None if an interrupted round now begins otherwise, as it may under another release.
+    fn unnumbered<'a>(&self, jobs: &'a [Job]) -> &'a [Job] {
+        jobs.strip_prefix(&self.numbered[..]).unwrap_or_default()
+    }
+
+    fn records(&self, jobs: &[Job], confirmation: bool) -> Vec<Record> {
         let mut ids = self.last_ids;
-        let record = |job: Job| {
+        let record = |job: &Job| {
             let id = &mut ids[usize::from(job.fidelity == Fidelity::Guide)];
             id.0 += 1;
-            let mut record = Record::new(*id, job.task, confirmation && !id.is_guide());
+            let mut record = Record::new(*id, job.task.clone(), confirmation && !id.is_guide());
             record.common_seed = job.common_seed;
             record
         };
-        jobs.into_iter().map(record).collect()
+        jobs.iter().map(record).collect()
     }
 
     pub(crate) fn phase(&self) -> Phase {
@@ -252,8 +267,25 @@ impl Scheduler {
 
     /// What the search should do now. `target_open` is how many open runs keep the workers busy.
     pub(crate) fn requests(&mut self, target_open: usize) -> Vec<Request> {
+        if let Stage::Interrupted(round) = self.stage {
+            return self.ask_again(round);
+        }
         let mut requests = self.outcomes();
+        let has_news = self.batch != Batch::Auto && !requests.is_empty();
         requests.extend(self.question(target_open));
+        if has_news && self.stage == Stage::Searching && self.evaluations_left() > 0 {
+            requests.push(Request::Prepare { awaited: self.pending.len() + self.untold.len() });
+        }
+        requests
+    }
+
+    /// Tells all that was known when `round` was first asked for, and no more, and asks for it.
+    fn ask_again(&mut self, round: OpenRound) -> Vec<Request> {
+        let earlier = self.untold.extract_if(.., |&id, _| id < round.first || id.is_guide());
+        let told = earlier.map(|(_, (job, outcome))| Request::Tell(job, outcome));
+        let requests =
+            told.chain([Request::Ask { count: round.size, pending: Vec::new() }]).collect();
+        self.stage = Stage::Asking { round, informed: true, settled: 0 };
         requests
     }
 
@@ -291,7 +323,8 @@ impl Scheduler {
         };
         let count = wanted.min(self.evaluations_left());
         (count > 0).then(|| {
-            self.stage = Stage::Asking { informed, settled };
+            let round = OpenRound { first: TaskId(self.last_ids[0].0 + 1), size: count };
+            self.stage = Stage::Asking { round, informed, settled };
             Request::Ask { count, pending: self.pending().map(job).collect() }
         })
     }
@@ -315,98 +348,5 @@ impl Scheduler {
     fn runs_left(&self) -> usize {
         let due = || self.pending_runs().filter(|run| run.starts == 0).count();
         self.starts_left().map_or(usize::MAX, |left| left.saturating_sub(due()))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use braess_model::{ScenarioId, Task};
-
-    use super::*;
-
-    fn scheduler(batch: &str, evaluations: usize) -> Scheduler {
-        Scheduler::unlimited(batch.parse().unwrap(), evaluations, Phase::Searching)
-    }
-
-    fn task(seed: u64) -> Job {
-        let portfolio = Portfolio::baseline();
-        Job::run(
-            Task { portfolio, scenario: ScenarioId(0), demand_scale: 1.0, seed, screen: false },
-            None,
-        )
-    }
-
-    fn outcome() -> Outcome {
-        Outcome::Failed(String::new())
-    }
-
-    fn pick(scheduler: &mut Scheduler, seeds: &[u64]) {
-        for record in scheduler.number(seeds.iter().copied().map(task).collect()) {
-            scheduler.add(record);
-        }
-    }
-
-    fn ask(count: usize, pending: &[u64]) -> Request {
-        Request::Ask { count, pending: pending.iter().copied().map(task).collect() }
-    }
-
-    fn tell(seed: u64) -> Request {
-        Request::Tell(task(seed), outcome())
-    }
-
-    #[test]
-    fn a_fixed_batch_is_told_in_the_order_picked_before_the_next_is_asked_for() {
-        let mut scheduler = scheduler("3", 4);
-        assert_eq!(scheduler.requests(100), [ask(3, &[])]);
-        pick(&mut scheduler, &[1, 2, 3]);
-        for id in [3, 2] {
-            scheduler.settle(TaskId(id), outcome());
-            assert_eq!(scheduler.requests(100), []);
-        }
-        scheduler.settle(TaskId(1), outcome());
-        assert_eq!(scheduler.requests(100), [tell(1), tell(2), tell(3), ask(1, &[])]);
-        pick(&mut scheduler, &[4]);
-        scheduler.settle(TaskId(4), outcome());
-        assert_eq!(scheduler.requests(100), [tell(4), Request::Confirm { done: 0, runs: 0 }]);
-        pick(&mut scheduler, &[5]);
-        assert_eq!((scheduler.requests(100), scheduler.phase()), (vec![], Phase::Confirming));
-        scheduler.settle(TaskId(5), outcome());
-        assert_eq!(scheduler.requests(100), [tell(5), Request::Confirm { done: 0, runs: 0 }]);
-        pick(&mut scheduler, &[]);
-        assert!(scheduler.is_finished());
-    }
-
-    #[test]
-    fn auto_refills_at_once_and_stops_only_when_an_informed_search_offers_nothing() {
-        let mut scheduler = scheduler("auto", 100);
-        assert_eq!(scheduler.requests(2), [ask(2, &[])]);
-        pick(&mut scheduler, &[1, 2]);
-        scheduler.settle(TaskId(2), outcome());
-        assert_eq!(scheduler.requests(2), [tell(2), ask(1, &[1])]);
-        scheduler.settle(TaskId(1), outcome());
-        pick(&mut scheduler, &[]);
-        assert_eq!(scheduler.requests(2), [tell(1), ask(2, &[])]);
-        pick(&mut scheduler, &[]);
-        assert_eq!(scheduler.requests(2), [Request::Confirm { done: 0, runs: 0 }]);
-    }
-
-    #[test]
-    fn retries_shorten_the_search_and_solves_of_the_guide_do_not() {
-        let mut scheduler =
-            Scheduler { max_runs: Some(6), confirmation_runs: Some(1), ..scheduler("3", 100) };
-        assert_eq!(scheduler.requests(1), [ask(3, &[])]);
-        let guide = Job::guide(task(9).task);
-        let solve = scheduler.number(vec![guide.clone()]).remove(0);
-        let id = solve.id;
-        scheduler.add(solve);
-        scheduler.settle(id, outcome());
-        assert_eq!(scheduler.requests(1), [Request::Tell(guide, outcome()), ask(3, &[])]);
-        pick(&mut scheduler, &[1, 2, 3]);
-        [1, 2, 3, 3].into_iter().for_each(|id| scheduler.start(TaskId(id)));
-        (1..=3).for_each(|id| scheduler.settle(TaskId(id), outcome()));
-        assert_eq!(scheduler.requests(1).pop(), Some(ask(1, &[])));
-        pick(&mut scheduler, &[4]);
-        scheduler.settle(TaskId(4), outcome());
-        assert_eq!(scheduler.requests(1).pop(), Some(Request::Confirm { done: 0, runs: 1 }));
     }
 }
