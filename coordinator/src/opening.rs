@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use braess_model::{Completion, Outcome, Record, counted};
-use tracing::info;
+use tracing::{info, warn};
 
 use crate::{
     error::Error,
@@ -29,6 +29,9 @@ pub(crate) struct OpenStudy {
 
 /// The folder `out` must be locked.
 pub(crate) fn open(out: &Path, header: Header, retry: Retry) -> Result<OpenStudy, Error> {
+    if let Some(warning) = header.search()?.tolerance_warning() {
+        warn!(event = "input_warning", "{warning}");
+    }
     let path = out.join(STORE);
     // To SQLite, a file that was cut to nothing is a new one.
     if path.metadata().is_ok_and(|file| file.len() == 0) && out.join("result.json").exists() {

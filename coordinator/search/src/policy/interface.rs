@@ -4,7 +4,7 @@ use braess_model::Portfolio;
 use rand::rngs::ChaCha8Rng;
 
 use super::round::Round;
-use crate::belief::Knowledge;
+use crate::{belief::Knowledge, problem::Problem};
 
 /// What every policy does.
 pub(crate) trait Policy: Send {
@@ -33,6 +33,11 @@ pub(crate) trait Policy: Send {
     /// The share of the best saving, or of the front, that it still expects to gain.
     fn left_to_gain(&self, _knowledge: &Knowledge) -> Option<f64> {
         None
+    }
+
+    /// Why no number of samples lets it estimate that in `problem`, if none does.
+    fn why_no_estimate(&self, _problem: &Problem) -> Option<String> {
+        Some("only the policy kg estimates what is left to gain".into())
     }
 }
 

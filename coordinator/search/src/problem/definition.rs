@@ -6,7 +6,7 @@ use super::staging::Staging;
 
 /// With more projects than this, a belief could hold the guesses of too few samples as observations,
 /// and a search could not try every swap.
-const FEW_PROJECTS: usize = 64;
+pub(crate) const FEW_PROJECTS: usize = 64;
 
 /// A study without its roads: the choices, the demands and how far a sample can be trusted.
 #[derive(Clone, Debug)]

@@ -11,6 +11,7 @@ mod streams;
 #[cfg(test)]
 pub(crate) mod toy;
 
+pub(crate) use definition::FEW_PROJECTS;
 pub use definition::Problem;
 pub(crate) use history::{History, Replication, Run};
 pub use job::{Fidelity, Job};

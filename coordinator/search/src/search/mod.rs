@@ -286,6 +286,14 @@ impl Search {
     pub fn left_to_gain(&self) -> Option<f64> {
         self.policy.left_to_gain(&self.knowledge)
     }
+
+    /// A warning for the user, if the settings have a `tolerance` that cannot stop this search.
+    pub fn tolerance_warning(&self) -> Option<String> {
+        let cause = self.policy.why_no_estimate(&self.knowledge.problem)?;
+        (self.settings.tolerance > 0.0).then(|| {
+            format!("tolerance is ignored, since {cause}. Set evaluations to limit the search")
+        })
+    }
 }
 
 fn tasks(jobs: Vec<Job>) -> Vec<Task> {

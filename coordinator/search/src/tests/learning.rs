@@ -53,6 +53,18 @@ fn it_stops_once_little_is_left_to_gain() {
 }
 
 #[test]
+fn a_tolerance_that_has_no_estimate_to_go_by_stops_nothing_and_is_warned_of() {
+    let (few, many) = (Toy::new(10, 0.0), Toy::new(65, 0.0));
+    let loose = Settings { tolerance: 1.0, ..settings(TIME) };
+    let (search, told) = many.run("kg", &loose, 90, 10);
+    assert_eq!((told.len(), search.left_to_gain()), (90, None));
+    assert!(search.tolerance_warning().unwrap().contains("over 64 projects"));
+    assert!(few.search("ga", &loose).tolerance_warning().unwrap().contains("only the policy kg"));
+    assert_eq!(few.search("kg", &loose).tolerance_warning(), None);
+    assert_eq!(many.search("kg", &settings(TIME)).tolerance_warning(), None);
+}
+
+#[test]
 fn it_learns_a_models_noise_and_averages_it_out() {
     let mut toy = Toy::new(5, 0.0);
     (toy.problem.external, toy.problem.noisy, toy.noise) = (true, true, 0.02);

@@ -10,7 +10,7 @@ use super::{front, initial_design, optimiser::MeanOptimiser, pick, shortlist::Sh
 use crate::{
     belief::{GaussianProcess, Knowledge},
     policy::{interface::Policy, random, round::Round},
-    problem::{Objectives, Problem, space, stream},
+    problem::{FEW_PROJECTS, Objectives, Problem, space, stream},
 };
 
 /// The scalarisations that one pick serves.
@@ -146,9 +146,9 @@ impl Policy for Kg {
         let Some((measure, _)) = initial_design::begin(round, &measures, self.screen) else {
             return;
         };
-        let may_stop = self.tolerance > 0.0 && self.has_learned_enough(knowledge);
+        let is_little = |left| left < self.tolerance;
         if round.room() == 0
-            || may_stop && self.expected_gain(knowledge).is_some_and(|left| left < self.tolerance)
+            || self.tolerance > 0.0 && self.left_to_gain(knowledge).is_some_and(is_little)
         {
             return;
         }
@@ -205,12 +205,18 @@ impl Policy for Kg {
         ranked.into_iter().flatten().map(|(_, portfolio)| portfolio).collect()
     }
 
-    /// Among many projects a shortlist holds too few of the portfolios that might be better.
     fn left_to_gain(&self, knowledge: &Knowledge) -> Option<f64> {
         let is_settled = |p| knowledge.is_solved_everywhere(p) || knowledge.history.excludes(p);
         let is_complete = self.listed.as_ref().is_some_and(|listed| listed.iter().all(is_settled));
-        let is_credible =
-            !knowledge.problem.has_many_projects() && self.has_learned_enough(knowledge);
+        let is_credible = self.why_no_estimate(&knowledge.problem).is_none()
+            && self.has_learned_enough(knowledge);
         (is_complete || is_credible).then(|| self.expected_gain(knowledge))?
+    }
+
+    /// Among many projects a shortlist holds too few of the portfolios that might be better.
+    fn why_no_estimate(&self, problem: &Problem) -> Option<String> {
+        problem.has_many_projects().then(|| {
+            format!("what is left to gain cannot be estimated with over {FEW_PROJECTS} projects")
+        })
     }
 }
