@@ -12,7 +12,7 @@ use std::{
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use tokio::{
     io::{AsyncRead, AsyncWrite, ReadBuf},
-    net::{TcpListener, TcpStream, lookup_host},
+    net::{TcpListener, TcpSocket, TcpStream, lookup_host},
     sync::{OwnedSemaphorePermit, Semaphore, mpsc},
 };
 use tokio_stream::wrappers::ReceiverStream;
@@ -35,18 +35,23 @@ pub(crate) async fn bind(
     };
     let wanted =
         lookup_host(address).await.ok().and_then(|mut found| found.next()).ok_or_else(malformed)?;
-    let listen = async |address| {
-        let listener = TcpListener::bind(address).await?;
-        listener.local_addr().map(|local| (listener, local))
-    };
     if wanted.port() == 0
-        && let Ok(again) = listen(SocketAddr::new(wanted.ip(), last_port)).await
+        && let Ok(again) = listen(SocketAddr::new(wanted.ip(), last_port))
     {
         return Ok(again);
     }
     listen(wanted)
-        .await
         .map_err(|error| Error::Failed(format!("cannot listen on {address}: {error}")))
+}
+
+/// Workers start in a rush, and one that finds the backlog full tries again only a second later. So it
+/// is as long as the system allows, where the default is 128.
+fn listen(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
+    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+    socket.set_reuseaddr(true)?;
+    socket.bind(address)?;
+    let listener = socket.listen(MAX_CONNECTIONS as u32)?;
+    listener.local_addr().map(|local| (listener, local))
 }
 
 /// Where workers are told to connect: `advertise`, with the real port for a port of 0; or else the
