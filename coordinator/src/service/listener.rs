@@ -40,8 +40,7 @@ pub(crate) async fn bind(
     {
         return Ok(again);
     }
-    listen(wanted)
-        .map_err(|error| Error::Failed(format!("cannot listen on {address}: {error}")))
+    listen(wanted).map_err(|error| Error::Failed(format!("cannot listen on {address}: {error}")))
 }
 
 /// Workers start in a rush, and one that finds the backlog full tries again only a second later. So it

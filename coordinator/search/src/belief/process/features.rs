@@ -55,14 +55,18 @@ pub(super) struct FeatureMatrix {
     pub(super) shares_built: Vec<f64>,
 }
 
+impl FeatureMatrix {
+    pub(super) fn push(&mut self, features: &Features) {
+        self.bytes.resize(features.bytes.len(), Vec::new());
+        self.bytes.iter_mut().zip(&features.bytes).for_each(|(group, &byte)| group.push(byte));
+        self.shares_built.push(features.share_built);
+    }
+}
+
 impl<'a> FromIterator<&'a Features> for FeatureMatrix {
     fn from_iter<I: IntoIterator<Item = &'a Features>>(portfolios: I) -> Self {
         let mut all = Self::default();
-        for features in portfolios {
-            all.bytes.resize(features.bytes.len(), Vec::new());
-            all.bytes.iter_mut().zip(&features.bytes).for_each(|(group, &byte)| group.push(byte));
-            all.shares_built.push(features.share_built);
-        }
+        portfolios.into_iter().for_each(|features| all.push(features));
         all
     }
 }

@@ -41,12 +41,17 @@ pub(super) fn fit(standard: &Standardisation, data: &TrainingData, iterations: u
     best.1
 }
 
-/// The factor of `K`, given the kernel's `table` between the data's demands.
-fn factor(kernel: &Kernel, data: &TrainingData, table: &[Vec<Terms>]) -> Cholesky {
+/// The factor of `K`, given the kernel's factors among the data's `portfolios`, and its `table` between their demands.
+fn factor(
+    kernel: &Kernel,
+    data: &TrainingData,
+    portfolios: &[Vec<Terms>],
+    table: &[Vec<Terms>],
+) -> Cholesky {
     let mut cholesky = Cholesky::default();
     cholesky.grow(data.observations.len(), |i, j| {
         let (a, b) = (&data.observations[i], &data.observations[j]);
-        kernel.between(a, b, &table[a.demand][b.demand], i == j)
+        kernel.between(a, b, &portfolios[i][j], &table[a.demand][b.demand], i == j)
     });
     cholesky
 }
@@ -54,7 +59,8 @@ fn factor(kernel: &Kernel, data: &TrainingData, table: &[Vec<Terms>]) -> Cholesk
 /// The logarithm of the likelihood of `unknowns` without its derivatives, for data without guesses.
 pub(super) fn evidence(standard: &Standardisation, data: &TrainingData, unknowns: &[f64]) -> f64 {
     let kernel = Kernel::new(standard.at(unknowns));
-    let cholesky = factor(&kernel, data, &kernel.table(&data.demands, &data.demands));
+    let portfolios = kernel.factors_among(&data.observations);
+    let cholesky = factor(&kernel, data, &portfolios, &kernel.table(&data.demands, &data.demands));
     let values = data.values(&kernel.hyper);
     let misfit = dot(cholesky.solve(values.clone()).as_slice(), &values);
     standard.stated_noise(&kernel.hyper).0 - misfit / 2.0 - cholesky.half_log_determinant()
@@ -66,7 +72,8 @@ pub(super) fn evidence(standard: &Standardisation, data: &TrainingData, unknowns
 fn log_likelihood(kernel: &Kernel, data: &TrainingData) -> (f64, Hyperparameters) {
     let (observations, hyper) = (&data.observations, &kernel.hyper);
     let table = kernel.table(&data.demands, &data.demands);
-    let cholesky = factor(kernel, data, &table);
+    let portfolios = kernel.factors_among(observations);
+    let cholesky = factor(kernel, data, &portfolios, &table);
     let values = data.values(hyper);
     let (alpha, inverse) = (cholesky.solve(values.clone()), cholesky.inverse());
     let misfit: f64 = alpha.iter().zip(values).map(|(alpha, value)| alpha * value).sum();
@@ -78,7 +85,7 @@ fn log_likelihood(kernel: &Kernel, data: &TrainingData) -> (f64, Hyperparameters
         for (i, a) in observations.iter().enumerate().skip(j) {
             let weight = (alpha[i] * alpha[j] - inverse[(i, j)]) * if i == j { 0.5 } else { 1.0 };
             let (x, y) = (&a.features, &b.features);
-            let factors = kernel.portfolio_factors(x, y);
+            let factors = portfolios[i][j];
             let sums = by_demands[a.demand][b.demand].iter_mut().zip(factors);
             sums.for_each(|(sum, factor)| *sum += weight * factor);
             let [_, additive, smooth, rough] = table[a.demand][b.demand];

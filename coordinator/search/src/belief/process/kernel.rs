@@ -104,6 +104,16 @@ impl Kernel {
         parts.map(|((effects, share), smooth)| self.terms(effects, a.share_built * share, smooth))
     }
 
+    /// The same for each of `observations` with itself and each one before it.
+    pub(super) fn factors_among(&self, observations: &[Observation]) -> Vec<Vec<Terms>> {
+        let mut earlier = FeatureMatrix::default();
+        let row = |Observation { features, .. }: &Observation| {
+            earlier.push(features);
+            self.factors_to(features, &earlier).collect()
+        };
+        observations.iter().map(row).collect()
+    }
+
     /// The part of equation 6 that `v₀` scales: a straight line in demand, and a departure from it.
     pub(super) fn level_trend(&self, a: DemandPoint, b: DemandPoint) -> f64 {
         let departure = matern((a.coordinate - b.coordinate) / prior::LEVEL_LENGTH).0;
@@ -163,19 +173,19 @@ impl Kernel {
         self.guide_slope(a, b) + shared + alike
     }
 
-    /// An entry of `K`, given the factors between the two observations' `demands`.
+    /// An entry of `K`, given the factors between the two observations' `portfolios` and `demands`.
     #[inline]
     pub(super) fn between(
         &self,
         a: &Observation,
         b: &Observation,
+        portfolios: &Terms,
         demands: &Terms,
         same: bool,
     ) -> f64 {
-        let portfolios = self.portfolio_factors(&a.features, &b.features);
-        covariance(&portfolios, demands)
+        covariance(portfolios, demands)
             + self.error_covariance(a, b, same)
-            + self.of_covariates(a.covariates, b.covariates, &portfolios)
+            + self.of_covariates(a.covariates, b.covariates, portfolios)
     }
 
     /// Equation 8: the covariance of two observations' errors. They are one and the same if `same`.

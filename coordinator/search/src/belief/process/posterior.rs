@@ -349,7 +349,8 @@ impl GaussianProcess {
             let (a, b) = (&observations[i], &observations[j]);
             let row = rows[a.demand]
                 .get_or_init(|| kernel.table(&[demands[a.demand]], demands).remove(0));
-            kernel.between(a, b, &row[b.demand], i == j)
+            let portfolios = kernel.portfolio_factors(&a.features, &b.features);
+            kernel.between(a, b, &portfolios, &row[b.demand], i == j)
         });
     }
 

@@ -47,32 +47,35 @@ pub(super) fn solve(gains: &[f64], costs: &[f64], budget: f64) -> Vec<usize> {
 
 impl BranchAndBound {
     fn branch(&mut self, first: usize, gain: f64, room: f64) {
-        if gain > self.best.0 {
-            self.best.0 = gain;
-            self.best.1.clone_from(&self.taken);
-        }
+        let is_best = gain > self.best.0;
+        self.best.0 = self.best.0.max(gain);
         for next in first..self.items.len() {
             let Item { index, gain: more, cost } = self.items[next];
             if self.cheapest[next] > room {
-                return;
+                break;
             }
             if cost > room {
                 continue;
             }
             if self.nodes == 0 || gain + self.bound(next, room) <= self.best.0 {
-                return;
+                break;
             }
             self.nodes -= 1;
             self.taken.push(index);
             self.branch(next + 1, gain + more, room - cost);
             self.taken.pop();
         }
+        if is_best && gain == self.best.0 {
+            self.best.1.clone_from(&self.taken);
+        }
     }
 
     /// What the items from `first` on could gain if they could be split.
     fn bound(&self, first: usize, room: f64) -> f64 {
         let (before, limit) = (self.sums[first].0, self.sums[first].1 + room);
-        let split = first + self.sums[first + 1..].partition_point(|sums| sums.1 <= limit);
+        // Most nodes have room for only a few more items, so a binary search would be slower.
+        let split =
+            first + self.sums[first + 1..].iter().take_while(|sums| sums.1 <= limit).count();
         let (gain, cost) = self.sums[split];
         let part = self.items.get(split).map_or(0.0, |item| item.gain * (limit - cost) / item.cost);
         gain - before + part
