@@ -3,6 +3,7 @@
 use std::{fs, io};
 
 use braess_proto::SERVER_NAME;
+use rcgen::{Certificate, CertificateParams, KeyPair, PKCS_ECDSA_P256_SHA256};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -37,13 +38,20 @@ impl Identity {
     }
 
     fn generate() -> Result<Self, Error> {
-        let keys = rcgen::generate_simple_self_signed([SERVER_NAME.to_owned()])
+        let (certificate, key) = self_signed()
             .map_err(|error| Error::Failed(format!("cannot make a certificate: {error}")))?;
         Ok(Self {
             token: hex::encode(rand::random::<[u8; 32]>()),
-            certificate: keys.cert.pem(),
-            key: keys.signing_key.serialize_pem(),
+            certificate: certificate.pem(),
+            key: key.serialize_pem(),
             port: 0,
         })
     }
+}
+
+/// On P-256, which is as strong as the key exchange. rcgen's default of P-384 costs each end of a
+/// handshake milliseconds, and workers that start together wait for all of theirs.
+fn self_signed() -> Result<(Certificate, KeyPair), rcgen::Error> {
+    let key = KeyPair::generate_for(&PKCS_ECDSA_P256_SHA256)?;
+    Ok((CertificateParams::new([SERVER_NAME.to_owned()])?.self_signed(&key)?, key))
 }
