@@ -67,6 +67,30 @@ fn a_finished_study_may_get_a_title_and_a_cost_unit() {
     assert!(report.contains("<title>Ring road") && report.contains("Costs are in €m."));
 }
 
+/// Searches this short end with a solved portfolio that the ranking is believed to beat.
+#[test]
+fn the_best_for_a_budget_is_never_below_the_ranking() {
+    for (projects, search) in [
+        (50, "evaluations = 3"),
+        (50, "evaluations = 3\nobjectives = ['travel_time']"),
+        (12, "evaluations = 20\npolicy = 'random'"),
+    ] {
+        let sandbox =
+            Sandbox::grid(6, projects, &format!("budget_share = 0.3\n[search]\n{search}"));
+        sandbox.braess("run study.toml --out out");
+        let report = sandbox.read("out/report.html");
+        let data = report.split_once("id=\"data\">").unwrap().1.split_once("</script>").unwrap().0;
+        let front = &serde_json::from_str::<serde_json::Value>(data).unwrap()["front"];
+        let precision = 1e-5 * front["measures"][0]["baseline"].as_f64().unwrap();
+        for level in front["levels"].as_array().unwrap() {
+            let best = &front["portfolios"][level["best"].as_u64().unwrap() as usize];
+            let [saving, ranked] =
+                [&best["savings"][0][0], &level["ranked"]].map(|v| v.as_f64().unwrap());
+            assert!(saving >= ranked - precision, "{search}: {saving} at {level}");
+        }
+    }
+}
+
 #[test]
 fn studies_with_little_to_choose_still_get_a_report() {
     for (projects, tables) in [

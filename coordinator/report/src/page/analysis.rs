@@ -96,6 +96,11 @@ impl<'a> Analysis<'a> {
         (0.002 * saving.abs()).max(10.0 * self.model.gap * self.baseline(self.leading).abs())
     }
 
+    /// Totals of the leading measure that are closer than this count as equal, as they do in the answer.
+    pub(super) fn precision(&self) -> f64 {
+        (3.0 * self.model.gap).min(1e-5) * self.baseline(self.leading).abs()
+    }
+
     /// Whether `effect` is neither negligible nor within its own uncertainty of zero. A report tries
     /// many such claims, so each needs more than its 90% range.
     pub(super) fn is_clear(&self, effect: Estimate) -> bool {

@@ -44,29 +44,29 @@ impl Front {
         let mut ranking = Ranking::new(analysis);
         let ranked: Vec<_> = budgets.map(|budget| (budget, ranking.within(budget))).collect();
 
+        let total = |choice: &Choice| choice.values[analysis.leading].mean;
         let mut choices: Vec<_> =
             answer.portfolios.iter().chain(&answer.alternatives).cloned().collect();
-        let rankings = ranked.iter().map(|(_, portfolio)| portfolio);
-        if results.settings.objectives.contains(&Objective::Cost) {
-            let is_new = |new: &Choice| {
-                let value = |choice: &Choice| choice.values[analysis.leading].mean;
-                !answer
-                    .portfolios
-                    .iter()
-                    .any(|old| old.cost <= new.cost && value(old) <= value(new))
-            };
-            choices.extend(below_answer(analysis, rankings).into_iter().filter(is_new));
-        } else {
+        if !results.settings.objectives.contains(&Objective::Cost) {
             let solved = results.records.iter().filter(|record| record.sample().is_some());
             let found = solved
                 .map(|record| &record.task.portfolio)
                 .chain(cheaper.iter().map(|c| &c.portfolio));
-            choices.extend(below_answer(analysis, found.chain(rankings)));
+            let best = analysis.recommended;
+            let is_below = |new: &Choice| new.cost < best.cost && total(new) > total(best);
+            choices.extend(appraised(analysis, found, &choices).filter(is_below));
         }
+        // So that the best for a budget is never below the ranking, as far as the solver can tell.
+        let precision = analysis.precision();
+        let rankings = appraised(analysis, ranked.iter().map(|level| &level.1), &choices);
+        let is_new = |new: &Choice| {
+            !choices.iter().any(|old| old.cost <= new.cost && total(old) <= total(new) + precision)
+        };
+        choices.extend(rankings.filter(is_new).collect::<Vec<_>>());
         choices.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         let choices = thinned(analysis, choices);
 
-        let value = |index: &usize| choices[*index].values[analysis.leading].mean;
+        let value = |index: &usize| total(&choices[*index]);
         let level = |(budget, ranked): (f64, Portfolio)| {
             let affordable = (0..choices.len()).filter(|&index| fits(choices[index].cost, budget));
             Some(Level {
@@ -129,38 +129,30 @@ impl Front {
     }
 }
 
-/// Those of `portfolios` that cost less than the recommended one, and save less.
-fn below_answer<'a>(
-    analysis: &Analysis,
-    portfolios: impl Iterator<Item = &'a Portfolio>,
-) -> Vec<Choice> {
-    let (model, best, answer) = (analysis.model, analysis.recommended, &analysis.results.answer);
+/// Those of `portfolios` that may be built and are not `known` already, as they are believed to be.
+fn appraised<'a, 'b, P: Iterator<Item = &'b Portfolio>>(
+    analysis: &'a Analysis,
+    portfolios: P,
+    known: &[Choice],
+) -> impl Iterator<Item = Choice> + use<'a, 'b, P> {
+    let model = analysis.model;
     let mut portfolios: BTreeSet<_> = portfolios.collect();
     for (task, outcome) in analysis.results.outcomes() {
         if matches!(outcome, Outcome::Infeasible(_)) {
             portfolios.remove(&task.portfolio);
         }
     }
-    for given in answer.portfolios.iter().chain(&answer.alternatives) {
+    for given in known {
         portfolios.remove(&given.portfolio);
     }
-    let appraise = |portfolio: &Portfolio| Choice {
+    let appraise = move |portfolio: &Portfolio| Choice {
         portfolio: portfolio.clone(),
         cost: model.rules.cost(portfolio),
         values: (0..model.measures.len())
             .map(|measure| analysis.belief.expected(portfolio, measure))
             .collect(),
     };
-    let below = |choice: &Choice| {
-        choice.cost < best.cost
-            && choice.values[analysis.leading].mean > best.values[analysis.leading].mean
-    };
-    portfolios
-        .into_iter()
-        .filter(|portfolio| model.rules.allows(portfolio))
-        .map(appraise)
-        .filter(below)
-        .collect()
+    portfolios.into_iter().filter(|portfolio| model.rules.allows(portfolio)).map(appraise)
 }
 
 /// Keeps those that are best at some budget or were confirmed, and an even share of the others.
