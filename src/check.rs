@@ -22,10 +22,10 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         .appraisal
         .iter()
         .fold(Problem::new(model), |problem, own| problem.with_appraisal(model, own));
-    let planned = Search::with_policy(problem, &study.settings, &study.policy())
+    Search::with_policy(problem, &study.settings, &study.policy())
         .map_err(|why| Usage(why.to_string()))?;
     let Summary { sections, mut warnings, .. } = Summary::of(&study);
-    warnings.extend(planned.tolerance_warning());
+    warnings.extend(braess_coordinator::tolerance_warning(&study));
     let mut sections: Vec<_> =
         sections.iter().map(|section| (section.title, lay_out(&section.blocks))).collect();
     sections.extend([

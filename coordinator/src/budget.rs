@@ -13,6 +13,12 @@ pub fn describe_runs(study: &Study) -> Vec<String> {
     vec![runs(plan, &study.settings, study.cluster.attempts), guidance(plan, &study.inputs.model)]
 }
 
+/// A warning, if the study has a `tolerance` that cannot stop its search.
+pub fn tolerance_warning(study: &Study) -> Option<String> {
+    (study.settings.tolerance > 0.0)
+        .then(|| Header::new(study).search().ok()?.tolerance_warning())?
+}
+
 pub(crate) fn log(header: &Header, attempts: u32) {
     let Some(plan) = &header.run_plan else { return };
     let runs_planned = RunBudget::new(&header.settings, plan.max_runs).total();

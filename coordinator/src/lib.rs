@@ -23,7 +23,7 @@ mod store;
 
 pub use braess_report::Evidence;
 pub use braess_search as search;
-pub use budget::describe_runs;
+pub use budget::{describe_runs, tolerance_warning};
 pub use coordinator::{Coordinator, Options};
 pub use end_marks::Reopening;
 pub use error::Error;

@@ -102,3 +102,11 @@ fn no_process_outlives_a_run_however_it_is_stopped() {
         }
     }
 }
+
+#[test]
+fn a_tolerance_among_many_projects_is_ignored_with_a_warning() {
+    let sandbox = Sandbox::grid(6, 41, "[search]\ntolerance = 1\nevaluations = 60\nconfirm = 0");
+    assert!(sandbox.braess("check study.toml").output().contains("tolerance is ignored"));
+    assert!(sandbox.braess("run study.toml --out out").log().contains("tolerance is ignored"));
+    assert_eq!(sandbox.csv("out/evaluations.csv").len(), 60);
+}

@@ -21,6 +21,10 @@ const SOLVER_ERROR: f64 = 10.0;
 /// winner's curse.
 const SD_INFLATION: f64 = 1.3;
 
+/// The same among many projects, where a few guesses are off by far more than a normal error would be.
+/// Tuned on the fronts of seven studies of 60 to 500 projects.
+const MANY_PROJECTS_SD_INFLATION: f64 = 1.8;
+
 /// Until some task has been run twice, a few runs cannot tell noise from what projects do. This share
 /// of a total, over their number, is then added to a standard deviation. It is what an activity-based
 /// model with a small sample of households has shown.
@@ -54,8 +58,14 @@ fn over_scenarios(problem: &Problem, Estimate { mean, sd }: Estimate) -> Estimat
 }
 
 /// An estimate from one belief, whose hyperparameters are taken for certain.
-fn inflated(mean: f64, variance: f64) -> Estimate {
-    Estimate { mean, sd: SD_INFLATION * variance.max(0.0).sqrt() }
+fn inflated(problem: &Problem, mean: f64, variance: f64) -> Estimate {
+    let factor =
+        if problem.has_many_projects() { MANY_PROJECTS_SD_INFLATION } else { SD_INFLATION };
+    Estimate { mean, sd: factor * variance.max(0.0).sqrt() }
+}
+
+fn certain(mean: f64) -> Estimate {
+    Estimate { mean, sd: 0.0 }
 }
 
 /// A sum of totals of a costly model. `None` for any other.
@@ -76,7 +86,7 @@ pub(crate) fn estimates(
     measure: usize,
 ) -> Vec<Estimate> {
     let known = |&portfolio: &&Portfolio| {
-        let exact = knowledge.exact(portfolio, measure).map(|mean| inflated(mean, 0.0));
+        let exact = knowledge.exact(portfolio, measure).map(certain);
         exact.or_else(|| averaged(knowledge, &[(portfolio, None, 1.0)], measure))
     };
     let mut found: Vec<_> = portfolios.iter().map(known).collect();
@@ -88,10 +98,10 @@ pub(crate) fn estimates(
         for ((&index, mean), variance) in
             open.iter().zip(means).zip(JointPosterior::new(belief, functionals).variances())
         {
-            found[index] = Some(inflated(mean, variance));
+            found[index] = Some(inflated(&knowledge.problem, mean, variance));
         }
     }
-    let estimate = |found: Option<_>| found.unwrap_or(inflated(0.0, 0.0));
+    let estimate = |found: Option<_>| found.unwrap_or(certain(0.0));
     found.into_iter().map(|found| over_scenarios(&knowledge.problem, estimate(found))).collect()
 }
 
@@ -125,7 +135,7 @@ impl<'a> Posterior<'a> {
         };
         averaged(self.0, &[(portfolio, Some(scenario), 1.0)], measure).unwrap_or_else(|| {
             let (mean, functional) = belief.in_scenario(portfolio, scenario);
-            inflated(mean, belief.variance_of_sum(&[(functional, 1.0)]))
+            inflated(&self.0.problem, mean, belief.variance_of_sum(&[(functional, 1.0)]))
         })
     }
 
@@ -152,11 +162,11 @@ impl<'a> Posterior<'a> {
                     sum += weight * mean;
                     functionals.push((functional, weight));
                 }
-                inflated(sum, belief.variance_of_sum(&functionals))
+                inflated(&self.0.problem, sum, belief.variance_of_sum(&functionals))
             })
         };
         let rest = if open.is_empty() { None } else { knowledge.belief(measure).map(believed) };
-        let Estimate { mean, sd } = rest.unwrap_or(inflated(0.0, 0.0));
+        let Estimate { mean, sd } = rest.unwrap_or(certain(0.0));
         // A small difference of two large totals has the solver's error of one of them.
         let solver = if knowledge.problem.external {
             0.0
@@ -173,7 +183,7 @@ impl<'a> Posterior<'a> {
         };
         let all_exact: Option<f64> = terms.iter().map(exact).sum();
         let Some(belief) = all_exact.map_or_else(|| self.0.belief(measure), |_| None) else {
-            return over_scenarios(&self.0.problem, inflated(all_exact.unwrap_or_default(), 0.0));
+            return over_scenarios(&self.0.problem, certain(all_exact.unwrap_or_default()));
         };
         let expected: Vec<_> = terms.iter().map(|(p, weight)| (p, None, *weight)).collect();
         if let Some(estimate) = averaged(self.0, &expected, measure) {
@@ -185,6 +195,9 @@ impl<'a> Posterior<'a> {
             sum += exact(term).unwrap_or(weight * mean);
             functionals.push((functional, *weight));
         }
-        over_scenarios(&self.0.problem, inflated(sum, belief.variance_of_sum(&functionals)))
+        over_scenarios(
+            &self.0.problem,
+            inflated(&self.0.problem, sum, belief.variance_of_sum(&functionals)),
+        )
     }
 }

@@ -4,9 +4,12 @@ use braess_model::{Appraisal, Model, Objective, Rules, Scenario, ScenarioId, Tas
 
 use super::staging::Staging;
 
-/// With more projects than this, a belief could hold the guesses of too few samples as observations,
-/// and a search could not try every swap.
-pub(crate) const FEW_PROJECTS: usize = 64;
+/// With more projects than this, guesses fit a response surface, and a search does not try every swap.
+/// At 60, that finds better portfolios than guesses as observations do, in a fifth of the time.
+pub(crate) const FEW_PROJECTS: usize = 40;
+
+/// The same for a costly model and its guide. At 60, a guide with a surface led to worse answers.
+const FEW_COSTLY_PROJECTS: usize = 64;
 
 /// A study without its roads: the choices, the demands and how far a sample can be trusted.
 #[derive(Clone, Debug)]
@@ -26,6 +29,8 @@ pub struct Problem {
     pub(crate) noisy: bool,
     /// Whether runs are few. See [`Self::costly`].
     pub(crate) costly: bool,
+    /// Whether it guides a costly one.
+    pub(crate) is_guide: bool,
     /// The standard deviation of a run as a share of its totals, if the user knows it.
     pub(crate) noise_sd: Option<f64>,
     pub(crate) guide: Option<Box<Problem>>,
@@ -49,6 +54,7 @@ impl Problem {
             external: model.external.is_some(),
             noisy: model.external.as_ref().is_some_and(|external| !external.deterministic),
             costly: false,
+            is_guide: false,
             noise_sd: None,
             guide: None,
             guided_by: Vec::new(),
@@ -81,6 +87,7 @@ impl Problem {
             external: true,
             noisy: false,
             costly: false,
+            is_guide: false,
             noise_sd: None,
             guide: None,
             guided_by: Vec::new(),
@@ -114,6 +121,7 @@ impl Problem {
     /// guide it. `measures` has, for each measure here, the one of `guide` that tells of it.
     #[must_use]
     pub fn with_guide(self, guide: Self, measures: Vec<Option<usize>>) -> Self {
+        let guide = Self { is_guide: true, ..guide };
         Self { guide: Some(Box::new(guide)), guided_by: measures, ..self.costly() }
     }
 
@@ -197,7 +205,8 @@ impl Problem {
     }
 
     pub(crate) fn has_many_projects(&self) -> bool {
-        self.projects() > FEW_PROJECTS
+        self.projects()
+            > if self.costly || self.is_guide { FEW_COSTLY_PROJECTS } else { FEW_PROJECTS }
     }
 
     pub(crate) fn scenario_ids(&self) -> impl Iterator<Item = ScenarioId> + Clone + use<> {

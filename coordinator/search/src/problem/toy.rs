@@ -48,6 +48,7 @@ impl Toy {
             external: false,
             noisy: false,
             costly: false,
+            is_guide: false,
             noise_sd: None,
             guide: None,
             guided_by: Vec::new(),

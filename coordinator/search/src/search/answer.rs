@@ -16,7 +16,7 @@ use crate::{
 /// How many runners-up follow the one best portfolio.
 pub(super) const ALTERNATIVES: usize = 5;
 
-/// With one objective the search keeps to a few portfolios, and leaves out the scenarios in which they
+/// With one objective and few projects the search leaves out the scenarios in which its favourites
 /// all fare alike. The belief underrates what that hides, so the standard deviation of an answer that
 /// lacks a scenario is widened by this. Tuned on the ten-project instances of `docs/benchmarks.md`.
 const LONE_ANSWER_INFLATION: f64 = 1.35;
@@ -120,7 +120,11 @@ pub(super) fn answer(
             choices(knowledge, others.iter().take(ALTERNATIVES).map(|entry| entry.portfolio));
     }
     let mut portfolios = choices(knowledge, front.iter().map(|entry| entry.portfolio));
-    if objectives.is_single() && knowledge.problem.scenarios.len() > 1 && !knowledge.problem.costly
+    let problem = &knowledge.problem;
+    if objectives.is_single()
+        && problem.scenarios.len() > 1
+        && !problem.costly
+        && !problem.has_many_projects()
     {
         let all = portfolios.iter_mut().chain(&mut alternatives);
         let open = all.filter(|choice| !knowledge.is_solved_everywhere(&choice.portfolio));

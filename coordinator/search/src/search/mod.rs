@@ -282,7 +282,8 @@ impl Search {
     }
 
     /// The share of the best saving, or of the front, that more solves are expected to gain.
-    /// `None` from a policy that cannot say, as `kg` cannot early on or among many projects.
+    /// `None` from a policy that cannot say, as `kg` cannot early on, among many projects or with
+    /// a guide.
     pub fn left_to_gain(&self) -> Option<f64> {
         self.policy.left_to_gain(&self.knowledge)
     }

@@ -54,12 +54,15 @@ fn it_stops_once_little_is_left_to_gain() {
 
 #[test]
 fn a_tolerance_that_has_no_estimate_to_go_by_stops_nothing_and_is_warned_of() {
-    let (few, many) = (Toy::new(10, 0.0), Toy::new(65, 0.0));
+    let (few, many) = (Toy::new(10, 0.0), Toy::new(41, 0.0));
     let loose = Settings { tolerance: 1.0, ..settings(TIME) };
     let (search, told) = many.run("kg", &loose, 90, 10);
     assert_eq!((told.len(), search.left_to_gain()), (90, None));
-    assert!(search.tolerance_warning().unwrap().contains("over 64 projects"));
+    assert!(search.tolerance_warning().unwrap().contains("over 40 projects"));
     assert!(few.search("ga", &loose).tolerance_warning().unwrap().contains("only the policy kg"));
+    let problem = few.problem.clone().with_guide(few.problem.clone(), vec![Some(0), Some(1)]);
+    let guided = Toy { problem, ..few.clone() }.search("kg", &loose);
+    assert!(guided.tolerance_warning().unwrap().contains("guides an external one"));
     assert_eq!(few.search("kg", &loose).tolerance_warning(), None);
     assert_eq!(many.search("kg", &settings(TIME)).tolerance_warning(), None);
 }
@@ -177,6 +180,43 @@ fn among_hundreds_of_projects_it_comes_near_the_best_for_every_budget() {
         assert!((0.93..1.0 + 1e-9).contains(&(saving / best[budget])), "{budget}: {saving}");
     }
     assert_eq!(search.left_to_gain(), None);
+}
+
+/// Each project saves its number, but the first three save nothing until all are built, and then 300.
+/// Twenty of the fifty can be paid for, so the best are those three and the last seventeen.
+#[test]
+fn among_many_projects_it_finds_some_that_help_only_together() {
+    let mut toy = Toy::new(50, 0.0);
+    (toy.problem.rules.costs, toy.problem.rules.budget) = (vec![1.0; 50], Some(20.0));
+    let total = |portfolio: &Portfolio| {
+        let (pieces, others): (Vec<_>, Vec<_>) =
+            portfolio.iter().map(|p| p.0).partition(|&p| p < 3);
+        1e5 - f64::from(others.iter().sum::<u32>()) - if pieces.len() == 3 { 300.0 } else { 0.0 }
+    };
+    let mut search = toy.search("kg", &settings(TIME));
+    drive(&mut search, 14, 1, |task| {
+        let Outcome::Solved(mut sample) = toy.solve(task) else { unreachable!() };
+        let here = total(&task.portfolio);
+        let saving = |project| here - total(&task.portfolio.flipped(project));
+        sample.values[0] = here;
+        sample
+            .guesses
+            .iter_mut()
+            .for_each(|g| *g = toy.problem.rules.projects().map(saving).collect());
+        Outcome::Solved(sample)
+    });
+    let best: Portfolio = (0..3).chain(33..50).map(ProjectId).collect();
+    assert_eq!(search.answer().portfolios[0].portfolio, best);
+}
+
+#[test]
+fn among_many_projects_good_portfolios_are_solved_in_the_outer_scenarios_too() {
+    let toy = Toy::new(50, 0.2);
+    let (mut search, _) = toy.run("kg", &settings(TIME), 24, 1);
+    let best = search.answer().portfolios.remove(0);
+    let truth = toy.expected(&best.portfolio);
+    let saving = toy.expected(&Portfolio::baseline()) - truth;
+    assert!((best.values[0].mean - truth).abs() < 0.02 * saving);
 }
 
 #[test]

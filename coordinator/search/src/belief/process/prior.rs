@@ -61,8 +61,9 @@ pub(super) const LEAST_SLOPE: f64 = 0.3;
 /// project's effect between nothing built and everything. Tuned.
 pub(super) const SURFACE_RIDGE: f64 = 0.05;
 
-/// A surface takes a guess at removing a project at this share, since those overstate. Tuned.
-pub(super) const SURFACE_REMOVAL_SCALE: f64 = 0.9;
+/// The weight in a project's own effect of its guesses at removing it, however many there are, against
+/// those at adding it. The latter are the closer: their median error is a tenth as large. Tuned.
+pub(super) const SURFACE_REMOVAL_WEIGHT: f64 = 0.35;
 
 /// A surface's error at a project is about this share of its size. Tuned.
 const SURFACE_ERROR: f64 = 0.15;

@@ -43,8 +43,8 @@ impl Group {
         let mut effects = DMatrix::repeat(projects, runs.len(), f64::NAN);
         for (column, &&run) in runs.iter().enumerate() {
             for guess in transform.guesses(problem, run) {
-                let scale = if guess.out { -prior::SURFACE_REMOVAL_SCALE } else { 1.0 };
-                effects[(guess.project.index(), column)] = scale * guess.step;
+                let sign = if guess.out { -1.0 } else { 1.0 };
+                effects[(guess.project.index(), column)] = sign * guess.step;
             }
         }
         // A guess that is missing is taken to be like the project's others.
@@ -59,6 +59,27 @@ impl Group {
         let strength = (effects.column_mean().norm() / size).max(1e-12);
         let built = DMatrix::from_fn(projects, runs.len(), is_built);
         Self { scenario: runs[0].task.scenario, built, effects: effects / strength, strength }
+    }
+
+    /// `a`: what the guesses leave once the interactions `UV' + VU'` are taken out. Those at adding a
+    /// project all err alike, and so do those at removing it, so each kind counts by its mean.
+    fn own_effects(&self, u: &DMatrix<f64>, v: &DMatrix<f64>) -> DVector<f64> {
+        let pairs = u * (v.transpose() * &self.built) + v * (u.transpose() * &self.built);
+        let residuals = &self.effects - pairs;
+        DVector::from_fn(u.nrows(), |project, _| {
+            // A flip differs from the gradient by half of `Bᵢᵢ`.
+            let half_diagonal = u.row(project).dot(&v.row(project));
+            let (row, built) = (residuals.row(project), self.built.row(project));
+            let (removals, of_removals) = (built.sum(), row.dot(&built));
+            let additions = built.len() as f64 - removals;
+            let added = (row.sum() - of_removals) / additions - half_diagonal;
+            let removed = of_removals / removals + half_diagonal;
+            match (additions, removals) {
+                (0.0, _) => removed,
+                (_, 0.0) => added,
+                _ => added + prior::SURFACE_REMOVAL_WEIGHT * (removed - added),
+            }
+        })
     }
 }
 
@@ -81,10 +102,8 @@ impl ResponseSurface {
             return None;
         }
         let (u, v) = interactions(&groups, &transform.sizes);
-        let own = |group: &Group| {
-            let centre = group.built.column_mean();
-            group.effects.column_mean() - &u * v.tr_mul(&centre) - &v * u.tr_mul(&centre)
-        };
+        let groups: Vec<_> =
+            groups.iter().map(|group| (group, group.own_effects(&u, &v))).collect();
         let demand = |id: ScenarioId| {
             let scenario = &problem.scenarios[id.index()];
             DemandPoint::new(problem, scenario.forecast, scenario.demand_scale)
@@ -92,8 +111,9 @@ impl ResponseSurface {
         // A scenario without guesses takes those of the nearest demand, in its forecast if it can.
         let nearest = |id: ScenarioId| {
             let distance = |group: &Group| demand(id).distance(demand(group.scenario));
-            let group = groups.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
-            Some((group.strength, own(group)))
+            let (group, own) =
+                groups.iter().min_by(|a, b| distance(a.0).total_cmp(&distance(b.0)))?;
+            Some((group.strength, own.clone()))
         };
         let scenarios = problem.scenario_ids().filter_map(nearest).collect();
         let rank = u.ncols();

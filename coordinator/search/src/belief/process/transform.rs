@@ -107,6 +107,9 @@ impl OutcomeTransform {
         transform.sizes = if transform.screened {
             let square =
                 |&(sum, count): &(f64, f64)| if count > 0.0 { sum / count } else { typical };
+            // Among many projects, the few largest would make all others alike in a mean square.
+            let mean = squares.iter().map(|s| square(s).sqrt()).sum::<f64>() / squares.len() as f64;
+            let typical = if problem.has_many_projects() { mean * mean } else { typical };
             squares.iter().map(|s| (square(s) + LEAST_SIZE.powi(2) * typical).sqrt()).collect()
         } else {
             vec![transform.common_size(problem, samples); problem.projects()]

@@ -309,7 +309,7 @@ impl<'a> MeanOptimiser<'a> {
 
 /// The best portfolio if `gains` added up. The knapsack knows no rules, so what they turn down
 /// makes room for the next best.
-fn additive_optimum(rules: &Rules, gains: &[f64]) -> Portfolio {
+pub(super) fn additive_optimum(rules: &Rules, gains: &[f64]) -> Portfolio {
     let least = rules.completed([]);
     let mut gains = gains.to_vec();
     least.iter().for_each(|project| gains[project.index()] = 0.0);

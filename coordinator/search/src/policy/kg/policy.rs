@@ -6,7 +6,10 @@ use braess_model::{Portfolio, Settings};
 use rand::{Rng, rngs::ChaCha8Rng};
 use rayon::prelude::*;
 
-use super::{front, initial_design, optimiser::MeanOptimiser, pick, shortlist::Shortlist};
+use super::{
+    elimination, front, initial_design, leaders, optimiser::MeanOptimiser, pick,
+    shortlist::Shortlist,
+};
 use crate::{
     belief::{GaussianProcess, Knowledge},
     policy::{interface::Policy, random, round::Round},
@@ -27,11 +30,8 @@ const MOST_PICKS_A_SHORTLIST: usize = 128;
 /// With one objective, the best portfolios by the quick means that are ranked by the exact ones.
 const RECOMMENDED: usize = 64;
 
-/// With many projects and several objectives, one task in this many is the leading portfolio.
-const LEADER_EVERY: usize = 8;
-
-/// The belief may end the search, or say what is left to gain, only after this many samples and,
-/// without a guide, one more for each project.
+/// The belief may end the search, or say what is left to gain, only after this many samples and
+/// one more for each project.
 const FEWEST_SAMPLES: usize = 10;
 
 pub(crate) struct Kg {
@@ -74,17 +74,6 @@ impl Kg {
         })
     }
 
-    /// Whether the belief has had the samples to judge what is left to gain.
-    fn has_learned_enough(&self, knowledge: &Knowledge) -> bool {
-        let is_guided = |m| knowledge.belief(m).is_some_and(GaussianProcess::is_guided);
-        let unknown = if self.objectives.measures().all(is_guided) {
-            0
-        } else {
-            knowledge.problem.projects()
-        };
-        knowledge.history.samples().len() >= FEWEST_SAMPLES + unknown
-    }
-
     /// What perfect knowledge of a shortlist would add, as a share of the best saving.
     fn expected_gain(&self, knowledge: &Knowledge) -> Option<f64> {
         let told = knowledge.history.told();
@@ -101,24 +90,17 @@ impl Kg {
         self.left.get()?.1
     }
 
-    /// The gradient spreads a front's tasks along it, and is blind to what their guesses will tell.
-    /// So with many projects, some tasks go to the portfolio that would be recommended.
-    fn pick_leader(&self, round: &mut Round, optimiser: &MeanOptimiser) {
-        let problem = &round.knowledge().problem;
-        let is_due =
-            round.position().next_multiple_of(LEADER_EVERY) - round.position() < round.room();
-        if is_due && self.screen && problem.has_many_projects() && !self.objectives.is_single() {
-            let leaders = optimiser.best(&optimiser.end_of_front(0), RECOMMENDED);
-            leaders.into_iter().any(|leader| round.pick_screened(leader, problem.main_scenario));
-        }
-    }
-
     fn pick_by_gradient(&self, round: &mut Round, rng: &mut impl Rng) {
         if round.room() == 0 {
             return;
         }
         self.with_optimiser(round.knowledge(), |beliefs, optimiser| {
-            self.pick_leader(round, optimiser);
+            if self.screen && optimiser.has_many_projects() {
+                if self.objectives.is_single() {
+                    self.objectives.measures().for_each(|only| elimination::pick(round, only));
+                }
+                leaders::pick(round, &self.objectives, beliefs[0], optimiser);
+            }
             while round.room() > 0 {
                 let most = round.pending().len().clamp(PICKS_A_SHORTLIST, MOST_PICKS_A_SHORTLIST);
                 let (room, count) = (round.room(), round.room().min(most));
@@ -209,14 +191,18 @@ impl Policy for Kg {
         let is_settled = |p| knowledge.is_solved_everywhere(p) || knowledge.history.excludes(p);
         let is_complete = self.listed.as_ref().is_some_and(|listed| listed.iter().all(is_settled));
         let is_credible = self.why_no_estimate(&knowledge.problem).is_none()
-            && self.has_learned_enough(knowledge);
+            && knowledge.history.samples().len() >= FEWEST_SAMPLES + knowledge.problem.projects();
         (is_complete || is_credible).then(|| self.expected_gain(knowledge))?
     }
 
-    /// Among many projects a shortlist holds too few of the portfolios that might be better.
+    /// Among many projects a shortlist holds too few of the portfolios that might be better, and a
+    /// guided belief is too sure of those that it has not run. Either is often ten times too low.
     fn why_no_estimate(&self, problem: &Problem) -> Option<String> {
-        problem.has_many_projects().then(|| {
-            format!("what is left to gain cannot be estimated with over {FEW_PROJECTS} projects")
-        })
+        let case = match problem.guide {
+            _ if problem.projects() > FEW_PROJECTS => format!("with over {FEW_PROJECTS} projects"),
+            Some(_) => "where the built-in model guides an external one".into(),
+            None => return None,
+        };
+        Some(format!("what is left to gain cannot be estimated {case}"))
     }
 }

@@ -7,13 +7,12 @@ use braess_model::{Portfolio, ProjectId, Sample};
 
 use super::criterion::Criterion;
 use crate::{
-    policy::round::Round,
+    policy::{
+        kg::elimination::{KEPT, MOST_SOLVES},
+        round::Round,
+    },
     problem::{Staging, space},
 };
-
-/// Each step keeps at most this share of the cost, and there are at most so many solves.
-const KEPT: f64 = 2.0 / 3.0;
-const MOST_SOLVES: usize = 6;
 
 /// Picks the next step, once the one before it has given its guesses. It ends with a portfolio that
 /// the first stage can afford.
