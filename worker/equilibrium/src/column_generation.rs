@@ -31,8 +31,16 @@ const LINE_SEARCH_AFTER: usize = 5;
 /// be wasted: routes are still missing.
 const MASTER_TOLERANCE: f64 = 0.015;
 
+/// The same while pricing is selective, when more routes are missing.
+const SELECTIVE_TOLERANCE: f64 = 0.1;
+
 /// The last iteration shifts to this share of the gap, which leaves the rest for missing routes.
 const FINAL_GAP_SHARE: f64 = 0.4;
+
+/// A cold solve prices selectively until the gap is down to this, or an iteration leaves more than
+/// this share of it.
+const SELECTIVE_ABOVE: f64 = 1e-4;
+const SELECTIVE_PROGRESS: f64 = 0.8;
 
 /// An iteration leaves out the PASs that matter less than this, where the mean is two.
 const PAS_THRESHOLD: f64 = 0.25;
@@ -65,8 +73,10 @@ pub(super) struct ColumnGeneration<'a> {
     scale: f64,
     /// Whether routes of the start had to be replaced.
     pub(super) rerouted: bool,
-    /// [`PAS_THRESHOLD`] until an iteration fails to halve the gap, and zero after.
-    pas_threshold: f64,
+    /// See [`PAS_THRESHOLD`]. It is zero once an iteration has failed to halve the gap.
+    pub(super) pas_threshold: f64,
+    /// Whether only the new routes that save most are stored.
+    pub(super) selective: bool,
     /// Whether shifts are line searches.
     line_search: bool,
     /// The master problems of the warm start and of the last iteration, which know most PASs.
@@ -103,6 +113,7 @@ impl<'a> ColumnGeneration<'a> {
             scale,
             rerouted: false,
             pas_threshold,
+            selective: false,
             line_search: false,
             first: None,
             last: None,
@@ -122,8 +133,9 @@ impl<'a> ColumnGeneration<'a> {
             let least = costs.least.max(REBATE_SHARE * self.traffic.total_rebates());
             let gap = CostTotals { least, excess: costs.excess + self.standing?.misplaced }.gap();
             (self.options.progress)(iterations, gap);
+            self.selective &= gap > SELECTIVE_ABOVE && gap < SELECTIVE_PROGRESS * lowest.0;
             // A PAS that is left out may be the one that undoes the iteration's work.
-            if gap > 0.5 * lowest.0 {
+            if gap > 0.5 * lowest.0 && !self.selective {
                 self.pas_threshold = 0.0;
             }
             if gap < lowest.0 {
@@ -138,11 +150,8 @@ impl<'a> ColumnGeneration<'a> {
                 break gap;
             }
             let absolute = FINAL_GAP_SHARE * self.route_gap() * least;
-            self.solve_master(
-                0..self.batches.len(),
-                route_pairs,
-                Tolerance { relative: MASTER_TOLERANCE, absolute },
-            );
+            let relative = if self.selective { SELECTIVE_TOLERANCE } else { MASTER_TOLERANCE };
+            self.solve_master(0..self.batches.len(), route_pairs, Tolerance { relative, absolute });
             iterations += 1;
             if let Some(master) = self.last.take() {
                 self.respond(&master, MASTER_TOLERANCE, absolute);
@@ -150,7 +159,7 @@ impl<'a> ColumnGeneration<'a> {
             }
             // An iteration that was sent all the way to its absolute tolerance is most often the last.
             if self.curves.is_none()
-                && MASTER_TOLERANCE * costs.excess <= absolute
+                && relative * costs.excess <= absolute
                 && let Some(gap) = self.gap_if_reached()
             {
                 (self.options.progress)(iterations, gap);
@@ -224,10 +233,11 @@ impl<'a> ColumnGeneration<'a> {
     pub(super) fn price(&mut self, block: Range<usize>) -> (CostTotals, Vec<RoutePairs>) {
         let (graph, metrics, gap) = (&self.topology.graph, self.metrics(), self.route_gap());
         let (batches, curves) = (block.clone().zip(&mut self.batches[block]), self.curves);
+        let selective = self.selective;
         let work = batches.len() * LANES * graph.links();
         let price = |pricer: &mut Pricer, (position, batch): (usize, &mut OriginBatch)| {
             let metric = &metrics[batch.class];
-            let priced = pricer.price(batch, metric, gap);
+            let priced = pricer.price(batch, metric, gap, selective);
             (batch.class, priced, curves.map(|c| c.measure(position, batch, pricer, metric)))
         };
         let priced = self.options.threads.map(batches, work, || Pricer::new(graph), price);

@@ -115,8 +115,9 @@ impl Equilibration<'_> {
     fn update_classes(self) {
         for shift in self.shards.iter().flatten().filter(|shift| shift.moved != 0.0) {
             let class = &mut self.traffic.classes[shift.pas.class];
-            class.add_trips(shift.pas.segments[1], shift.moved);
-            class.add_trips(shift.pas.segments[0], -shift.moved);
+            let [first, second] = shift.pas.segments.links();
+            class.add_trips(second, shift.moved);
+            class.add_trips(first, -shift.moved);
         }
         self.traffic.recount();
     }

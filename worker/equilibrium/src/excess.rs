@@ -68,7 +68,7 @@ impl ExcessCost {
             total,
             unequal: f64::from(total > 0.0),
             split_vehicles: split * vehicles * (first + second),
-            work: split * (shift.pas.length() + OVERHEAD_LINKS) as f64,
+            work: split * (shift.pas.segments.length() + OVERHEAD_LINKS) as f64,
         }
     }
 

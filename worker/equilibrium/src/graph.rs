@@ -35,7 +35,12 @@ impl<T> Lists<T> {
     }
 
     pub(super) fn push(&mut self, list: impl IntoIterator<Item = T>) {
-        self.items.extend(list);
+        self.push_with(|items| items.extend(list));
+    }
+
+    /// Adds a list of the items that `append` puts after all others.
+    pub(super) fn push_with(&mut self, append: impl FnOnce(&mut Vec<T>)) {
+        append(&mut self.items);
         self.starts.push(self.items.len() as u32);
     }
 

@@ -32,6 +32,10 @@ const BLOCK_PASSES: usize = 6;
 const BLOCK_TOLERANCE: f64 = 0.1;
 const PRESOLVE_TOLERANCE: f64 = 0.05;
 
+/// A warm start leaves out fewer PASs than a cold one. It has only three or four iterations to go,
+/// and what is left out often costs one more.
+const WARM_PAS_THRESHOLD: f64 = 0.05;
+
 impl<'a> ColumnGeneration<'a> {
     /// Starts with every trip on a shortest route.
     pub(super) fn cold(
@@ -43,6 +47,7 @@ impl<'a> ColumnGeneration<'a> {
     ) -> Result<Self, Error> {
         let (mut generation, batches) = Self::unloaded(topology, links, demand, scale, options)?;
         let tables: Vec<_> = demand.iter().map(|demand| demand.trips).collect();
+        generation.selective = true;
         let mut blocks = vec![Vec::new(); BLOCKS];
         batches
             .into_iter()
@@ -203,6 +208,7 @@ impl<'a> ColumnGeneration<'a> {
     /// Solves the master problem of the warm start before any pricing, if its routes still stand.
     pub(super) fn presolve(&mut self, master: &'a MasterProblem) {
         self.first = Some(master);
+        self.pas_threshold = WARM_PAS_THRESHOLD;
         if !self.rerouted {
             let absolute = self.options.gap * self.traffic.total_time();
             let tolerance = Tolerance { relative: PRESOLVE_TOLERANCE, absolute };

@@ -1,9 +1,9 @@
 //! Linearised over-relaxation: cheap sweeps near equilibrium, with every link's time on its tangent.
 //!
-//! They are bound by memory, so they work on a close-packed copy of the PASs that matter, and
+//! They are bound by memory, so they work on a close-packed list of the PASs that matter, and
 //! leave the routes alone until a shift has moved a good part of its trips.
 
-use std::{mem::take, ops::Range};
+use std::{iter::zip, mem::take};
 
 use crate::{
     excess::{ExcessCost, Priority},
@@ -35,7 +35,8 @@ struct LinearLink {
 /// What a sweep reads of a shift.
 struct PackedShift<'l, 'd> {
     shift: &'l mut Shift<'d>,
-    link_pairs: Range<usize>,
+    /// At one length. The link that pads the shorter has no slope.
+    segments: [&'d [u32]; 2],
     /// How much more its first segment cost when the sweeps began.
     initial_difference: f64,
     /// The trips that bring that down by one.
@@ -52,8 +53,6 @@ struct PackedShift<'l, 'd> {
 struct PackedShard<'l, 'd> {
     /// Those that are not split come first, and those of high priority last.
     shifts: Vec<PackedShift<'l, 'd>>,
-    /// A link of each segment, so that one loop serves both. A link with no slope pads the shorter.
-    link_pairs: Vec<[u32; 2]>,
     first_high: usize,
     /// Positions among the shifts, rising.
     active: Vec<usize>,
@@ -80,7 +79,7 @@ pub(super) fn sweep(
     let mut links: Vec<_> = links.chain([LinearLink::default()]).collect();
     for sweep in 0..sweeps {
         if sweep > 0 && sweep % REACTIVATION_INTERVAL == 0 {
-            let work = 3 * packed_shards.iter().map(|shard| shard.link_pairs.len()).sum::<usize>();
+            let work = 60 * packed_shards.iter().map(|shard| shard.shifts.len()).sum::<usize>();
             threads.map(packed_shards.iter_mut(), work, || (), |_, shard| shard.reactivate(&links));
         }
         let flush = sweep + PLAIN_SWEEPS >= sweeps;
@@ -108,23 +107,10 @@ impl<'l, 'd> PackedShard<'l, 'd> {
             chosen.filter(|((priority, _), _)| *priority != Priority::Skip).collect();
         chosen.sort_by_key(|&(key, _)| key);
         let first_high = chosen.partition_point(|((priority, _), _)| *priority != Priority::High);
-        let longer = |(_, shift): &(_, &mut Shift)| {
-            shift.pas.segments.map(<[u32]>::len).into_iter().fold(0, usize::max)
-        };
-        let mut link_pairs = Vec::with_capacity(chosen.iter().map(longer).sum());
-        let padding = traffic.links.len() as u32;
         let packed = |(_, shift): (_, &'l mut Shift<'d>)| {
-            let ([a, b], first) = (shift.pas.segments, link_pairs.len());
-            link_pairs.resize(first + a.len().max(b.len()), [padding; 2]);
-            for (segment, links) in [a, b].into_iter().enumerate() {
-                link_pairs[first..]
-                    .iter_mut()
-                    .zip(links)
-                    .for_each(|(pair, &link)| pair[segment] = link);
-            }
             let cars = traffic.classes[shift.pas.class].cars;
             PackedShift {
-                link_pairs: first..link_pairs.len(),
+                segments: shift.pas.segments.padded(),
                 initial_difference: shift.comparison.difference,
                 inverse_slope: (shift.comparison.slope * cars).recip(),
                 cars,
@@ -134,7 +120,7 @@ impl<'l, 'd> PackedShard<'l, 'd> {
             }
         };
         let active = (0..chosen.len()).collect();
-        Self { shifts: chosen.into_iter().map(packed).collect(), link_pairs, first_high, active }
+        Self { shifts: chosen.into_iter().map(packed).collect(), first_high, active }
     }
 
     /// Activates those that now have trips on their dearer segment.
@@ -143,8 +129,7 @@ impl<'l, 'd> PackedShard<'l, 'd> {
         let is_due = |at: &usize| {
             let packed = &self.shifts[*at];
             active.next_if_eq(at).is_some()
-                || packed.deferrable[usize::from(packed.difference(&self.link_pairs, links) < 0.0)]
-                    > 0.0
+                || packed.deferrable[usize::from(packed.difference(links) < 0.0)] > 0.0
         };
         self.active = (0..self.shifts.len()).filter(is_due).collect();
     }
@@ -158,11 +143,11 @@ impl<'l, 'd> PackedShard<'l, 'd> {
         links: &mut [LinearLink],
         trips: &mut [f64],
     ) {
-        let Self { shifts, link_pairs, active, .. } = self;
+        let Self { shifts, active, .. } = self;
         let from = active.partition_point(|&at| at < first);
         let shift_and_is_exhausted = |at: &mut usize| {
             let packed = &mut shifts[*at];
-            let difference = packed.difference(link_pairs, links);
+            let difference = packed.difference(links);
             let wanted = if difference == 0.0 {
                 0.0
             } else {
@@ -170,9 +155,10 @@ impl<'l, 'd> PackedShard<'l, 'd> {
             };
             let found = packed.move_trips(wanted, flush, trips);
             if found != 0.0 {
-                for &[a, b] in &link_pairs[packed.link_pairs.clone()] {
-                    links[a as usize].gained -= found * packed.cars;
-                    links[b as usize].gained += found * packed.cars;
+                let cars = found * packed.cars;
+                for (&a, &b) in zip(packed.segments[0], packed.segments[1]) {
+                    links[a as usize].gained -= cars;
+                    links[b as usize].gained += cars;
                 }
             }
             found != wanted
@@ -184,9 +170,9 @@ impl<'l, 'd> PackedShard<'l, 'd> {
 impl PackedShift<'_, '_> {
     /// How much more its first segment costs now.
     #[inline]
-    fn difference(&self, link_pairs: &[[u32; 2]], links: &[LinearLink]) -> f64 {
+    fn difference(&self, links: &[LinearLink]) -> f64 {
         let rise = |link: u32| links[link as usize].gained * links[link as usize].slope;
-        let rises = link_pairs[self.link_pairs.clone()].iter().map(|&[a, b]| rise(a) - rise(b));
+        let rises = zip(self.segments[0], self.segments[1]).map(|(&a, &b)| rise(a) - rise(b));
         self.initial_difference + rises.sum::<f64>()
     }
 

@@ -4,7 +4,7 @@
 //! on it. Conjugate gradients on the quadratic model of the Beckmann objective find such trades.
 
 use crate::{
-    pas::{Pas, difference},
+    pas::Pas,
     shift::{Comparison, Shift},
     traffic::Traffic,
 };
@@ -120,7 +120,7 @@ fn conjugate_gradients(
     // How much a variable's cost difference falls, in the model, when `amount` is its part of a
     // move that changes link times by `times`.
     let fall = |v: &Variable, amount: f64, times: &[f64]| {
-        v.damping * amount - difference(v.pas.segments, times)
+        v.damping * amount - v.pas.segments.difference(times)
     };
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     traffic.multiply_by_slopes(&mut change);
@@ -176,7 +176,7 @@ fn flow_change<'a>(moves: impl Iterator<Item = &'a Variable<'a>>, traffic: &Traf
 
 /// Adds to `change` what moving `cars` across `pas` does to each link's flow.
 fn add_flow_change(pas: &Pas, cars: f64, change: &mut [f64]) {
-    for (segment, cars) in pas.segments.into_iter().zip([-cars, cars]) {
+    for (segment, cars) in pas.segments.links().into_iter().zip([-cars, cars]) {
         segment.iter().for_each(|&link| change[link as usize] += cars);
     }
 }

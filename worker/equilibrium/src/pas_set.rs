@@ -10,7 +10,7 @@ use std::{
 
 use crate::{
     graph::Lists,
-    pas::{Pas, difference},
+    pas::{Pas, SegmentList, Segments},
     pricing::OriginBatch,
     route_diff::RouteDiff,
     route_pairs::{Alternative, RoutePair, SHARDS},
@@ -29,7 +29,7 @@ struct Shard {
     /// Each one's position, by its fingerprint.
     places: ByFingerprint,
     classes: Vec<usize>,
-    segments: [Lists<u32>; 2],
+    segments: SegmentList,
     members: Lists<[u32; 2]>,
 }
 
@@ -62,7 +62,7 @@ impl PasSet {
                 (groups.iter().map(part).sum::<f64>() / groups.len() as f64).max(f64::MIN_POSITIVE)
             };
             let (excess, vehicles) = (mean(|group| group.excess), mean(|group| group.vehicles));
-            let (mut classes, mut segments) = (Vec::new(), [Lists::new(), Lists::new()]);
+            let (mut classes, mut segments) = (Vec::new(), SegmentList::new(traffic.links.len()));
             let mut places = ByFingerprint::default();
             let list = |group: &Group| {
                 (group.excess / excess + group.vehicles / vehicles >= threshold).then(|| {
@@ -70,16 +70,13 @@ impl PasSet {
                     if let Some(known) =
                         earlier.iter().find_map(|d| d.0[index].segments_of(route_pair.fingerprint))
                     {
-                        segments
-                            .iter_mut()
-                            .zip(known)
-                            .for_each(|(segment, links)| segment.push(links.iter().copied()));
+                        segments.push(known.links());
                     } else {
                         let [a, b] = route_pair
                             .alternatives
                             .map(|alternative| alternatives[batch][alternative as usize]);
                         let set = &batches[batch].origins[a.origin()];
-                        diff.list(set, [a, b].map(|each| each.route() as u32), &mut segments);
+                        segments.push(diff.list(set, [a, b].map(|each| each.route() as u32)));
                     }
                     places.insert(route_pair.fingerprint, classes.len() as u32);
                     classes.push(batches[batch].class);
@@ -88,7 +85,7 @@ impl PasSet {
             };
             let listed: Vec<_> = groups.iter().map(list).collect();
             drop(groups);
-            segments.iter_mut().for_each(Lists::shrink_to_fit);
+            segments.shrink_to_fit();
             let members = members.iter().filter_map(|&(g, pair)| Some((listed[g as usize]?, pair)));
             Shard { members: Lists::group(classes.len(), members), places, classes, segments }
         };
@@ -114,11 +111,10 @@ impl PasSet {
         let has_fixed_costs: Vec<_> =
             traffic.classes.iter().map(|class| class.has_fixed_costs()).collect();
         let shift = |shard: &'a Shard, index: usize| {
-            let (class, segments) =
-                (shard.classes[index], shard.segments.each_ref().map(|s| &s[index]));
+            let (class, segments) = (shard.classes[index], shard.segments.get(index));
             let fixed_costs = &traffic.classes[class].fixed_costs;
             let fixed_cost =
-                if has_fixed_costs[class] { difference(segments, fixed_costs) } else { 0.0 };
+                if has_fixed_costs[class] { segments.difference(fixed_costs) } else { 0.0 };
             Shift::new(Pas { class, segments, fixed_cost, members: &shard.members[index] })
         };
         let of_shard = |_: &mut (), shard: &'a Shard| {
@@ -129,9 +125,8 @@ impl PasSet {
 }
 
 impl Shard {
-    fn segments_of(&self, fingerprint: u64) -> Option<[&[u32]; 2]> {
-        let place = *self.places.get(&fingerprint)? as usize;
-        Some(self.segments.each_ref().map(|segment| &segment[place]))
+    fn segments_of(&self, fingerprint: u64) -> Option<Segments<'_>> {
+        Some(self.segments.get(*self.places.get(&fingerprint)? as usize))
     }
 }
 

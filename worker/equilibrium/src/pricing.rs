@@ -12,8 +12,13 @@ use crate::{
     routes::{Route, RouteSet},
 };
 
-/// A pair gets a new route if that would save this share of the mean excess cost of a route.
+/// A pair gets a new route if that would save this share of the mean excess cost of its origin's
+/// routes, or of the mean that the gap allows.
 const MIN_SAVING_SHARE: f64 = 0.3;
+
+/// Selective pricing asks for this many times the mean instead, but for no more than that share of
+/// the largest. A few pairs have most of the excess cost, and the rest take time and memory for little.
+const SELECTIVE_MEANS: f64 = 3.0;
 
 /// An empty route is kept while it is within this many times its origin's gap of the shortest, but
 /// at most within the share `KEEP_WITHIN_SHARE`. Both are for a pair of mean cost, and grow with a pair's
@@ -139,11 +144,13 @@ impl Pricer {
     }
 
     /// Measures the batch's costs and renews its routes, on the way to a gap of `target_gap`.
+    /// If `selective`, it adds only those that save most.
     pub(super) fn price(
         &mut self,
         batch: &mut OriginBatch,
         metric: &Metric,
         target_gap: f64,
+        selective: bool,
     ) -> (CostTotals, RoutePairs) {
         self.sweep(batch, metric);
         let graph = &metric.topology.graph;
@@ -151,17 +158,23 @@ impl Pricer {
         for (index, set) in batch.origins.iter_mut().enumerate() {
             let (source, finder) = (self.phast.source(metric, index), &mut self.finder);
             finder.set_origin(set, metric);
-            let (mut least, mut excess) = (0.0, 0.0);
+            let (mut least, mut excess, mut largest) = (0.0, 0.0, 0.0);
             for route in &set.routes {
                 let cost = source.cost(graph.zone_vertex(route.destination));
                 least += route.trips * cost;
-                excess += route.trips * (finder.labels[route.last_step as usize].cost - cost);
+                let own = route.trips * (finder.labels[route.last_step as usize].cost - cost);
+                excess += own;
+                largest = if own > largest { own } else { largest };
             }
             total.add(1.0, CostTotals { least, excess });
-            let min_saving =
-                MIN_SAVING_SHARE * excess.max(target_gap * least) / set.routes.len() as f64;
+            let count = set.routes.len() as f64;
+            let mut min_saving = MIN_SAVING_SHARE * excess.max(target_gap * least) / count;
+            if selective {
+                let large = (SELECTIVE_MEANS * excess / count).min(MIN_SAVING_SHARE * largest);
+                min_saving = min_saving.max(large);
+            }
             let keep_within = (KEEP_WITHIN_GAPS * excess / least).min(KEEP_WITHIN_SHARE);
-            let per_mean_cost = set.routes.len() as f64 / least;
+            let per_mean_cost = count / least;
 
             let (stored, routes) = (std::mem::take(&mut set.routes), &mut self.routes);
             routes.clear();

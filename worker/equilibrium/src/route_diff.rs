@@ -1,6 +1,6 @@
 //! Finds the links by which two routes differ.
 
-use crate::{graph::Lists, routes::RouteSet};
+use crate::routes::RouteSet;
 
 /// One thread's scratch memory.
 pub(super) struct RouteDiff {
@@ -14,13 +14,9 @@ impl RouteDiff {
         Self { surplus: vec![0; links], walked: Default::default() }
     }
 
-    /// Adds a list to each of `segments`: the links that only that one of `routes` has.
-    pub(super) fn list(
-        &mut self,
-        set: &RouteSet,
-        routes: [u32; 2],
-        segments: &mut [Lists<u32>; 2],
-    ) {
+    /// For each of `routes`, the links that only it has.
+    pub(super) fn list(&mut self, set: &RouteSet, routes: [u32; 2]) -> [&[u32]; 2] {
+        self.walked.iter_mut().for_each(Vec::clear);
         set.diverging_links(
             routes.map(|route| set.routes[route as usize].last_step),
             &mut self.walked,
@@ -28,14 +24,14 @@ impl RouteDiff {
         for (walked, sign) in self.walked.iter().zip([1, -1]) {
             walked.iter().for_each(|&link| self.surplus[link as usize] += sign);
         }
-        for ((walked, segment), sign) in self.walked.iter_mut().zip(segments).zip([1, -1]) {
+        for (walked, sign) in self.walked.iter_mut().zip([1, -1]) {
             walked.retain(|&link| {
                 let surplus = &mut self.surplus[link as usize];
                 let own = *surplus * sign > 0;
                 *surplus -= sign * i8::from(own);
                 own
             });
-            segment.push(walked.drain(..));
         }
+        self.walked.each_ref().map(Vec::as_slice)
     }
 }

@@ -32,7 +32,7 @@ impl Comparison {
     /// `link` gives a link's time and slope.
     #[inline]
     pub(super) fn of(pas: &Pas, link: impl Fn(usize) -> (f64, f64)) -> Self {
-        let [a, b] = pas.segments.map(|segment| {
+        let [a, b] = pas.segments.links().map(|segment| {
             let links = segment.iter().map(|&index| link(index as usize));
             links.fold((0.0, 0.0), |sum, link| (sum.0 + link.0, sum.1 + link.1))
         });
@@ -79,7 +79,8 @@ impl<'a> Shift<'a> {
 
     /// As [`Self::newton_step`], by bisection on the delay functions themselves.
     pub(super) fn line_search(&mut self, traffic: &mut Traffic, trips: &mut [f64]) -> bool {
-        let Pas { class, segments: [first, second], fixed_cost, members } = self.pas;
+        let Pas { class, segments, fixed_cost, members } = self.pas;
+        let [first, second] = segments.links();
         let cars = traffic.classes[class].cars;
         let difference = |amount: f64| {
             traffic.time_with(first, -amount * cars) - traffic.time_with(second, amount * cars)
@@ -133,7 +134,7 @@ impl<'a> Shift<'a> {
     /// Moves `cars` from the links of the first segment to those of the second, and returns how
     /// much more the first then costs.
     pub(super) fn move_link_flow(&self, traffic: &mut Traffic, cars: f64) -> f64 {
-        let [first, second] = self.pas.segments;
+        let [first, second] = self.pas.segments.links();
         traffic.add(first, -cars) - traffic.add(second, cars) + self.pas.fixed_cost
     }
 }
