@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Forecast, Link, Measure, MeasureKind, Network, Period, Portfolio, Project, Rules, Scenario,
-    ScenarioId, TripTable, VehicleClass, project,
+    Forecast, Link, LinkChange, LinkId, Measure, MeasureKind, Network, Period, Portfolio, Project,
+    Rules, Scenario, ScenarioId, TripTable, VehicleClass, project,
 };
 
 /// The roads, travellers and projects of a study, without the bulk of its trip tables.
@@ -41,9 +41,18 @@ pub struct Model {
 impl Model {
     /// The links with `portfolio` built.
     pub fn links_with(&self, portfolio: &Portfolio) -> Vec<Link> {
-        let changes: Vec<_> =
-            portfolio.iter().flat_map(|project| &self.projects[project.index()].changes).collect();
-        project::apply(&self.network.links, &changes)
+        project::apply(&self.network.links, &Vec::from_iter(self.changes(portfolio)))
+    }
+
+    /// One of them, without the time that it takes to copy all.
+    pub fn link_with(&self, link: LinkId, portfolio: &Portfolio) -> Link {
+        let own = self.changes(portfolio).filter(|change| change.link == link);
+        let own: Vec<_> = own.map(|change| LinkChange { link: LinkId(0), ..*change }).collect();
+        project::apply(&[self.network.links[link.index()]], &Vec::from_iter(&own))[0]
+    }
+
+    fn changes(&self, portfolio: &Portfolio) -> impl Iterator<Item = &LinkChange> {
+        portfolio.iter().flat_map(|project| &self.projects[project.index()].changes)
     }
 
     /// The names of a portfolio's projects, in input order.

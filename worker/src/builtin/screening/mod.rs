@@ -9,6 +9,7 @@
 //! The work for a project is two shortest-route trees and a few dozen routes.
 
 mod adjoint;
+mod buckets;
 mod link_values;
 mod local_equilibrium;
 mod reroute;
@@ -74,9 +75,9 @@ pub(super) fn guesses(
 /// The positions of `project`'s links, each with the link once it is flipped in `portfolio`.
 fn flipped(model: &Model, portfolio: &Portfolio, project: ProjectId) -> Vec<(usize, Link)> {
     let changes = &model.projects[project.index()].changes;
-    let mut positions: Vec<_> = changes.iter().map(|change| change.link.index()).collect();
+    let mut positions: Vec<_> = changes.iter().map(|change| change.link).collect();
     positions.sort_unstable();
     positions.dedup();
-    let links = model.links_with(&portfolio.flipped(project));
-    positions.into_iter().map(|position| (position, links[position])).collect()
+    let portfolio = portfolio.flipped(project);
+    positions.into_iter().map(|link| (link.index(), model.link_with(link, &portfolio))).collect()
 }

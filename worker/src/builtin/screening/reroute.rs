@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use braess_shared::NodeId;
 
 use super::{
+    buckets::BucketQueue,
     link_values::{ChangedLink, LinkValues},
     sample::{RouteSample, SampledRoute, SystematicSampler},
     trees::{ForwardStar, ShortestRouteTree},
@@ -37,6 +38,7 @@ pub(super) struct Rerouter<'a> {
     costs: Vec<f64>,
     /// Marks links while two routes are compared. All false between comparisons.
     marks: Vec<bool>,
+    queue: BucketQueue,
 }
 
 impl<'a> Rerouter<'a> {
@@ -47,7 +49,8 @@ impl<'a> Rerouter<'a> {
         stars: &'a [ForwardStar; 2],
     ) -> Self {
         let costs = current.costs[class].clone();
-        Self { current, class, routes, stars, marks: vec![false; costs.len()], costs }
+        let (marks, queue) = (vec![false; costs.len()], BucketQueue::new(&costs));
+        Self { current, class, routes, stars, costs, marks, queue }
     }
 
     /// The diversions that `changes` invite or force.
@@ -86,17 +89,17 @@ impl<'a> Rerouter<'a> {
 
     /// A trip tries the better links by joining at the tail nearest to its origin and leaving at
     /// the head nearest to its destination.
-    fn attracted(&self, better: &[usize], worse: &[usize]) -> Vec<Rerouted> {
+    fn attracted(&mut self, better: &[usize], worse: &[usize]) -> Vec<Rerouted> {
         if better.is_empty() {
             return Vec::new();
         }
-        let ([inward, outward], costs) = (self.stars, &self.costs);
+        let ([inward, outward], costs, queue) = (self.stars, &self.costs, &mut self.queue);
         let links = better.iter().map(|&link| self.current.links[link].link());
         let (to_tail, tails) =
-            inward.dijkstra_from_ends(links.clone().map(|link| link.from), costs);
-        let (from_head, heads) = outward.dijkstra_from_ends(links.map(|link| link.to), costs);
+            inward.tree_from_ends(links.clone().map(|link| link.from), costs, queue);
+        let (from_head, heads) = outward.tree_from_ends(links.map(|link| link.to), costs, queue);
         let crossings: Vec<_> =
-            tails.iter().map(|&tail| outward.dijkstra(&[tail], costs, &heads)).collect();
+            tails.iter().map(|&tail| outward.tree(&[tail], costs, &heads, queue)).collect();
 
         // Those who use a changed link already gain by staying, or are displaced.
         let mut costs_now: Vec<_> = self.routes.sample.iter().map(|route| route.cost).collect();
@@ -106,64 +109,69 @@ impl<'a> Rerouter<'a> {
         }
         let mut gainers = Vec::new();
         for (index, (route, now)) in self.routes.sample.iter().zip(costs_now).enumerate() {
-            let (entry, exit) = (to_tail.label(route.origin), from_head.label(route.destination));
-            let spare = now * (1.0 - MIN_GAIN_SHARE) - entry.cost - exit.cost;
+            let SampledRoute { origin, destination, .. } = *route;
+            let spare =
+                now * (1.0 - MIN_GAIN_SHARE) - to_tail.cost(origin) - from_head.cost(destination);
             if spare > 0.0 {
-                let gain = spare - crossings[entry.root].label(heads[exit.root]).cost;
+                let gain = spare
+                    - crossings[to_tail.root(origin)].cost(heads[from_head.root(destination)]);
                 gainers.extend((gain > 0.0).then_some((index, gain)));
             }
         }
         let reroute = |(index, vehicles): (usize, f64)| {
             let SampledRoute { origin, destination, .. } = self.routes.sample[index];
-            let (entry, exit) = (to_tail.label(origin).root, from_head.label(destination).root);
+            let (entry, exit) = (to_tail.root(origin), from_head.root(destination));
             let crossing = crossings[entry].path(heads[exit]);
             let new_route = to_tail.path(origin).chain(crossing).chain(from_head.path(destination));
             (index, new_route.map(|(link, _)| link).collect(), vehicles)
         };
-        self.subsample(&gainers).map(reroute).collect()
+        subsample(&self.routes, &gainers).map(reroute).collect()
     }
 
     /// A trip avoids the worse links either by leaving its route early for the far end of the
     /// last one, or by leaving at the near end of the first one for its destination.
-    fn displaced(&self, worse: &[usize]) -> Vec<Rerouted> {
+    fn displaced(&mut self, worse: &[usize]) -> Vec<Rerouted> {
         let mut users: Vec<_> = worse.iter().flat_map(|&link| self.routes.users(link)).collect();
         users.sort_unstable();
         users.dedup();
         let users: Vec<_> = users.into_iter().map(|index| (index, 1.0)).collect();
 
         let ([inward, outward], links, costs) = (self.stars, self.current.links, &self.costs);
-        let (mut to_far, mut from_near) = (BTreeMap::new(), BTreeMap::new());
-        let reroute = |(index, vehicles): (usize, f64)| {
-            let (route, old) = (&self.routes.sample[index], self.routes.links(index));
-            let is_worse = |link: &u32| worse.contains(&(*link as usize));
+        let (routes, queue) = (&self.routes, &mut self.queue);
+        // Each with the positions of its last and first worse link, and their far and near ends.
+        let locate = |(index, vehicles): (usize, f64)| {
+            let (old, is_worse) =
+                (routes.links(index), |link: &u32| worse.contains(&(*link as usize)));
             let (last, first) = (old.iter().position(is_worse)?, old.iter().rposition(is_worse)?);
-            let (far, near) =
-                (links[old[last] as usize].link().to, links[old[first] as usize].link().from);
-            let to_far = to_far.entry(far).or_insert_with(|| inward.dijkstra(&[far], costs, &[]));
-            let from_near =
-                from_near.entry(near).or_insert_with(|| outward.dijkstra(&[near], costs, &[]));
-            let after = old[..=last].iter().map(|&link| (link, links[link as usize].link().to));
-            let before =
-                old[first..].iter().rev().map(|&link| (link, links[link as usize].link().from));
-            let new_routes =
-                [splice(to_far, route.origin, after), splice(from_near, route.destination, before)];
-            let cost = |new_route: &Vec<u32>| {
-                new_route.iter().map(|&link| costs[link as usize]).sum::<f64>()
-            };
-            let new_route =
-                new_routes.into_iter().flatten().min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
-            Some((index, new_route, vehicles))
+            let [far, near] = [old[last], old[first]].map(|link| links[link as usize].link());
+            Some((index, vehicles, [last, first], [far.to, near.from]))
         };
-        self.subsample(&users).filter_map(reroute).collect()
-    }
+        let chosen: Vec<_> = subsample(routes, &users).filter_map(locate).collect();
+        let from_origins = chosen.iter().map(|&(i, .., [far, _])| (far, routes.sample[i].origin));
+        let to_far = inward.trees(from_origins, costs, queue);
+        let to_destinations =
+            chosen.iter().map(|&(i, .., [_, near])| (near, routes.sample[i].destination));
+        let from_near = outward.trees(to_destinations, costs, queue);
 
-    /// A few of some weighted routes, drawn by vehicles times weight, each with the vehicles that
-    /// it stands for.
-    fn subsample(&self, routes: &[(usize, f64)]) -> impl Iterator<Item = (usize, f64)> {
-        let size = |&(index, weight): &(usize, f64)| self.routes.sample[index].vehicles * weight;
-        let mut sampler =
-            SystematicSampler::new(routes.iter().map(size).sum::<f64>() / DIVERTED_ROUTES);
-        routes.iter().filter_map(move |route| Some((route.0, sampler.keep(size(route))? / route.1)))
+        let reroute =
+            |(index, vehicles, [last, first], [far, near]): (usize, _, [usize; 2], [NodeId; 2])| {
+                let (route, old) = (&routes.sample[index], routes.links(index));
+                let (to_far, from_near) = (&to_far[&far], &from_near[&near]);
+                let after = old[..=last].iter().map(|&link| (link, links[link as usize].link().to));
+                let before =
+                    old[first..].iter().rev().map(|&link| (link, links[link as usize].link().from));
+                let new_routes = [
+                    splice(to_far, route.origin, after),
+                    splice(from_near, route.destination, before),
+                ];
+                let cost = |new_route: &Vec<u32>| {
+                    new_route.iter().map(|&link| costs[link as usize]).sum::<f64>()
+                };
+                let new_route =
+                    new_routes.into_iter().flatten().min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
+                Some((index, new_route, vehicles))
+            };
+        chosen.into_iter().filter_map(reroute).collect()
     }
 
     /// The links that only the sampled route `index` has, and those that only `new_route` has.
@@ -178,6 +186,15 @@ impl<'a> Rerouter<'a> {
 
 /// A sampled route, the links of its new route, and the vehicles that may take it.
 type Rerouted = (usize, Vec<u32>, f64);
+
+/// A few of some weighted `routes`, drawn by vehicles times weight, each with the vehicles that it
+/// stands for.
+fn subsample(all: &RouteSample, routes: &[(usize, f64)]) -> impl Iterator<Item = (usize, f64)> {
+    let size = |&(index, weight): &(usize, f64)| all.sample[index].vehicles * weight;
+    let mut sampler =
+        SystematicSampler::new(routes.iter().map(size).sum::<f64>() / DIVERTED_ROUTES);
+    routes.iter().filter_map(move |route| Some((route.0, sampler.keep(size(route))? / route.1)))
+}
 
 /// Follows `tree` from one end of a trip until it meets `rest`, which is the old route from the
 /// other end: each link with the node that it is entered by from there.

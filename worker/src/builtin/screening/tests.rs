@@ -3,9 +3,10 @@
 
 use std::{fs, num::NonZeroUsize};
 
-use braess_shared::{Outcome, ProjectId, ScenarioId, Study, Task};
+use braess_shared::{Link, Network, NodeId, Outcome, ProjectId, ScenarioId, Study, Task};
+use rand::{RngExt, SeedableRng, rngs::ChaCha8Rng, seq::IndexedRandom};
 
-use super::{adjoint, link_values::LinkValues};
+use super::{adjoint, buckets::BucketQueue, link_values::LinkValues, trees::ForwardStar};
 use crate::builtin::Evaluator;
 
 /// For `trips` from zone 1 to zone 2. A road is a tail, a head, a time when empty and the time that
@@ -99,4 +100,38 @@ fn the_response_to_a_delay_is_that_of_the_trips_with_a_choice() {
     let current = LinkValues::new(&evaluator.supply, &day[0]);
     let responses = &adjoint::responses(&current, &day[0].equilibrium)[0];
     assert_near(responses, &[-5.0, 5.0, 5.0], 0.1);
+}
+
+/// Bellman and Ford give the least costs. Some links cost nothing, and some far more than all buckets span.
+#[test]
+fn trees_have_the_least_costs_whatever_the_links_cost() {
+    const NODES: u32 = 30;
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    for _ in 0..200 {
+        let mut node = || NodeId(rng.random_range(0..NODES));
+        let (root, targets) = (node(), [node(), node()]);
+        let mut links: Vec<_> =
+            (0..3 * NODES).map(|_| Link::new(node(), node(), 1.0, 1.0)).collect();
+        links[0].to = NodeId(NODES - 1);
+        let sizes = [0.0, 1e-9, 1.0, 1.0, 1.0, 1.0, 1e3, 1e200, f64::INFINITY];
+        let cost = |_| sizes.choose(&mut rng).unwrap() * rng.random_range(0.1..2.0);
+        let costs: Vec<f64> = (0..links.len()).map(cost).collect();
+
+        let mut least = [f64::INFINITY; NODES as usize];
+        least[root.index()] = 0.0;
+        for (link, cost) in (0..NODES).flat_map(|_| links.iter().zip(&costs)) {
+            least[link.to.index()] = least[link.to.index()].min(least[link.from.index()] + cost);
+        }
+
+        let star = ForwardStar::new(&Network::from_links(0, links), true);
+        let mut queue = BucketQueue::new(&costs);
+        let partial = star.tree(&[root], &costs, &targets, &mut queue);
+        assert_eq!(targets.map(|node| partial.cost(node)), targets.map(|node| least[node.index()]));
+        let whole = star.tree(&[root], &costs, &[], &mut queue);
+        for (node, least) in (0..).map(NodeId).zip(least) {
+            assert_eq!(whole.cost(node), least);
+            let path: Vec<_> = whole.path(node).map(|(link, _)| costs[link as usize]).collect();
+            assert!(least.is_infinite() || path.iter().rev().sum::<f64>() == least);
+        }
+    }
 }
