@@ -14,6 +14,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -61,13 +62,13 @@ class Bench:
 
     def once(self, *command: object) -> Run:
         """Runs a command in the scratch folder."""
-        memory = self.scratch / "memory.txt"
-        words = ["time", "--format=%M", f"--output={memory}", *map(str, command)]
-        start = time.perf_counter()
-        ended = subprocess.run(
-            words, cwd=self.scratch, stdout=subprocess.PIPE, text=True, check=True
-        )
-        return Run(time.perf_counter() - start, int(memory.read_text()) / 1024, ended.stdout)
+        with tempfile.NamedTemporaryFile("r", dir=self.scratch) as memory:
+            words = ["time", "--format=%M", f"--output={memory.name}", *map(str, command)]
+            start = time.perf_counter()
+            ended = subprocess.run(
+                words, cwd=self.scratch, stdout=subprocess.PIPE, text=True, check=True
+            )
+            return Run(time.perf_counter() - start, int(memory.read()) / 1024, ended.stdout)
 
     def best(self, *command: object) -> Run:
         """The fastest of some runs."""
@@ -84,11 +85,24 @@ class Bench:
         folder = self.data / "tntp" / name
         return folder / NETWORKS[name].format("net"), folder / NETWORKS[name].format("trips")
 
+    def assign(self, network: Path, trips: Path, threads: int, flows: str) -> list[object]:
+        """The command for a cold solve by braess."""
+        inputs = ["--network", network, "--demand", trips]
+        options = ["--gap", GAP, "--threads", threads, "--flows", flows, "--json", "--quiet"]
+        return [self.braess, "assign", *inputs, *options]
+
     def ours(self, network: Path, trips: Path, threads: int = 1) -> Run:
         """A cold solve by braess."""
-        inputs = ["--network", network, "--demand", trips]
-        options = ["--gap", GAP, "--threads", threads, "--flows", "flows.csv", "--json", "--quiet"]
-        return self.best(self.braess, "assign", *inputs, *options)
+        return self.best(*self.assign(network, trips, threads, "flows.csv"))
+
+    def side_by_side(self, network: Path, trips: Path) -> float:
+        """The least mean seconds of two such solves at once, on a thread each."""
+        commands = [self.assign(network, trips, 1, f"flows-{side}.csv") for side in (1, 2)]
+        with ThreadPoolExecutor(len(commands)) as pool:
+            return min(
+                statistics.mean(pool.map(lambda command: self.once(*command).seconds, commands))
+                for _ in range(MOST_RUNS)
+            )
 
     def theirs(self, name: str) -> Run:
         """A cold solve by tap-b, which writes its flows too."""
@@ -153,13 +167,16 @@ def tasks(bench: Bench, names: Sequence[str]) -> None:
 
 
 def threads(bench: Bench, names: Sequence[str]) -> None:
-    """Two threads against one."""
-    header("network", "one thread, s", "two threads, s", "times faster", "same objective")
+    """Two threads against one, and against what two separate solves get done."""
+    ratios = "times faster", "two separate solves", "share of that"
+    header("network", "one thread, s", "two threads, s", *ratios, "same objective")
     for name in names[-2:]:
         one, two = (bench.ours(*bench.files(name), count) for count in (1, 2))
         same = json.loads(one.output)["beckmann"] == json.loads(two.output)["beckmann"]
-        times = f"{one.seconds:.2f}", f"{two.seconds:.2f}", f"{one.seconds / two.seconds:.2f}"
-        row(name, *times, "to the bit" if same else "NO")
+        speed = one.seconds / two.seconds
+        separate = 2 * one.seconds / bench.side_by_side(*bench.files(name))
+        figures = (f"{figure:.2f}" for figure in (one.seconds, two.seconds, speed, separate))
+        row(name, *figures, f"{speed / separate:.0%}", "to the bit" if same else "NO")
 
 
 def size(bench: Bench) -> None:
