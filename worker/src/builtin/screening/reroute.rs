@@ -138,40 +138,43 @@ impl<'a> Rerouter<'a> {
 
         let ([inward, outward], links, costs) = (self.stars, self.current.links, &self.costs);
         let (routes, queue) = (&self.routes, &mut self.queue);
-        // Each with the positions of its last and first worse link, and their far and near ends.
-        let locate = |(index, vehicles): (usize, f64)| {
-            let (old, is_worse) =
-                (routes.links(index), |link: &u32| worse.contains(&(*link as usize)));
+        let is_worse = |link: &u32| worse.contains(&(*link as usize));
+        let locate = |(index, vehicles)| {
+            let old = routes.links(index);
             let (last, first) = (old.iter().position(is_worse)?, old.iter().rposition(is_worse)?);
-            let [far, near] = [old[last], old[first]].map(|link| links[link as usize].link());
-            Some((index, vehicles, [last, first], [far.to, near.from]))
+            let link = |at: usize| links[old[at] as usize].link();
+            Some(Displaced {
+                index,
+                vehicles,
+                last,
+                first,
+                far: link(last).to,
+                near: link(first).from,
+            })
         };
-        let chosen: Vec<_> = subsample(routes, &users).filter_map(locate).collect();
-        let from_origins = chosen.iter().map(|&(i, .., [far, _])| (far, routes.sample[i].origin));
+        let trips: Vec<_> = subsample(routes, &users).filter_map(locate).collect();
+        let from_origins = trips.iter().map(|t| (t.far, routes.sample[t.index].origin));
+        let to_destinations = trips.iter().map(|t| (t.near, routes.sample[t.index].destination));
         let to_far = inward.trees(from_origins, costs, queue);
-        let to_destinations =
-            chosen.iter().map(|&(i, .., [_, near])| (near, routes.sample[i].destination));
         let from_near = outward.trees(to_destinations, costs, queue);
 
-        let reroute =
-            |(index, vehicles, [last, first], [far, near]): (usize, _, [usize; 2], [NodeId; 2])| {
-                let (route, old) = (&routes.sample[index], routes.links(index));
-                let (to_far, from_near) = (&to_far[&far], &from_near[&near]);
-                let after = old[..=last].iter().map(|&link| (link, links[link as usize].link().to));
-                let before =
-                    old[first..].iter().rev().map(|&link| (link, links[link as usize].link().from));
-                let new_routes = [
-                    splice(to_far, route.origin, after),
-                    splice(from_near, route.destination, before),
-                ];
-                let cost = |new_route: &Vec<u32>| {
-                    new_route.iter().map(|&link| costs[link as usize]).sum::<f64>()
-                };
-                let new_route =
-                    new_routes.into_iter().flatten().min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
-                Some((index, new_route, vehicles))
+        let reroute = |Displaced { index, vehicles, last, first, far, near }| {
+            let (route, old) = (&routes.sample[index], routes.links(index));
+            let after = old[..=last].iter().map(|&link| (link, links[link as usize].link().to));
+            let before =
+                old[first..].iter().rev().map(|&link| (link, links[link as usize].link().from));
+            let new_routes = [
+                splice(&to_far[&far], route.origin, after),
+                splice(&from_near[&near], route.destination, before),
+            ];
+            let cost = |new_route: &Vec<u32>| {
+                new_route.iter().map(|&link| costs[link as usize]).sum::<f64>()
             };
-        chosen.into_iter().filter_map(reroute).collect()
+            let new_route =
+                new_routes.into_iter().flatten().min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
+            Some((index, new_route, vehicles))
+        };
+        trips.into_iter().filter_map(reroute).collect()
     }
 
     /// The links that only the sampled route `index` has, and those that only `new_route` has.
@@ -186,6 +189,18 @@ impl<'a> Rerouter<'a> {
 
 /// A sampled route, the links of its new route, and the vehicles that may take it.
 type Rerouted = (usize, Vec<u32>, f64);
+
+/// A sampled route that meets worse links.
+struct Displaced {
+    index: usize,
+    vehicles: f64,
+    /// The positions of the last and the first of them, among its links from the destination back.
+    last: usize,
+    first: usize,
+    /// Where the last ends, and where the first begins.
+    far: NodeId,
+    near: NodeId,
+}
 
 /// A few of some weighted `routes`, drawn by vehicles times weight, each with the vehicles that it
 /// stands for.
