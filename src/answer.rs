@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use braess_coordinator::{Evidence, Findings, search::Choice};
+use braess_report::{leading_measure, recommended};
 use braess_shared::{counted, figure};
 use tracing::{info, warn};
 
@@ -72,10 +73,14 @@ pub(crate) fn table(findings: &Findings) -> String {
         row.extend([findings.evidence(choice).name().to_owned(), projects(findings, choice)]);
         row
     };
-    // Evenly spread along the front, with both ends and whatever was confirmed.
+    // Evenly spread along the front, with both ends, the recommended one and whatever was confirmed.
     let count = answer.portfolios.len();
-    let spread =
-        |index| count <= ROWS || (0..ROWS).any(|step| step * (count - 1) / (ROWS - 1) == index);
+    let best = recommended(answer, leading_measure(findings.settings())).map(|c| &c.portfolio);
+    let spread = |index: usize| {
+        count <= ROWS
+            || (0..ROWS).any(|step| step * (count - 1) / (ROWS - 1) == index)
+            || best == Some(&answer.portfolios[index].portfolio)
+    };
     let confirmed =
         |choice| model.scenarios.len() > 1 && findings.evidence(choice) == Evidence::Confirmed;
     let mut chosen: Vec<_> = (0..count).filter(|&index| spread(index)).collect();

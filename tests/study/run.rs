@@ -110,3 +110,19 @@ fn a_tolerance_among_many_projects_is_ignored_with_a_warning() {
     assert!(sandbox.braess("run study.toml --out out").log().contains("tolerance is ignored"));
     assert_eq!(sandbox.csv("out/evaluations.csv").len(), 60);
 }
+
+/// The costliest portfolio of a front need not be the one that saves most time.
+#[test]
+fn the_printed_table_has_the_portfolio_that_saves_most() {
+    for projects in [20, 30, 50] {
+        let sandbox = Sandbox::grid(6, projects, "budget_share = 0.5\n[search]\nevaluations = 12");
+        let table = sandbox.braess("run study.toml --out out").output();
+        let number = |row: &serde_json::Value, name| row[name].as_str().unwrap().parse().unwrap();
+        let rows = sandbox.csv("out/portfolios.csv");
+        let least = rows.iter().map(|row| number(row, "travel_time")).fold(f64::INFINITY, f64::min);
+        assert!(
+            table.contains(&format!(" {} ± ", braess_shared::figure(least))),
+            "{least}\n{table}"
+        );
+    }
+}
