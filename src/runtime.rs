@@ -10,11 +10,8 @@ use tokio::{
 /// Runs `job`, and does not wait for solves or picks that it leaves running.
 pub(crate) fn block_on<T>(job: impl Future<Output = anyhow::Result<T>>) -> anyhow::Result<T> {
     // Heavy work runs on threads of its own; these only move messages.
-    let runtime = tokio::runtime::Builder::new_multi_thread()
-        .worker_threads(2)
-        .max_blocking_threads(8192)
-        .enable_all()
-        .build()?;
+    let runtime =
+        tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build()?;
     let ended = runtime.block_on(job);
     // A moment in which dropped tasks end their child processes and remove their folders.
     runtime.shutdown_timeout(std::time::Duration::from_millis(200));
